@@ -38,6 +38,8 @@ importers:
 
   packages/core: {}
 
+  packages/spline: {}
+
   tooling/config:
     devDependencies:
       '@eslint/js':
