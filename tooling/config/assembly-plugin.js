@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 
 const SUFFIX = '?wasm';
 const PREFIX = '\0assembly:';
@@ -17,11 +17,13 @@ export function assemblyPlugin() {
     enforce: 'pre',
     resolveId(source, importer) {
       if (!source.endsWith(SUFFIX)) return null;
-      return `${PREFIX}${resolve(dirname(importer), source.slice(0, -SUFFIX.length))}.js`;
+      const entry = resolve(dirname(importer), source.slice(0, -SUFFIX.length));
+      // The id is printed in the bundle, so it must not be an absolute path.
+      return `${PREFIX}${relative('.', entry)}.js`;
     },
     async load(id) {
       if (!id.startsWith(PREFIX)) return null;
-      const binary = await compileCached(id.slice(PREFIX.length, -'.js'.length));
+      const binary = await compileCached(resolve(id.slice(PREFIX.length, -'.js'.length)));
       return `
         let compiled;
         export default function instantiate() {

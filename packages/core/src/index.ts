@@ -1,2 +1,7 @@
 export type { BayerPattern, Image, Samples, Size } from './image.ts';
+export type { KernelName } from './kernels.ts';
+export type { LinearModel } from './linear-fit.ts';
+export { FitError, type Pairs } from './pairs.ts';
 export type { Warp, WarpJson } from './warp.ts';
+export { linearWarp } from './warps/linear-warp.ts';
+export { warpFromJson } from './warps/warp-from-json.ts';

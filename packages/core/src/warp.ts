@@ -1,6 +1,9 @@
+import type { LinearWarpJson } from './warps/linear-warp.ts';
+import type { RbfWarpJson } from './warps/rbf-warp.ts';
+
 /** A smooth map of the plane. Points are flat: x0, y0, x1, y1, ... */
 export interface Warp {
-  /** Where each point goes. */
+  /** Where each point goes. NaN for a point beyond the horizon of a perspective map. */
   map(points: Float64Array): Float64Array;
   /** Four numbers for each point (x, y) that goes to (u, v): ∂u/∂x, ∂u/∂y, ∂v/∂x, ∂v/∂y. */
   jacobian(points: Float64Array): Float64Array;
@@ -10,6 +13,4 @@ export interface Warp {
   toJSON(): WarpJson;
 }
 
-export interface WarpJson {
-  readonly type: string;
-}
+export type WarpJson = LinearWarpJson | RbfWarpJson;

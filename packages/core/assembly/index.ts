@@ -1,0 +1,7 @@
+export { symmetricEigen } from './eigen';
+export { multiplyAdd } from './multiply';
+
+/** Memory from here up belongs to the caller. */
+export function heapBase(): usize {
+  return (__heap_base + 63) & ~63;
+}

@@ -1,0 +1,55 @@
+import { reserve } from './engine.ts';
+
+/** Entry (i, j) is `data[i * columns + j]`. */
+export interface Matrix {
+  readonly rows: number;
+  readonly columns: number;
+  readonly data: Float64Array;
+}
+
+export function zeros(rows: number, columns: number): Matrix {
+  return { rows, columns, data: new Float64Array(rows * columns) };
+}
+
+export function transpose({ rows, columns, data }: Matrix): Matrix {
+  const result = zeros(columns, rows);
+  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) result.data[j * rows + i] = data[i * columns + j];
+  return result;
+}
+
+/** A · B */
+export function multiply(a: Matrix, b: Matrix): Matrix {
+  return product(a, b, a.rows, a.columns, 1);
+}
+
+/** Aᵀ · B */
+export function multiplyTransposed(a: Matrix, b: Matrix): Matrix {
+  return product(a, b, a.columns, 1, a.columns);
+}
+
+function product(a: Matrix, b: Matrix, rows: number, rowStep: number, columnStep: number): Matrix {
+  const { engine, arrays } = reserve(a.data.length, b.data.length, rows * b.columns);
+  const [left, right, result] = arrays;
+  left.set(a.data);
+  right.set(b.data);
+  result.fill(0);
+  const stride = 8 * b.columns;
+  // prettier-ignore
+  engine.multiplyAdd(
+    left.byteOffset, 8 * rowStep, 8 * columnStep,
+    right.byteOffset, stride,
+    result.byteOffset, stride,
+    rows, b.columns, b.rows, 1,
+  );
+  return { rows, columns: b.columns, data: result.slice() };
+}
+
+/** The eigenvalues of a symmetric matrix, in no order, and its unit eigenvectors as the rows of `vectors`. */
+export function symmetricEigen({ rows: size, data }: Matrix): { values: Float64Array; vectors: Matrix } {
+  const { engine, arrays } = reserve(size * size, size, size * size, 2 * size);
+  const [matrix, values, vectors, work] = arrays;
+  matrix.set(data);
+  vectors.fill(0);
+  engine.symmetricEigen(matrix.byteOffset, size, values.byteOffset, vectors.byteOffset, work.byteOffset);
+  return { values: values.slice(), vectors: { rows: size, columns: size, data: vectors.slice() } };
+}

@@ -1,0 +1,39 @@
+import { boundsOf } from './bounds.ts';
+
+/** Points that a cell contributes to a subset on average. More favours the order given; fewer, an even spread. */
+const POINTS_PER_CELL = 6;
+
+/**
+ * Indices, in rising order, of `count` points that cover the same area as all of them. Within each neighbourhood the
+ * earlier points are preferred, so put the best first.
+ */
+export function spreadSubset(points: ArrayLike<number>, count: number): Uint32Array {
+  const total = points.length / 2;
+  if (count >= total) return Uint32Array.from({ length: total }, (_, i) => i);
+  const { left, top, right, bottom } = boundsOf(points);
+  const cells = Math.max(1, count / POINTS_PER_CELL);
+  const [width, height] = [right - left, bottom - top];
+  const side = Math.max(Math.sqrt((width * height) / cells), Math.max(width, height) / cells) || 1;
+  const columns = Math.max(1, Math.round(width / side));
+  const rows = Math.max(1, Math.round(height / side));
+
+  // Every cell's first point comes before any cell's second, and so on.
+  const filled = new Uint32Array(columns * rows);
+  const turns = new Float64Array(total);
+  for (let i = 0; i < total; i++) {
+    const column = Math.min(columns - 1, Math.floor(((points[2 * i] - left) / (width || 1)) * columns));
+    const row = Math.min(rows - 1, Math.floor(((points[2 * i + 1] - top) / (height || 1)) * rows));
+    turns[i] = filled[row * columns + column]++ * total + i;
+  }
+  return Uint32Array.from(turns.sort().subarray(0, count), (turn) => turn % total).sort();
+}
+
+/** The points at the given indices. */
+export function pickPoints(points: ArrayLike<number>, indices: ArrayLike<number>): Float64Array {
+  const picked = new Float64Array(2 * indices.length);
+  for (let i = 0; i < indices.length; i++) {
+    picked[2 * i] = points[2 * indices[i]];
+    picked[2 * i + 1] = points[2 * indices[i] + 1];
+  }
+  return picked;
+}
