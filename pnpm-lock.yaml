@@ -42,6 +42,12 @@ importers:
         specifier: workspace:^
         version: link:../spatial
 
+  packages/io:
+    dependencies:
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../core
+
   packages/spatial:
     dependencies:
       kdbush:

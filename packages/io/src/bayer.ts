@@ -1,0 +1,47 @@
+import type { BayerPattern, Image } from '@rbf/core';
+import { cardNumber, cardWord } from './cards.ts';
+import { Refusal } from './errors.ts';
+import type { Card } from './types.ts';
+
+const PATTERNS: readonly string[] = ['RGGB', 'BGGR', 'GRBG', 'GBRG'];
+const BAYER_KEY = /^(BAYERPAT|COLORTYP|[XY]BAYROFF|BAYOFF[XY]|CFAIMAGE|CFATYPE)$/;
+/** What capture programs put in BAYERPAT for a mono camera. */
+const NO_PATTERN = /^(|NONE|NO|N\/A|MONO(CHROME)?|FALSE|INVALID|0)$/;
+
+export function isBayerPattern(text: string): text is BayerPattern {
+  return PATTERNS.includes(text);
+}
+
+/** The mosaic of the first stored cell. One that is not a Bayer pattern is returned as it was named. */
+export function mosaicFromCards(cards: readonly Card[], height: number): string | undefined {
+  const colourType = cardWord(cards, 'COLORTYP');
+  const named = cardWord(cards, 'BAYERPAT') || (isBayerPattern(colourType) ? colourType : '');
+  if (NO_PATTERN.test(named)) return undefined;
+  if (!isBayerPattern(named)) return named;
+  const offset = (axis: string): number =>
+    Math.round(cardNumber(cards, `${axis}BAYROFF`) ?? cardNumber(cards, `BAYOFF${axis}`) ?? 0);
+  // The pattern is named from the picture's top, which a bottom-up file stores last.
+  const firstRow = cardWord(cards, 'ROWORDER') === 'BOTTOM-UP' ? height - 1 : 0;
+  const flip = (offset('X') & 1) | (((offset('Y') + firstRow) & 1) << 1);
+  return [0, 1, 2, 3].map((cell) => named[cell ^ flip]).join('');
+}
+
+export function requireBayer(mosaic: string | undefined): BayerPattern | undefined {
+  if (mosaic === undefined || isBayerPattern(mosaic)) return mosaic;
+  const wayOut = 'Demosaic it in another program, or name its Bayer pattern with --bayer';
+  throw new Refusal('unsupported', `has the colour mosaic "${mosaic.slice(0, 40)}", not a Bayer pattern. ${wayOut}.`);
+}
+
+export function withoutBayer(cards: readonly Card[]): Card[] {
+  return cards.filter(({ key }) => !BAYER_KEY.test(key));
+}
+
+/** Cards from which a reader gets the image's own pattern, or none if it has none. */
+export function withBayerOf(image: Image, cards: readonly Card[]): readonly Card[] {
+  if (mosaicFromCards(cards, image.height) === image.bayer) return cards;
+  const others = withoutBayer(cards);
+  if (!image.bayer) return others;
+  // Swapping rows is its own inverse, so reading the stored pattern gives the one to write.
+  const value = mosaicFromCards([...others, { key: 'BAYERPAT', value: image.bayer }], image.height);
+  return [...others, { key: 'BAYERPAT', value, comment: 'Bayer colour pattern' }];
+}

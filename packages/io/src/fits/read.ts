@@ -1,0 +1,81 @@
+import type { Samples } from '@rbf/core';
+import { cardValue, cardWord, withoutLayout } from '../cards.ts';
+import { incomplete, Refusal } from '../errors.ts';
+import { checkSize, MAX_CHANNELS } from '../limits.ts';
+import { bytesOf, SAMPLE_TYPES, swapBytes } from '../samples.ts';
+import { readBytes, readInto, requireBytes, type Source } from '../source.ts';
+import type { Card, Decoder } from '../types.ts';
+import { CHUNK_BYTES, type Encoding, flipSigns, readEncoding, storedNumbers, toPhysical } from './encoding.ts';
+import { type Hdu, readAxes, readBitpix, readHdus } from './hdu.ts';
+
+/** Opens the first image of a FITS file. One in an extension also gets the cards of the primary header. */
+export async function openFits(source: Source): Promise<Decoder> {
+  let primary: Hdu | undefined;
+  let hasExtensions = false;
+  for await (const hdu of readHdus(source)) {
+    const isTiled = cardValue(hdu.cards, 'ZIMAGE') === true;
+    const axes = isTiled ? readAxes(hdu.cards, 'ZNAXIS') : hdu.axes;
+    const isImage = !primary || isTiled || cardWord(hdu.cards, 'XTENSION') === 'IMAGE';
+    if (isImage && axes.length >= 2 && !axes.includes(0)) {
+      return openImage(source, hdu, { axes, isTiled, inherited: primary?.cards ?? [] });
+    }
+    hasExtensions = primary !== undefined;
+    primary ??= hdu;
+  }
+  // An empty header with nothing after it is how a compressed file begins.
+  if (!hasExtensions && primary?.dataBytes === 0) throw incomplete();
+  throw new Refusal('not-an-image', 'is a FITS file with no image in it. A table or a spectrum?');
+}
+
+interface Found {
+  readonly axes: readonly number[];
+  readonly isTiled: boolean;
+  readonly inherited: readonly Card[];
+}
+
+async function openImage(source: Source, hdu: Hdu, { axes, isTiled, inherited }: Found): Promise<Decoder> {
+  const [width, height, depth = 1] = axes;
+  const channelCount = depth <= MAX_CHANNELS ? depth : 1;
+  const frameCount = axes.slice(2).reduce((product, length) => product * length, 1) / channelCount;
+  const encoding = readEncoding(hdu.cards, readBitpix(hdu.cards, isTiled ? 'ZBITPIX' : 'BITPIX'));
+  checkSize({ width, height }, channelCount, SAMPLE_TYPES[encoding.sampleType].bytes);
+  await requireBytes(source, hdu.dataStart + hdu.dataBytes);
+
+  if (isTiled) throw new Refusal('unsupported', 'is tile-compressed. Unpack it with funpack.');
+  const own = hdu.cards;
+  const ownKeys = new Set(own.filter((card) => card.value !== undefined).map((card) => card.key));
+  const cards = withoutLayout([...inherited.filter((card) => !ownKeys.has(card.key)), ...own]);
+  const planeBytes = (width * height * Math.abs(encoding.bitpix)) / 8;
+  return {
+    width,
+    height,
+    channelCount,
+    frameCount,
+    sampleType: encoding.sampleType,
+    metadata: { format: 'fits', cards, ...encoding.metadata },
+    async decode(channels, { frame }) {
+      for (const [index, channel] of channels.entries()) {
+        await readPlane(source, hdu.dataStart + (frame * channelCount + index) * planeBytes, encoding, channel);
+      }
+    },
+  };
+}
+
+async function readPlane(source: Source, start: number, encoding: Encoding, plane: Samples): Promise<void> {
+  const sampleBytes = Math.abs(encoding.bitpix) / 8;
+  const step = CHUNK_BYTES / sampleBytes;
+  const early = encoding.bitpix === 64 && encoding.scale === 1 && encoding.blank === undefined ? encoding.zero : 0;
+  const offset = Math.trunc(early);
+  for (let first = 0; first < plane.length; first += step) {
+    const part = plane.subarray(first, first + step);
+    const position = start + first * sampleBytes;
+    if (encoding.isDirect) {
+      await readInto(source, part, position);
+      swapBytes(bytesOf(part), sampleBytes);
+      flipSigns(part);
+    } else {
+      const bytes = await readBytes(source, position, part.length * sampleBytes);
+      toPhysical(storedNumbers(bytes, encoding.bitpix, offset), part, { ...encoding, zero: encoding.zero - offset });
+    }
+  }
+}

@@ -1,0 +1,57 @@
+import type { Image, Samples } from '@rbf/core';
+import { bytesOf, newSamples, SAMPLE_TYPES, sampleTypeOf, swapBytes } from '../samples.ts';
+import type { Card, Chunks, Metadata } from '../types.ts';
+import { CHUNK_BYTES, flipSigns, STORAGE } from './encoding.ts';
+import { formatCards } from './format-cards.ts';
+import { padToBlock } from './hdu.ts';
+
+/** With `metadata.scaling`, the image holds physical values and `metadata.sampleType` is what they are packed into. */
+export function* encodeFits(image: Image, { cards, scaling, sampleType }: Metadata): Chunks {
+  const type = scaling ? sampleType : sampleTypeOf(image);
+  const { bytes, min, max } = SAMPLE_TYPES[type];
+  const { zero, scale } = scaling ?? { zero: STORAGE[type].zero, scale: 1 };
+  const axes = [image.width, image.height, ...(image.channels.length > 1 ? [image.channels.length] : [])];
+  const layout: Card[] = [
+    { key: 'SIMPLE', value: true, comment: 'Conforms to the FITS standard' },
+    { key: 'BITPIX', value: STORAGE[type].bitpix },
+    { key: 'NAXIS', value: axes.length },
+    ...axes.map((value, axis) => ({ key: `NAXIS${axis + 1}`, value })),
+  ];
+  if (zero !== 0 || scale !== 1) layout.push({ key: 'BZERO', value: zero }, { key: 'BSCALE', value: scale });
+  const header = `${formatCards([...layout, ...cards]).join('')}END`;
+  yield Buffer.from(header.padEnd(padToBlock(header.length)), 'latin1');
+
+  const chunk = newSamples(type, CHUNK_BYTES / bytes);
+  for (const channel of image.channels) {
+    for (let first = 0; first < channel.length; first += chunk.length) {
+      const part = channel.subarray(first, first + chunk.length);
+      const stored = chunk.subarray(0, part.length);
+      if (scaling) pack(part, stored, { zero, scale, min, max });
+      else stored.set(part);
+      flipSigns(stored);
+      swapBytes(bytesOf(stored), bytes);
+      yield bytesOf(stored);
+    }
+  }
+  const dataBytes = image.width * image.height * image.channels.length * bytes;
+  yield new Uint8Array(padToBlock(dataBytes) - dataBytes);
+}
+
+/** Whether scaled integers can hold an exact 0, which marks pixels with no data. */
+export function scalingHoldsZero({ scaling, sampleType }: Pick<Metadata, 'scaling' | 'sampleType'>): boolean {
+  if (!scaling) return false;
+  const stored = Math.round(-scaling.zero / scaling.scale);
+  const { min, max } = SAMPLE_TYPES[sampleType];
+  return stored >= min && stored <= max && scaling.zero + scaling.scale * stored === 0;
+}
+
+function pack(values: Samples, stored: Samples, packing: Record<'zero' | 'scale' | 'min' | 'max', number>): void {
+  const { zero, scale, min, max } = packing;
+  const noData = Math.round(-zero / scale);
+  const nearestData = noData < max ? noData + 1 : noData - 1;
+  for (let i = 0; i < values.length; i++) {
+    const rounded = Math.min(max, Math.max(min, Math.round((values[i] - zero) / scale)));
+    if (values[i] === 0 || Number.isNaN(values[i])) stored[i] = noData;
+    else stored[i] = rounded === noData ? nearestData : rounded;
+  }
+}

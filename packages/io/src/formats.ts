@@ -1,0 +1,59 @@
+import { extname } from 'node:path';
+import type { ImageFormat, SampleType, WritableFormat } from './types.ts';
+
+const EXTENSIONS: Record<ImageFormat, readonly string[]> = {
+  fits: ['.fits', '.fit', '.fts'],
+  xisf: ['.xisf'],
+  tiff: ['.tif', '.tiff'],
+  png: ['.png'],
+  jpeg: ['.jpg', '.jpeg'],
+  ser: ['.ser'],
+};
+
+const PACKED = /\.(gz|fz)$/i;
+
+/** The format that a name promises. Readers go by the content. */
+export function formatOfName(path: string): ImageFormat | undefined {
+  const extension = extname(path.replace(PACKED, '')).toLowerCase();
+  const formats = Object.keys(EXTENSIONS) as ImageFormat[];
+  return formats.find((format) => EXTENSIONS[format].includes(extension)) ?? (/\.fz$/i.test(path) ? 'fits' : undefined);
+}
+
+/** A file name without its image extension: `a.fits.fz` gives `a`. */
+export function imageStem(name: string): string {
+  const unpacked = name.replace(PACKED, '');
+  return formatOfName(unpacked) ? unpacked.slice(0, -extname(unpacked).length) : unpacked;
+}
+
+/** The name for a file of this format, changed only if it has to be. What we write is never packed, so `.fz` goes. */
+export function nameForFormat(name: string, format: WritableFormat): string {
+  const unpacked = name.replace(PACKED, '');
+  return formatOfName(unpacked) === format ? unpacked : imageStem(name) + EXTENSIONS[format][0];
+}
+
+export interface OutputType {
+  readonly format: WritableFormat;
+  readonly sampleType: SampleType;
+}
+
+/**
+ * How to write a result that comes from `input`: in its format and sample type, unless others are `wanted`.
+ * JPEG becomes 16-bit TIFF, SER becomes FITS, and a type that the format cannot hold becomes the nearest that it can.
+ */
+export function outputType(
+  input: { readonly format: ImageFormat; readonly sampleType: SampleType },
+  wanted: Partial<OutputType> = {},
+): OutputType {
+  const format = wanted.format ?? (input.format === 'jpeg' ? 'tiff' : input.format === 'ser' ? 'fits' : input.format);
+  const sampleType = wanted.sampleType ?? (input.format === 'jpeg' ? 'uint16' : input.sampleType);
+  return { format, sampleType: nearestHeld(format, sampleType) };
+}
+
+function nearestHeld(format: WritableFormat, type: SampleType): SampleType {
+  if (format === 'jpeg') return 'uint8';
+  if (format === 'fits' || type === 'uint8' || type === 'uint16') return type;
+  if (format === 'png') return 'uint16';
+  // XISF has no signed integers, and few programs read them from TIFF. Floats keep the negative values.
+  if (type === 'int16') return 'float32';
+  return type === 'int32' ? 'float64' : type;
+}

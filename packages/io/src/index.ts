@@ -1,0 +1,18 @@
+export { writeFileAtomic } from './atomic.ts';
+export { cardNumber, cardValue } from './cards.ts';
+export { convertImage, type ConvertOptions } from './convert.ts';
+export { FileError, type FileErrorCode } from './errors.ts';
+export { formatOfName, imageStem, nameForFormat, outputType, type OutputType } from './formats.ts';
+export { decodeImage, inspectImage, type InspectOptions, readImage, type ReadOptions } from './read.ts';
+export { registeredMetadata, type RegisteredOptions } from './registered.ts';
+export type {
+  Card,
+  FrameKind,
+  ImageFile,
+  ImageFormat,
+  ImageInfo,
+  Metadata,
+  SampleType,
+  WritableFormat,
+} from './types.ts';
+export { encodeImage, writeImage, type WriteOptions } from './write.ts';

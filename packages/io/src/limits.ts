@@ -1,0 +1,25 @@
+import type { Size } from '@rbf/core';
+import { corrupt, Refusal } from './errors.ts';
+
+/** Well above the 400 megapixels of the largest pixel-shift cameras. */
+export const MAX_PIXELS = 1e9;
+/** The longest array of bytes that Node 20 makes. */
+export const MAX_IMAGE_BYTES: number = 2 ** 32 - 8;
+/** Long processing histories reach a few megabytes. */
+export const MAX_HEADER_BYTES: number = 64 * 2 ** 20;
+/** Colour and alpha. */
+export const MAX_CHANNELS = 4;
+
+export function checkSize({ width, height }: Size, channelCount: number, sampleBytes: number): void {
+  if (![width, height, channelCount].every((length) => Number.isInteger(length) && length > 0)) {
+    throw corrupt(`its header gives the size ${width} x ${height} x ${channelCount}`);
+  }
+  if (channelCount > MAX_CHANNELS) {
+    throw new Refusal('unsupported', `has ${channelCount} channels and the limit is ${MAX_CHANNELS}. Split it.`);
+  }
+  if (width * height > MAX_PIXELS || width * height * channelCount * sampleBytes > MAX_IMAGE_BYTES) {
+    const limit = `${MAX_PIXELS / 1e6} megapixels and 4 GiB`;
+    const claim = `${width} x ${height} x ${channelCount} samples`;
+    throw new Refusal('too-large', `claims ${claim} and the limit is ${limit}. Crop it, or split its channels.`);
+  }
+}

@@ -1,0 +1,95 @@
+import type { BayerPattern, Samples } from '@rbf/core';
+import { mosaicFromCards, requireBayer } from './bayer.ts';
+import { cardValue, frameKind, MARKER_KEY } from './cards.ts';
+import { namingFile, Refusal } from './errors.ts';
+import { openDecoder } from './open.ts';
+import { SAMPLE_TYPES } from './samples.ts';
+import { fileSource, memorySource, type SizedSource } from './source.ts';
+import type { Decoder, ImageFile, ImageInfo } from './types.ts';
+
+export interface InspectOptions {
+  /** The pattern of the first stored cell of a one-channel image, or 'none'. Default: what the header says. */
+  readonly bayer?: BayerPattern | 'none';
+}
+
+export interface ReadOptions extends InspectOptions {
+  /** Which frame of a video or cube, from 0. Default 0. */
+  readonly frame?: number;
+  /**
+   * Supplies the memory for the pixels: at least `byteLength` bytes, at an offset divisible by 8. It may be shared and
+   * need not be cleared. The channels lie in it one after another. Default: new memory.
+   */
+  readonly allocate?: (byteLength: number) => Uint8Array;
+  /** For SER files whose flag is wrong. Default: the flag as capture programs use it, 0 for little-endian. */
+  readonly serByteOrder?: 'little' | 'big';
+}
+
+/** Reads the header and checks that the file is complete. Rejects with a `FileError`, whose `code` says why. */
+export function inspectImage(path: string, options: InspectOptions = {}): Promise<ImageInfo> {
+  return withFile(path, async (source) => describe(await openDecoder(source, path), options));
+}
+
+/** Reads the pixels as they are stored: no row is flipped, and no profile or gamma applied. Rejects with a `FileError`. */
+export function readImage(path: string, options: ReadOptions = {}): Promise<ImageFile> {
+  return withFile(path, async (source) => readFrame(await openDecoder(source, path), options));
+}
+
+/** `readImage` for a file that is in memory. */
+export function decodeImage(bytes: Uint8Array, options: ReadOptions = {}): Promise<ImageFile> {
+  return namingFile('(bytes)', 'read', async () => readFrame(await openDecoder(memorySource(bytes), ''), options));
+}
+
+function withFile<T>(path: string, job: (source: SizedSource) => Promise<T>): Promise<T> {
+  return namingFile(path, 'read', async () => {
+    const source = fileSource(path);
+    try {
+      return await job(source);
+    } finally {
+      source.close();
+    }
+  });
+}
+
+function describe(decoder: Decoder, options: InspectOptions): ImageInfo {
+  const { width, height, channelCount, sampleType, frameCount, metadata } = decoder;
+  const mosaic = options.bayer ?? decoder.mosaic ?? mosaicFromCards(metadata.cards, height);
+  const bayer = channelCount === 1 && mosaic !== 'none' ? requireBayer(mosaic) : undefined;
+  const kind = frameKind(metadata.cards);
+  return {
+    width,
+    height,
+    channelCount,
+    sampleType,
+    frameCount,
+    byteLength: width * height * channelCount * SAMPLE_TYPES[sampleType].bytes,
+    ...(bayer && { bayer }),
+    ...(kind && { kind }),
+    writtenByRbf: cardValue(metadata.cards, MARKER_KEY) === true,
+    metadata,
+  };
+}
+
+async function readFrame(decoder: Decoder, options: ReadOptions): Promise<ImageFile> {
+  const { frame = 0, serByteOrder, allocate = (byteLength) => new Uint8Array(byteLength) } = options;
+  const info = describe(decoder, options);
+  const { width, height, bayer, frameCount, metadata } = info;
+  if (!Number.isInteger(frame) || frame < 0 || frame >= frameCount) {
+    throw new Refusal('unsupported', `has no frame ${frame}. Choose one from 0 to ${frameCount - 1}.`);
+  }
+  const channels = channelsIn(allocate(info.byteLength), info);
+  await decoder.decode(channels, { frame, serByteOrder });
+  const cards = [...metadata.cards, ...((await decoder.frameCards?.(frame)) ?? [])];
+  return { image: { width, height, channels, ...(bayer && { bayer }) }, metadata: { ...metadata, cards } };
+}
+
+function channelsIn(memory: Uint8Array, { width, height, channelCount, sampleType, byteLength }: ImageInfo): Samples[] {
+  if (memory.byteLength < byteLength) {
+    throw new RangeError(`allocate gave ${memory.byteLength} bytes and the image needs ${byteLength}.`);
+  }
+  const { array, bytes } = SAMPLE_TYPES[sampleType];
+  const length = width * height;
+  return Array.from(
+    { length: channelCount },
+    (_, index) => new array(memory.buffer, memory.byteOffset + index * length * bytes, length),
+  );
+}

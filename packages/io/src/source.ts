@@ -1,0 +1,78 @@
+import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { incomplete, Refusal } from './errors.ts';
+import { bytesOf } from './samples.ts';
+
+/** Bytes from a file, from memory or out of a gzip stream. */
+export interface Source {
+  /** Whether there are at least `length` bytes. */
+  holds(length: number): Promise<boolean>;
+  /** Fills `target` as far as the bytes go, and says how far that was. */
+  read(target: Uint8Array, position: number): Promise<number>;
+  close(): void;
+}
+
+export interface SizedSource extends Source {
+  readonly size: number;
+}
+
+/** One system call moves less than 2 GiB. */
+export const MAX_TRANSFER_BYTES: number = 2 ** 30;
+
+/** Reads are synchronous: they come in cache-sized pieces, and a trip to the thread pool for each would cost more. */
+export function fileSource(path: string): SizedSource {
+  const stats = statSync(path);
+  // Opening a pipe would wait for ever.
+  if (!stats.isFile()) {
+    throw new Refusal('not-an-image', `is ${stats.isDirectory() ? 'a folder' : 'not a regular file'}. Name a file.`);
+  }
+  const file = openSync(path, 'r');
+  const { size } = fstatSync(file);
+  return {
+    size,
+    holds: (length) => Promise.resolve(length <= size),
+    read(target, position) {
+      let done = 0;
+      while (done < target.length && position + done < size) {
+        const count = readSync(file, target, done, Math.min(target.length - done, MAX_TRANSFER_BYTES), position + done);
+        if (count === 0) break;
+        done += count;
+      }
+      return Promise.resolve(done);
+    },
+    close: () => closeSync(file),
+  };
+}
+
+export function memorySource(bytes: Uint8Array): SizedSource {
+  return {
+    size: bytes.length,
+    holds: (length) => Promise.resolve(length <= bytes.length),
+    read(target, position) {
+      const part = bytes.subarray(position, position + target.length);
+      target.set(part);
+      return Promise.resolve(part.length);
+    },
+    close: () => undefined,
+  };
+}
+
+export async function requireBytes(source: Source, length: number): Promise<void> {
+  if (!(await source.holds(length))) throw incomplete();
+}
+
+export async function readInto(source: Source, target: ArrayBufferView, position: number): Promise<void> {
+  if ((await source.read(bytesOf(target), position)) < target.byteLength) throw incomplete();
+}
+
+/** Takes the memory only if the bytes are there. The result is aligned for any sample type. */
+export async function readBytes(source: Source, position: number, length: number): Promise<Buffer> {
+  await requireBytes(source, position + length);
+  const bytes = Buffer.allocUnsafeSlow(length);
+  await readInto(source, bytes, position);
+  return bytes;
+}
+
+export async function readUpTo(source: Source, position: number, length: number): Promise<Buffer> {
+  const bytes = Buffer.alloc(length);
+  return bytes.subarray(0, await source.read(bytes, position));
+}

@@ -1,0 +1,74 @@
+import type { BayerPattern, Image, Samples, Size } from '@rbf/core';
+
+export type WritableFormat = 'fits' | 'xisf' | 'tiff' | 'png' | 'jpeg';
+export type ImageFormat = WritableFormat | 'ser';
+export type SampleType = 'uint8' | 'uint16' | 'int16' | 'uint32' | 'int32' | 'float32' | 'float64';
+export type FrameKind = 'light' | 'dark' | 'flat' | 'bias';
+
+/** A FITS header card. HISTORY and COMMENT have only a `comment`, and a value that was left blank is null. */
+export interface Card {
+  readonly key: string;
+  readonly value?: string | number | boolean | null;
+  readonly comment?: string;
+  /** A number as the file spelled it. It is written again while it equals `value`, so no digit is lost. */
+  readonly literal?: string;
+}
+
+/** All of a file but its pixels, as plain data. Give it to `writeImage` to write a file like the one that was read. */
+export interface Metadata {
+  readonly format: ImageFormat;
+  /** The type in the file. FITS integers with scaling or BLANK are floats in memory. */
+  readonly sampleType: SampleType;
+  /** In every format. Cards that only describe the layout (BITPIX, NAXIS, BZERO...) are left out. */
+  readonly cards: readonly Card[];
+  /** The samples that mean black and white, where the file declares them. */
+  readonly range?: readonly [number, number];
+  /** For scaled FITS integers: value = zero + scale * (the signed number that is stored). */
+  readonly scaling?: { readonly zero: number; readonly scale: number };
+  readonly iccProfile?: Uint8Array;
+  /** How a viewer turns the picture, as in EXIF (1 to 8). It is never applied to the pixels. */
+  readonly orientation?: number;
+}
+
+export interface ImageInfo extends Size {
+  readonly channelCount: number;
+  /** The type of the channels that `readImage` gives. */
+  readonly sampleType: SampleType;
+  /** More than 1 for a SER video or a deep FITS cube. */
+  readonly frameCount: number;
+  /** What `readImage` asks of `allocate`. */
+  readonly byteLength: number;
+  readonly bayer?: BayerPattern;
+  /** Absent when the header does not say. */
+  readonly kind?: FrameKind;
+  /** Whether the header comes from `registeredMetadata`. */
+  readonly writtenByRbf: boolean;
+  readonly metadata: Metadata;
+}
+
+export interface ImageFile {
+  readonly image: Image;
+  readonly metadata: Metadata;
+}
+
+/** What a format's reader makes of a header, once it knows that the file is complete. */
+export interface Decoder extends Size {
+  readonly channelCount: number;
+  readonly sampleType: SampleType;
+  readonly frameCount: number;
+  readonly metadata: Metadata;
+  /** The pattern of the first stored cell, where the format has its own field for it. It outranks the cards. */
+  readonly mosaic?: string;
+  /** Sets every sample of `channels`. */
+  decode(channels: readonly Samples[], options: DecodeOptions): Promise<void>;
+  /** Cards that hold for one frame only. */
+  frameCards?(frame: number): Promise<Card[]>;
+}
+
+export interface DecodeOptions {
+  readonly frame: number;
+  readonly serByteOrder?: 'little' | 'big';
+}
+
+/** A file, piece by piece. Each piece may be overwritten when the next is asked for. */
+export type Chunks = Iterable<Uint8Array>;
