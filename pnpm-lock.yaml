@@ -48,6 +48,15 @@ importers:
         specifier: workspace:^
         version: link:../core
 
+  packages/resample:
+    dependencies:
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../core
+      '@rbf/spline':
+        specifier: workspace:^
+        version: link:../spline
+
   packages/spatial:
     dependencies:
       kdbush:

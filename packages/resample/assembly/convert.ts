@@ -1,0 +1,97 @@
+// Between stored samples in STAGE and f32.
+import { boxWidth } from './layout';
+import { add, isMissing, least, most, mul, sub } from './vectors';
+
+// The order of NARROW_TYPES in src/samples.ts.
+const UINT8 = 0;
+const UINT16 = 1;
+const INT16 = 2;
+const FLOAT32 = 3;
+
+/** Adding this leaves a small number, rounded to the nearest integer, in the low bits. */
+const ROUNDER: f32 = 1.5 * <f32>(1 << 23);
+
+function widen(at: usize, type: i32): v128 {
+  if (type === UINT8) return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(v128.load8x8_u(at)));
+  if (type === UINT16) return f32x4.convert_i32x4_s(v128.load16x4_u(at));
+  if (type === INT16) return f32x4.convert_i32x4_s(v128.load16x4_s(at));
+  // An infinity is no measurement: subtracting it from itself gives NaN.
+  const values = v128.load(at);
+  return add(values, sub(values, values));
+}
+
+function unpackAs(type: i32, size: usize, from: usize, stride: usize, to: usize, columns: i32, rows: i32): void {
+  for (let y = 0; y < rows; y++, from += stride, to += boxWidth * 4) {
+    const end = to + columns * 4;
+    for (let source = from, target = to; target < end; source += 4 * size, target += 16) {
+      v128.store(target, inline.always(widen(source, type)));
+    }
+    v128.store(end, f32x4.splat(NaN));
+  }
+}
+
+/** Converts rows of samples that are `stride` bytes apart into rows of a box. Up to 4 pixels after each become NaN. */
+export function unpack(type: i32, from: usize, stride: usize, to: usize, columns: i32, rows: i32): void {
+  if (type === UINT8) inline.always(unpackAs(UINT8, 1, from, stride, to, columns, rows));
+  else if (type === UINT16) inline.always(unpackAs(UINT16, 2, from, stride, to, columns, rows));
+  else if (type === INT16) inline.always(unpackAs(INT16, 2, from, stride, to, columns, rows));
+  else inline.always(unpackAs(FLOAT32, 4, from, stride, to, columns, rows));
+}
+
+let gain: f32 = 1;
+let fill: f32 = 0;
+let zero: f32 = 0;
+
+/** Values are multiplied by `factor`. Missing ones become `missing`, and those that would be 0 become `forZero`. */
+export function setPacking(factor: f32, missing: f32, forZero: f32): void {
+  gain = factor;
+  fill = missing;
+  zero = forZero;
+}
+
+function toInteger(values: v128, gains: v128, low: v128, high: v128, zeros: v128): v128 {
+  const rounder = f32x4.splat(ROUNDER);
+  const rounded = i32x4.sub(add(least(most(mul(values, gains), low), high), rounder), rounder);
+  return v128.andnot(v128.or(rounded, v128.and(zeros, i32x4.eq(rounded, i32x4.splat(0)))), isMissing(values));
+}
+
+function packAs(type: i32, from: usize, fromStride: usize, to: usize, toStride: usize, columns: i32, rows: i32): void {
+  const gains = f32x4.splat(gain);
+  const fills = f32x4.splat(fill);
+  const zeros = type === FLOAT32 ? f32x4.splat(zero) : i32x4.splat(<i32>zero);
+  const low = f32x4.splat(type === INT16 ? -32768 : 0);
+  const high = f32x4.splat(type === UINT8 ? 255 : type === INT16 ? 32767 : 65535);
+  for (let y = 0; y < rows; y++, from += fromStride, to += toStride) {
+    const end = from + columns * 4;
+    if (type === FLOAT32) {
+      for (let source = from, target = to; source < end; source += 16, target += 16) {
+        const values = mul(v128.load(source), gains);
+        const nudged = v128.bitselect(zeros, values, f32x4.eq(values, f32x4.splat(0)));
+        v128.store(target, v128.bitselect(fills, nudged, isMissing(values)));
+      }
+      continue;
+    }
+    for (let source = from, target = to; source < end; source += 32, target += type === UINT8 ? 8 : 16) {
+      const first = inline.always(toInteger(v128.load(source), gains, low, high, zeros));
+      const last = inline.always(toInteger(v128.load(source, 16), gains, low, high, zeros));
+      const words = type === INT16 ? i16x8.narrow_i32x4_s(first, last) : i16x8.narrow_i32x4_u(first, last);
+      v128.store(target, type === UINT8 ? i8x16.narrow_i16x8_u(words, words) : words);
+    }
+  }
+}
+
+/** Converts rows of f32 into rows of samples. Strides are in bytes, and 16 bytes after each row are overwritten. */
+export function pack(
+  type: i32,
+  from: usize,
+  fromStride: usize,
+  to: usize,
+  toStride: usize,
+  columns: i32,
+  rows: i32,
+): void {
+  if (type === UINT8) inline.always(packAs(UINT8, from, fromStride, to, toStride, columns, rows));
+  else if (type === UINT16) inline.always(packAs(UINT16, from, fromStride, to, toStride, columns, rows));
+  else if (type === INT16) inline.always(packAs(INT16, from, fromStride, to, toStride, columns, rows));
+  else inline.always(packAs(FLOAT32, from, fromStride, to, toStride, columns, rows));
+}

@@ -1,0 +1,84 @@
+// The memory holds one output tile and the box of source pixels under it, so it stays in cache for any frame size.
+// Tile arrays are packed row after row. Box arrays are f32, `boxWidth` to a row, with NaN where there is no data.
+
+/** Wide tiles need few row copies; 64 rows keep the box's border a small share of it. In pixels. */
+export const TILE_WIDTH: i32 = 256;
+export const TILE_HEIGHT: i32 = 64;
+/** The most pixels that a box holds. A tile that needs more is split. */
+export const BOX_CAPACITY: i32 = 40960;
+/** Positions are fixed-point numbers with this many bits of fraction: they are off by at most 0.0005 px. */
+export const PHASE_BITS: i32 = 10;
+export const PHASES: i32 = 1 << PHASE_BITS;
+/** The position of an output pixel that misses the source. */
+export const NOWHERE: i32 = i32.MIN_VALUE;
+/** Pixels on each side of a point that the widest kernel reads. */
+export const MAX_RADIUS: i32 = 6;
+/** The most that a kernel is widened against aliasing. It bounds the work for one pixel. */
+export const MAX_STRETCH: i32 = 16;
+
+/** Loops run in whole vectors, and may read or write this many bytes past an array's end. */
+const SLACK: usize = 320;
+export const TILE_BYTES: usize = TILE_WIDTH * TILE_HEIGHT * 4 + SLACK;
+export const BOX_BYTES: usize = BOX_CAPACITY * 4 + SLACK;
+/** A row of the weight table, as `tabulateWeights` lays it out. */
+export const WEIGHT_ROW_BYTES: usize = MAX_RADIUS * 24;
+const STRETCHED_WEIGHTS_BYTES: usize = MAX_RADIUS * MAX_STRETCH * 8 + SLACK;
+/** The control points over a tile at the finest spacing, 4 px, as pairs of f64. */
+const CONTROLS_BYTES: usize = (TILE_WIDTH / 4 + 4) * (TILE_HEIGHT / 4 + 4) * 16;
+
+/** Four i32: the least x, least y, greatest x and greatest y among a tile's positions. */
+export const BOUNDS: usize = 64;
+/** f32: the kernel at distances 0, 1 / PHASES, ... */
+export const PROFILE: usize = BOUNDS + 64;
+export const WEIGHTS: usize = PROFILE + MAX_RADIUS * PHASES * 4 + SLACK;
+export const WEIGHTS_X: usize = WEIGHTS + (PHASES + 4) * WEIGHT_ROW_BYTES;
+export const WEIGHTS_Y: usize = WEIGHTS_X + STRETCHED_WEIGHTS_BYTES;
+/** Tile arrays of i32: each pixel's place in the box, and its rows of the weight table. */
+export const OFFSETS: usize = WEIGHTS_Y + STRETCHED_WEIGHTS_BYTES;
+export const ROWS_X: usize = OFFSETS + TILE_BYTES;
+export const ROWS_Y: usize = ROWS_X + TILE_BYTES;
+/** Tile arrays of f32: source pixels for each output pixel, along the source's axes and by area. */
+export const SCALES_X: usize = ROWS_Y + TILE_BYTES;
+export const SCALES_Y: usize = SCALES_X + TILE_BYTES;
+export const AREAS: usize = SCALES_Y + TILE_BYTES;
+/** A tile array of f32: one channel of output. */
+export const RESULT: usize = AREAS + TILE_BYTES;
+export const FLOORS: usize = RESULT + TILE_BYTES;
+/** Two boxes long. Each step uses it for its own ends, and expects nothing of it. */
+export const SCRATCH: usize = FLOORS + BOX_BYTES;
+/** Samples in their stored type, on their way in or out. Two boxes long, since its rows are padded. */
+export const STAGE: usize = SCRATCH + 2 * BOX_BYTES;
+const SLOTS: usize = STAGE + 2 * BOX_BYTES;
+const SLOT_BYTES: usize = BOX_BYTES + CONTROLS_BYTES + 2 * TILE_BYTES;
+
+/** Makes room for `count` slots. A slot holds one channel's box and one grid's control points and positions. */
+export function reserve(count: i32): void {
+  const pages = <i32>((SLOTS + count * SLOT_BYTES) >> 16) + 1;
+  if (pages > memory.size()) memory.grow(pages - memory.size());
+}
+
+export function boxOf(slot: i32): usize {
+  return SLOTS + slot * SLOT_BYTES;
+}
+
+export function controlsOf(slot: i32): usize {
+  return boxOf(slot) + BOX_BYTES;
+}
+
+/** A tile array of fixed-point x, with one of y TILE_BYTES after it. */
+export function positionsOf(slot: i32): usize {
+  return controlsOf(slot) + CONTROLS_BYTES;
+}
+
+export let boxLeft: i32 = 0;
+export let boxTop: i32 = 0;
+export let boxWidth: i32 = 0;
+export let boxHeight: i32 = 0;
+
+/** Says which source pixels the boxes hold. The width is a multiple of 4, and the corner is even. */
+export function setBox(left: i32, top: i32, width: i32, height: i32): void {
+  boxLeft = left;
+  boxTop = top;
+  boxWidth = width;
+  boxHeight = height;
+}

@@ -1,0 +1,36 @@
+// Short names for f32x4 arithmetic. The pseudo-minimum and -maximum are one instruction each, and return their first
+// argument when either is NaN.
+
+export function add(a: v128, b: v128): v128 {
+  return f32x4.add(a, b);
+}
+
+export function sub(a: v128, b: v128): v128 {
+  return f32x4.sub(a, b);
+}
+
+export function mul(a: v128, b: v128): v128 {
+  return f32x4.mul(a, b);
+}
+
+export function least(a: v128, b: v128): v128 {
+  return f32x4.pmin(a, b);
+}
+
+export function most(a: v128, b: v128): v128 {
+  return f32x4.pmax(a, b);
+}
+
+export function isMissing(a: v128): v128 {
+  return f32x4.ne(a, a);
+}
+
+export function sumOfLanes(a: v128): f32 {
+  const halves = add(a, v128.shuffle<f32>(a, a, 2, 3, 0, 1));
+  return f32x4.extract_lane(halves, 0) + f32x4.extract_lane(halves, 1);
+}
+
+export function leastOfLanes(a: v128): f32 {
+  const halves = least(a, v128.shuffle<f32>(a, a, 2, 3, 0, 1));
+  return min(f32x4.extract_lane(halves, 0), f32x4.extract_lane(halves, 1));
+}

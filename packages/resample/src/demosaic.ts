@@ -1,0 +1,42 @@
+import type { Image } from '@rbf/core';
+import { engineFor } from './engine.ts';
+import { checkImage } from './samples.ts';
+import { Source } from './source.ts';
+import { type OutputOptions, Target, tilesOf } from './target.ts';
+
+export interface DemosaicOptions extends OutputOptions {
+  /** Keep bright stars free of dark rings. Default true. */
+  readonly clamp?: boolean;
+}
+
+/** Turns a Bayer mosaic into red, green and blue by the method of Malvar, He and Cutler. */
+export function demosaic(image: Image, options: DemosaicOptions = {}): Image {
+  const { zeroIsData = false, clamp = true } = options;
+  checkImage(image);
+  if (!image.bayer)
+    throw new RangeError('The image has no Bayer pattern, so it cannot be demosaiced. Set its "bayer".');
+  const engine = engineFor(3);
+  const source = new Source(engine, image, { zeroIsData, clamp });
+  const target = new Target(engine, image, image, options);
+  for (const tile of tilesOf(engine, target)) {
+    source.load(tile);
+    const { box } = source;
+    const part = target.clip(tile);
+    for (let channel = 0; channel < 3; channel++) {
+      const first = engine.boxOf(channel) / 4 + (part.top - box.top) * box.width + part.left - box.left;
+      const { offset, unit } = source.levels(channel);
+      if (offset === 0 && unit === 1) {
+        target.writeFloats(channel, part, first, box.width);
+      } else {
+        const values = Float64Array.from(engine.floats.subarray(first, first + part.height * box.width));
+        target.writeValues(
+          channel,
+          part,
+          values.map((value) => value * unit + offset),
+          box.width,
+        );
+      }
+    }
+  }
+  return target.image;
+}

@@ -1,0 +1,92 @@
+import instantiate from '../assembly/index.ts?wasm';
+
+/** The functions of assembly/index.ts, which documents them. */
+interface Functions {
+  reserve(slots: number): void;
+  boxOf(slot: number): number;
+  controlsOf(slot: number): number;
+  positionsOf(slot: number): number;
+  setBox(left: number, top: number, width: number, height: number): void;
+  setTile(x: number, y: number, width: number, height: number, spacing: number, columns: number): void;
+  locate(slot: number, sourceWidth: number, sourceHeight: number): void;
+  measureScales(slot: number): void;
+  tabulateWeights(radius: number): void;
+  stretchFor(scale: number): number;
+  unpack(type: number, from: number, stride: number, to: number, columns: number, rows: number): void;
+  hasZeros(slot: number): number;
+  markBlankAreas(firstSlot: number, channels: number): void;
+  demosaicBox(redX: number, redY: number, noise: number): void;
+  address(slot: number, from: number, to: number): void;
+  interpolate(slot: number, from: number, to: number, clamp: boolean): void;
+  mendEdges(channel: number, slot: number, from: number, to: number, clamp: boolean): void;
+  smoothShrunk(channel: number, slot: number, from: number, to: number, clamp: boolean, limit: number): void;
+  multiplyByAreas(from: number, to: number): void;
+  setPacking(gain: number, missing: number, forZero: number): void;
+  pack(
+    type: number,
+    from: number,
+    fromStride: number,
+    to: number,
+    toStride: number,
+    columns: number,
+    rows: number,
+  ): void;
+}
+
+type Constant =
+  | 'AREAS'
+  | 'BLANK_MARGIN'
+  | 'BOUNDS'
+  | 'BOX_CAPACITY'
+  | 'MOSAIC_MARGIN'
+  | 'MOSAIC_SLOT'
+  | 'PHASES'
+  | 'PROFILE'
+  | 'RESULT'
+  | 'STAGE'
+  | 'TILE_BYTES'
+  | 'TILE_HEIGHT'
+  | 'TILE_WIDTH';
+
+type Module = Functions & Readonly<Record<Constant, number>> & { readonly memory: WebAssembly.Memory };
+
+/** The WebAssembly module, with views of its memory. */
+export interface Engine extends Module {
+  readonly bytes: Uint8Array;
+  readonly integers: Int32Array;
+  readonly floats: Float32Array;
+  readonly doubles: Float64Array;
+}
+
+export interface Rectangle {
+  readonly left: number;
+  readonly top: number;
+  readonly width: number;
+  readonly height: number;
+}
+
+let shared: Engine | undefined;
+
+/** This thread's engine, with room for `channels` and a mosaic. It is good until the next call. */
+export function engineFor(channels: number): Engine {
+  const module = shared ?? load();
+  module.reserve(Math.max(channels, module.MOSAIC_SLOT + 1));
+  const { buffer } = module.memory;
+  if (shared?.bytes.buffer === buffer) return shared;
+  shared = {
+    ...module,
+    bytes: new Uint8Array(buffer),
+    integers: new Int32Array(buffer),
+    floats: new Float32Array(buffer),
+    doubles: new Float64Array(buffer),
+  };
+  return shared;
+}
+
+function load(): Module {
+  const entries = Object.entries(instantiate() as object).map(([name, item]: [string, unknown]) => [
+    name,
+    item instanceof WebAssembly.Global ? (item.value as number) : item,
+  ]);
+  return Object.fromEntries(entries) as Module;
+}

@@ -1,0 +1,5 @@
+export { type BakedWarp, type BakeOptions, bakeWarp, type OutputGrid, type PointMap } from './bake.ts';
+export { demosaic, type DemosaicOptions } from './demosaic.ts';
+export { type Interpolation, INTERPOLATIONS } from './kernels.ts';
+export { BAND_ROWS, resample, type ResampleOptions } from './resample.ts';
+export type { OutputOptions } from './target.ts';

@@ -1,0 +1,29 @@
+import type { BayerPattern, Image } from '@rbf/core';
+
+const PATTERNS: readonly BayerPattern[] = ['RGGB', 'GRBG', 'GBRG', 'BGGR'];
+
+/** Places along each side at which noise is sampled: 1,024 in all give it to about 4%. */
+const NOISE_SAMPLES = 32;
+/** The median of |a − b|, in sigmas, for independent Gaussian a and b. */
+const MEDIAN_DIFFERENCE = 0.954;
+
+/** Where red is in each 2x2 cell. */
+export function redCorner(pattern: BayerPattern): [x: number, y: number] {
+  const index = PATTERNS.indexOf(pattern);
+  if (index < 0) throw new RangeError(`Unknown Bayer pattern "${pattern}". Use one of ${PATTERNS.join(', ')}.`);
+  return [index & 1, index >> 1];
+}
+
+/** The sigma of a mosaic's noise, from differences between neighbours of one colour. */
+export function mosaicNoise({ width, height, channels: [samples] }: Image): number {
+  const differences: number[] = [];
+  for (let row = 0; row < NOISE_SAMPLES && width > 2; row++) {
+    for (let column = 0; column < NOISE_SAMPLES; column++) {
+      const y = Math.floor(((row + 0.5) * height) / NOISE_SAMPLES);
+      const at = y * width + Math.floor(((column + 0.5) * (width - 2)) / NOISE_SAMPLES);
+      const difference = Math.abs(samples[at] - samples[at + 2]);
+      if (Number.isFinite(difference) && (samples[at] !== 0 || difference > 0)) differences.push(difference);
+    }
+  }
+  return (Float64Array.from(differences).sort()[differences.length >> 1] ?? 0) / MEDIAN_DIFFERENCE;
+}

@@ -1,0 +1,53 @@
+import type { Image, Size } from '@rbf/core';
+import { type BakedWarp, bakeWarp, checkBaked, type PointMap } from './bake.ts';
+import { engineFor } from './engine.ts';
+import { type Interpolation, useKernel } from './kernels.ts';
+import { checkImage, checkSize } from './samples.ts';
+import { Source } from './source.ts';
+import { type OutputOptions, Target, tilesOf } from './target.ts';
+import { renderTile } from './tile.ts';
+
+/** Bands whose ends are multiples of this many rows repeat no work. */
+export const BAND_ROWS = 64;
+
+export interface ResampleOptions extends OutputOptions {
+  /** The output's size. Default: that of the baked warp, or else the image's. */
+  readonly size?: Size;
+  /** Default `lanczos3`. */
+  readonly interpolation?: Interpolation;
+  /** Keep bright stars free of dark rings. Default true. */
+  readonly clamp?: boolean;
+  /** Keep each star's total rather than the surface brightness, by scaling with the Jacobian. Default false. */
+  readonly conserveFlux?: boolean;
+}
+
+/**
+ * Pulls each output pixel from where the warp takes it in the image. A Bayer mosaic comes out as red, green and blue.
+ * Give one warp for all channels or one for each, baked or not.
+ */
+export function resample(
+  image: Image,
+  warp: PointMap | BakedWarp | readonly (PointMap | BakedWarp)[],
+  options: ResampleOptions = {},
+): Image {
+  const { interpolation = 'lanczos3', clamp = true, conserveFlux = false, zeroIsData = false } = options;
+  checkImage(image);
+  const channels = image.bayer ? 3 : image.channels.length;
+  const warps = [warp].flat();
+  if (warps.length !== 1 && warps.length !== channels) {
+    throw new RangeError(`There are ${warps.length} warps for ${channels} channels. Give one, or one for each.`);
+  }
+  const { width, height } = options.size ?? warps.find((each) => 'controls' in each) ?? image;
+  checkSize({ width, height }, 'output');
+  const grids = warps.map((each) => ('controls' in each ? each : bakeWarp(each, { width, height, source: image })));
+  for (const grid of grids) checkBaked(grid, { width, height });
+
+  const engine = engineFor(channels);
+  const { radius } = useKernel(engine, interpolation);
+  const source = new Source(engine, image, { zeroIsData, clamp });
+  const target = new Target(engine, image, { width, height }, options);
+  // Kernels of radius 1 have no negative weights, so they cannot ring.
+  const job = { engine, source, target, grids, radius, clamp: clamp && radius > 1, conserveFlux };
+  for (const tile of tilesOf(engine, target)) renderTile(job, tile);
+  return target.image;
+}

@@ -1,0 +1,131 @@
+import type { Image, Samples } from '@rbf/core';
+import type { Engine, Rectangle } from './engine.ts';
+import { mosaicNoise, redCorner } from './mosaic.ts';
+import { narrowType, stageRows } from './samples.ts';
+
+/**
+ * How a box of wide samples fits into f32: it holds `(sample - offset) / unit`. Rounding then grows with the contrast
+ * inside the box, not with the level of the data.
+ */
+export interface Levels {
+  readonly offset: number;
+  readonly unit: number;
+}
+
+const UNCHANGED: Levels = { offset: 0, unit: 1 };
+
+/** Brings parts of an image into the engine: channel c as f32 in slot c's box, demosaiced, NaN where it has no data. */
+export class Source {
+  /** The pixels that the boxes hold. */
+  box: Rectangle = { left: 0, top: 0, width: 0, height: 0 };
+  readonly image: Image;
+  readonly #engine: Engine;
+  readonly #zeroIsData: boolean;
+  readonly #noise: number;
+  readonly #firstSlot: number;
+  readonly #margin: number;
+  #levels: Levels[] = [];
+
+  constructor(engine: Engine, image: Image, options: { readonly zeroIsData: boolean; readonly clamp: boolean }) {
+    this.image = image;
+    this.#engine = engine;
+    this.#zeroIsData = options.zeroIsData;
+    this.#noise = image.bayer && options.clamp ? mosaicNoise(image) : Infinity;
+    this.#firstSlot = image.bayer ? engine.MOSAIC_SLOT : 0;
+    this.#margin = image.bayer ? engine.MOSAIC_MARGIN : 0;
+  }
+
+  levels(channel: number): Levels {
+    return this.#levels[this.image.bayer ? 0 : channel];
+  }
+
+  canHold(needed: Rectangle): boolean {
+    const { width, height } = boxAround(needed, this.#margin + this.#engine.BLANK_MARGIN);
+    return width * height <= this.#engine.BOX_CAPACITY;
+  }
+
+  /** Loads at least the `needed` pixels, which may reach beyond the image. */
+  load(needed: Rectangle): void {
+    const engine = this.#engine;
+    const { channels, bayer } = this.image;
+    this.#copy(boxAround(needed, this.#margin));
+    // Most boxes have no zeros, and are spared the wider margin that judging them takes.
+    if (!this.#zeroIsData && this.#mayHaveBlanks()) {
+      this.#copy(boxAround(needed, this.#margin + engine.BLANK_MARGIN));
+      engine.markBlankAreas(this.#firstSlot, channels.length);
+    }
+    if (bayer) engine.demosaicBox(...redCorner(bayer), this.#noise / this.#levels[0].unit);
+  }
+
+  #mayHaveBlanks(): boolean {
+    const known = this.#levels.every(({ offset }) => offset === 0);
+    return known && this.image.channels.some((_, channel) => this.#engine.hasZeros(this.#firstSlot + channel));
+  }
+
+  #copy(box: Rectangle): void {
+    const engine = this.#engine;
+    const { width, height, channels } = this.image;
+    const left = Math.max(box.left, 0);
+    const top = Math.max(box.top, 0);
+    const columns = Math.min(box.left + box.width, width) - left;
+    const rows = Math.min(box.top + box.height, height) - top;
+    this.box = box;
+    engine.setBox(box.left, box.top, box.width, box.height);
+    this.#levels = channels.map((samples, channel) => {
+      const start = engine.boxOf(this.#firstSlot + channel) / 4;
+      if (columns < box.width || rows < box.height) engine.floats.fill(NaN, start, start + box.width * box.height);
+      const to = start + (top - box.top) * box.width + left - box.left;
+      const part = { left, top, width: columns, height: rows };
+      return narrowType(samples) < 0 ? this.#copyWide(samples, part, to) : this.#copyNarrow(samples, part, to);
+    });
+  }
+
+  #copyNarrow(samples: Samples, part: Rectangle, to: number): Levels {
+    const { bytes } = this.#engine;
+    const { width } = this.image;
+    const { buffer, byteOffset, BYTES_PER_ELEMENT: size } = samples;
+    const first = part.top * width + part.left;
+    const { start, stride } = stageRows(this.#engine, samples, first, width, part.width);
+    for (let y = 0; y < part.height; y++) {
+      bytes.set(new Uint8Array(buffer, byteOffset + (first + y * width) * size, part.width * size), start + y * stride);
+    }
+    this.#engine.unpack(narrowType(samples), start, stride, to * 4, part.width, part.height);
+    return UNCHANGED;
+  }
+
+  #copyWide(samples: Samples, part: Rectangle, to: number): Levels {
+    const { floats } = this.#engine;
+    const { width } = this.image;
+    const { offset, unit } = chooseLevels(samples, width, part);
+    for (let y = 0; y < part.height; y++) {
+      const from = (part.top + y) * width + part.left;
+      const row = to + y * this.box.width;
+      for (let x = 0; x < part.width; x++) {
+        const sample = samples[from + x];
+        floats[row + x] = Number.isFinite(sample) ? (sample - offset) / unit : NaN;
+      }
+    }
+    return { offset, unit };
+  }
+}
+
+/** The offset is the sample nearest to 0, so zeros stay zeros. The unit brings doubles beyond f32's range into it. */
+function chooseLevels(samples: Samples, width: number, part: Rectangle): Levels {
+  let offset = Infinity;
+  let largest = 0;
+  for (let y = part.top; y < part.top + part.height; y++) {
+    for (let at = y * width + part.left, end = at + part.width; at < end; at++) {
+      const size = Math.abs(samples[at]);
+      if (size < Math.abs(offset)) offset = samples[at];
+      if (size > largest && size < Infinity) largest = size;
+    }
+  }
+  return largest > 0 ? { offset, unit: 2 ** Math.floor(Math.log2(largest)) } : UNCHANGED;
+}
+
+/** Rows are whole vectors, and the corner is even so that a mosaic keeps its pattern. */
+function boxAround({ left, top, width, height }: Rectangle, margin: number): Rectangle {
+  const x = (left - margin) & ~1;
+  const y = (top - margin) & ~1;
+  return { left: x, top: y, width: (left + width + margin - x + 3) & ~3, height: top + height + margin - y };
+}

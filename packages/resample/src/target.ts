@@ -1,0 +1,162 @@
+import type { Image, Samples, Size } from '@rbf/core';
+import type { Engine, Rectangle } from './engine.ts';
+import { allocateLike, checkImage, integerRange, isFloat, narrowType, stageRows } from './samples.ts';
+
+/** Where output goes, and in what form. */
+export interface OutputOptions {
+  /** Write only rows `from` up to but not including `to`. Any split gives the same bytes. Default: all. */
+  readonly rows?: readonly [from: number, to: number];
+  /** Whole output channels to write into, of any sample type. Default: new ones of the source's type. */
+  readonly into?: readonly Samples[];
+  /** Multiplies values before they are rounded, for example 257 from 8 to 16 bits. Default 1. */
+  readonly gain?: number;
+  /** The value of pixels with no data: 0 or, for float samples, NaN. Default 0. */
+  readonly fill?: number;
+  /** Black is a colour: areas of 0 are not missing, and pixels with data may come out as 0. Default false. */
+  readonly zeroIsData?: boolean;
+  /** A whole output mask to write into: 1 where every channel has data, and 0 elsewhere. */
+  readonly coverage?: Uint8Array;
+}
+
+/** Stands for 0 in float pixels that have data: the least normal f32, which no reader flushes to zero. */
+const NEARLY_ZERO = 2 ** -126;
+
+/** Takes finished tiles out of the engine. */
+export class Target {
+  readonly image: Image;
+  readonly rows: readonly [from: number, to: number];
+  readonly #engine: Engine;
+  readonly #gain: number;
+  readonly #fill: number;
+  readonly #zeroIsData: boolean;
+  readonly #coverage: Uint8Array | undefined;
+
+  constructor(engine: Engine, source: Image, { width, height }: Size, options: OutputOptions) {
+    const { rows = [0, height], gain = 1, fill = 0, zeroIsData = false, coverage } = options;
+    const models = source.bayer ? Array<Samples>(3).fill(source.channels[0]) : source.channels;
+    const channels = options.into ?? models.map((samples) => allocateLike(samples, width * height));
+    this.image = { width, height, channels };
+    this.rows = rows;
+    this.#engine = engine;
+    this.#gain = gain;
+    this.#fill = fill;
+    this.#zeroIsData = zeroIsData;
+    this.#coverage = coverage;
+
+    checkImage(this.image, 'output');
+    if (channels.length !== models.length) {
+      throw new RangeError(`"into" has ${channels.length} channels. This image needs ${models.length}.`);
+    }
+    if (channels.some((output) => source.channels.some((input) => overlap(input, output)))) {
+      throw new RangeError('"into" shares memory with the image. Give it arrays of its own.');
+    }
+    if (!rows.every(Number.isInteger) || rows[0] < 0 || rows[0] > rows[1] || rows[1] > height) {
+      throw new RangeError(`Rows ${rows[0]} to ${rows[1]} are no band of the output. Keep within 0 to ${height}.`);
+    }
+    if (!Number.isFinite(gain)) throw new RangeError(`The gain is ${gain}. It must be a finite number.`);
+    if (fill !== 0 && !Number.isNaN(fill)) throw new RangeError(`The fill is ${fill}. It must be 0 or NaN.`);
+    if (Number.isNaN(fill) && !channels.every(isFloat)) {
+      throw new RangeError('Integer samples cannot hold NaN. Fill with 0, or write float samples.');
+    }
+    if (coverage && coverage.length !== width * height) {
+      throw new RangeError(`The coverage mask has ${coverage.length} samples. The output has ${width * height}.`);
+    }
+  }
+
+  /** The rows of `tile` that belong to the band. Its height is 0 or less when there are none. */
+  clip(tile: Rectangle): Rectangle {
+    const top = Math.max(tile.top, this.rows[0]);
+    return { left: tile.left, top, width: tile.width, height: Math.min(tile.top + tile.height, this.rows[1]) - top };
+  }
+
+  writeMissing(part: Rectangle): void {
+    for (let y = part.top; y < part.top + part.height; y++) {
+      const start = y * this.image.width + part.left;
+      for (const samples of this.image.channels) samples.fill(this.#fill, start, start + part.width);
+      this.#coverage?.fill(0, start, start + part.width);
+    }
+  }
+
+  /** Writes the engine's floats from index `first` on, `stride` to a row. Channels must come in order. */
+  writeFloats(channel: number, part: Rectangle, first: number, stride: number): void {
+    const engine = this.#engine;
+    const samples = this.image.channels[channel];
+    const type = narrowType(samples);
+    if (type < 0) return this.writeValues(channel, part, engine.floats.subarray(first), stride);
+
+    const { width } = this.image;
+    const size = samples.BYTES_PER_ELEMENT;
+    const corner = part.top * width + part.left;
+    const stage = stageRows(engine, samples, corner, width, part.width);
+    engine.setPacking(this.#gain, this.#fill, this.#forZero(samples));
+    engine.pack(type, first * 4, stride * 4, stage.start, stage.stride, part.width, part.height);
+    const { buffer } = engine.bytes;
+    const bytes = new Uint8Array(
+      samples.buffer,
+      samples.byteOffset + corner * size,
+      ((part.height - 1) * width + part.width) * size,
+    );
+    for (let y = 0; y < part.height; y++) {
+      bytes.set(new Uint8Array(buffer, stage.start + y * stage.stride, part.width * size), y * width * size);
+    }
+    if (this.#coverage) this.#cover(this.#coverage, channel, part, engine.floats.subarray(first), stride);
+  }
+
+  /** As `writeFloats`, in double precision and without SIMD. */
+  writeValues(channel: number, part: Rectangle, values: Float32Array | Float64Array, stride: number): void {
+    const samples = this.image.channels[channel];
+    const isInteger = !isFloat(samples);
+    const [low, high] = integerRange(samples);
+    const forZero = this.#forZero(samples);
+    for (let y = 0; y < part.height; y++) {
+      const row = (part.top + y) * this.image.width + part.left;
+      for (let x = 0; x < part.width; x++) {
+        const value = values[y * stride + x] * this.#gain;
+        samples[row + x] = isInteger ? Math.min(Math.max(Math.round(value), low), high) : value;
+        if (Number.isNaN(value)) samples[row + x] = this.#fill;
+        else if (samples[row + x] === 0) samples[row + x] = forZero;
+      }
+    }
+    if (this.#coverage) this.#cover(this.#coverage, channel, part, values, stride);
+  }
+
+  #forZero(samples: Samples): number {
+    if (this.#zeroIsData) return 0;
+    return isFloat(samples) ? NEARLY_ZERO : 1;
+  }
+
+  #cover(
+    mask: Uint8Array,
+    channel: number,
+    part: Rectangle,
+    values: Float32Array | Float64Array,
+    stride: number,
+  ): void {
+    for (let y = 0; y < part.height; y++) {
+      const row = (part.top + y) * this.image.width + part.left;
+      if (channel === 0) mask.fill(1, row, row + part.width);
+      for (let x = 0; x < part.width; x++) if (Number.isNaN(values[y * stride + x])) mask[row + x] = 0;
+    }
+  }
+}
+
+function overlap(a: Samples, b: Samples): boolean {
+  return (
+    a.buffer === b.buffer && a.byteOffset < b.byteOffset + b.byteLength && b.byteOffset < a.byteOffset + a.byteLength
+  );
+}
+
+/** The tiles that the target's band touches. They lie on a fixed lattice, so a band's ends do not change any result. */
+export function* tilesOf(engine: Engine, { image, rows }: Target): Generator<Rectangle> {
+  const { TILE_WIDTH, TILE_HEIGHT } = engine;
+  for (let top = rows[0] - (rows[0] % TILE_HEIGHT); top < rows[1] && rows[0] < rows[1]; top += TILE_HEIGHT) {
+    for (let left = 0; left < image.width; left += TILE_WIDTH) {
+      yield {
+        left,
+        top,
+        width: Math.min(TILE_WIDTH, image.width - left),
+        height: Math.min(TILE_HEIGHT, image.height - top),
+      };
+    }
+  }
+}

@@ -1,0 +1,142 @@
+import type { BakedWarp } from './bake.ts';
+import type { Engine, Rectangle } from './engine.ts';
+import { narrowType } from './samples.ts';
+import type { Source } from './source.ts';
+import type { Target } from './target.ts';
+
+/** One call of `resample`. */
+export interface Job {
+  readonly engine: Engine;
+  readonly source: Source;
+  readonly target: Target;
+  /** One for all channels, or one for each. Grid g uses the engine's slot g. */
+  readonly grids: readonly BakedWarp[];
+  readonly radius: number;
+  readonly clamp: boolean;
+  readonly conserveFlux: boolean;
+}
+
+/** The clamp looks this many pixels to each side, whatever the kernel. */
+const CLAMP_RADIUS = 3;
+
+/** Renders the band's share of a tile, in halves if the source pixels under it do not fit into a box. */
+export function renderTile(job: Job, tile: Rectangle): void {
+  const { engine, source, target, grids, clamp } = job;
+  const part = target.clip(tile);
+  if (part.height <= 0) return;
+  const { needed, stretch } = locateTile(job, tile);
+  if (!needed) return target.writeMissing(part);
+  if (!source.canHold(needed)) return halve(tile).forEach((half) => renderTile(job, half));
+
+  source.load(needed);
+  const from = (part.top - tile.top) * tile.width;
+  const to = from + part.height * tile.width;
+  for (let channel = 0; channel < target.image.channels.length; channel++) {
+    const slot = grids.length > 1 ? channel : 0;
+    if (slot === channel) {
+      engine.address(slot, from, to);
+      if (job.conserveFlux || stretch > 1) {
+        placeTile(engine, grids[slot], tile);
+        engine.measureScales(slot);
+      }
+    }
+    engine.interpolate(channel, from, to, clamp);
+    engine.mendEdges(channel, slot, from, to, clamp);
+    if (stretch > 1) engine.smoothShrunk(channel, slot, from, to, clamp, stretch);
+    if (narrowType(source.image.channels[source.image.bayer ? 0 : channel]) < 0) {
+      target.writeValues(channel, part, restorePrecision(job, channel, slot, from, to), tile.width);
+    } else {
+      if (job.conserveFlux) engine.multiplyByAreas(from, to);
+      target.writeFloats(channel, part, engine.RESULT / 4 + from, tile.width);
+    }
+  }
+}
+
+/** Finds the tile's positions under each grid, the source pixels that they need if any, and the widest stretch. */
+function locateTile(job: Job, tile: Rectangle): { needed?: Rectangle; stretch: number } {
+  const { engine, source, grids, radius } = job;
+  let [left, top, right, bottom, scale] = [Infinity, Infinity, -1, -1, 0];
+  grids.forEach((grid, slot) => {
+    scale = Math.max(scale, copyControls(engine, grid, placeTile(engine, grid, tile), slot));
+    engine.locate(slot, source.image.width, source.image.height);
+    const bounds = engine.BOUNDS / 4;
+    left = Math.min(left, engine.integers[bounds]);
+    top = Math.min(top, engine.integers[bounds + 1]);
+    right = Math.max(right, engine.integers[bounds + 2]);
+    bottom = Math.max(bottom, engine.integers[bounds + 3]);
+  });
+  const stretch = radius > 0 ? engine.stretchFor(scale) : 1;
+  if (left > right) return { stretch };
+  const reach = Math.max(Math.ceil(radius * stretch), job.clamp ? CLAMP_RADIUS : 1);
+  const [width, height] = [right - left + 1 + 2 * reach, bottom - top + 1 + 2 * reach];
+  return { needed: { left: left - reach, top: top - reach, width, height }, stretch };
+}
+
+/** Tells the engine where the tile lies on the grid, and returns the control points that bear on it. */
+function placeTile(engine: Engine, { spacing }: BakedWarp, tile: Rectangle): Rectangle {
+  const [x, y] = [tile.left % spacing, tile.top % spacing];
+  const width = Math.ceil((x + tile.width) / spacing) + 3;
+  const height = Math.ceil((y + tile.height) / spacing) + 3;
+  engine.setTile(x, y, tile.width, tile.height, spacing, width);
+  return { left: (tile.left - x) / spacing, top: (tile.top - y) / spacing, width, height };
+}
+
+/** Returns a bound on the warp's scale there: a B-spline is never steeper than its control points are. */
+function copyControls(
+  engine: Engine,
+  { controls, columns, spacing }: BakedWarp,
+  part: Rectangle,
+  slot: number,
+): number {
+  const steepest = [0, 0, 0, 0];
+  let to = engine.controlsOf(slot) / 8;
+  for (let row = 0; row < part.height; row++) {
+    const start = 2 * ((part.top + row) * columns + part.left);
+    for (let i = 0; i < 2 * part.width; i++) {
+      const value = controls[start + i];
+      engine.doubles[to++] = value;
+      const across = i >= 2 ? Math.abs(value - controls[start + i - 2]) : 0;
+      const down = row > 0 ? Math.abs(value - controls[start + i - 2 * columns]) : 0;
+      if (across > steepest[i & 1]) steepest[i & 1] = across;
+      if (down > steepest[2 + (i & 1)]) steepest[2 + (i & 1)] = down;
+    }
+  }
+  return Math.max(Math.hypot(steepest[0], steepest[2]), Math.hypot(steepest[1], steepest[3])) / spacing;
+}
+
+function halve({ left, top, width, height }: Rectangle): Rectangle[] {
+  if (width > height) {
+    const half = width >> 1;
+    return [
+      { left, top, width: half, height },
+      { left: left + half, top, width: width - half, height },
+    ];
+  }
+  const half = height >> 1;
+  return [
+    { left, top, width, height: half },
+    { left, top: top + half, width, height: height - half },
+  ];
+}
+
+/** For wide samples: takes the nearest one as it is stored, and from the f32 result only the difference from it. */
+function restorePrecision(job: Job, channel: number, slot: number, from: number, to: number): Float64Array {
+  const { floats, integers, PHASES, RESULT, AREAS, TILE_BYTES } = job.engine;
+  const { box, image } = job.source;
+  const { offset, unit } = job.source.levels(channel);
+  const samples = image.bayer ? undefined : image.channels[channel];
+  const positions = job.engine.positionsOf(slot) / 4;
+  const corner = job.engine.boxOf(channel) / 4 - box.top * box.width - box.left;
+  const values = new Float64Array(to - from);
+  for (let pixel = from; pixel < to; pixel++) {
+    const result = floats[RESULT / 4 + pixel];
+    let value = result * unit + offset;
+    if (samples && !Number.isNaN(result)) {
+      const x = Math.floor(integers[positions + pixel] / PHASES + 0.5);
+      const y = Math.floor(integers[positions + TILE_BYTES / 4 + pixel] / PHASES + 0.5);
+      value = samples[y * image.width + x] + (result - floats[corner + y * box.width + x]) * unit;
+    }
+    values[pixel - from] = job.conserveFlux ? value * floats[AREAS / 4 + pixel] : value;
+  }
+  return values;
+}
