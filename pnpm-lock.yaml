@@ -80,6 +80,8 @@ importers:
         specifier: ^8.76.0
         version: 8.76.0(eslint@9.39.5)(typescript@5.9.3)
 
+  tooling/sky: {}
+
 packages:
 
   '@babel/generator@8.0.0-rc.3':

@@ -1,4 +1,4 @@
 export { boundsOf, type Bounds } from './bounds.ts';
 export { PointIndex } from './point-index.ts';
 export { neighbourDistances, typicalSpacing } from './spacing.ts';
-export { pickPoints, spreadSubset } from './subsets.ts';
+export { farthestPoints, pickPoints, spreadSubset } from './subsets.ts';

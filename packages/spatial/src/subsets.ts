@@ -37,3 +37,24 @@ export function pickPoints(points: ArrayLike<number>, indices: ArrayLike<number>
   }
   return picked;
 }
+
+/** Indices of up to `count` distinct points, each the farthest from those before it. Any prefix is evenly spread. */
+export function farthestPoints(points: ArrayLike<number>, count: number): number[] {
+  const gaps = new Float64Array(points.length / 2).fill(Infinity);
+  const chosen: number[] = [];
+  for (let next = 0; chosen.length < count && gaps[next] > 0;) {
+    chosen.push(next);
+    const x = points[2 * next];
+    const y = points[2 * next + 1];
+    for (let i = 0, widest = -1; i < gaps.length; i++) {
+      const dx = points[2 * i] - x;
+      const dy = points[2 * i + 1] - y;
+      gaps[i] = Math.min(gaps[i], dx * dx + dy * dy);
+      if (gaps[i] > widest) {
+        widest = gaps[i];
+        next = i;
+      }
+    }
+  }
+  return chosen;
+}

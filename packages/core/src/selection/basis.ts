@@ -1,0 +1,171 @@
+import { farthestPoints, pickPoints } from '@rbf/spatial';
+import { whitener } from '../algebra/cholesky.ts';
+import { type Matrix, multiply, zeros } from '../algebra/matrix.ts';
+import type { Kernel } from '../kernels.ts';
+import { FitError } from '../pairs.ts';
+
+/** Columns of a design matrix that hold the affine part, which is never penalised. */
+export const AFFINE_TERMS = 3;
+
+/** A centre whose kernel the others reproduce to this share of its variance would add only rounding error. */
+const REDUNDANT_CENTRE = 1e-11;
+
+/**
+ * Functions that span the affine maps and a kernel's sums over some centres. Their coefficients are such that the
+ * kernel's roughness penalty is simply the sum of squares of all but the first three.
+ */
+export interface Basis {
+  readonly centres: Float64Array;
+  /** A row for each point, a column for each function. */
+  design(points: Float64Array): Matrix;
+  /** Takes coefficients to plain terms: the factors of x, y and 1, then a weight for each centre. */
+  readonly expansion: Matrix;
+  /** The part of the kernel's own variance at each point that these centres cannot express. */
+  shortfall(points: Float64Array, design: Matrix): Float64Array;
+}
+
+/** Evenly spread centres among the points, the first three of which make a wide triangle. */
+export function chooseCentres(points: Float64Array, count: number): Float64Array {
+  const [start, ...others] = farthestPoints(points, Math.max(count, AFFINE_TERMS));
+  const order = [...others, start];
+  const area = (i: number): number => Math.abs(cross(pickPoints(points, [order[0], order[1], i])));
+  const third = order.reduce((best, i) => (area(i) > area(best) ? i : best));
+  if (!(area(third) > 0)) throw new FitError('The points lie on one line, so they do not fix a warp.');
+  return pickPoints(points, [...new Set([order[0], order[1], third, ...order])]);
+}
+
+function cross([ax, ay, bx, by, cx, cy]: Float64Array): number {
+  return (bx - ax) * (cy - ay) - (by - ay) * (cx - ax);
+}
+
+/**
+ * The first three centres are corners: the affine functions are their barycentric coordinates, and the kernel is taken
+ * less its affine interpolant through them. That makes any kernel of degree up to 1 positive definite, so a pivoted
+ * Cholesky factorisation can both drop the redundant centres and give well-conditioned functions.
+ */
+export function kernelBasis(kernel: Kernel, width: number, offered: Float64Array): Basis {
+  const corners = offered.slice(0, 2 * AFFINE_TERMS);
+  const barycentric = barycentricTerms(corners);
+  const terms = (points: Float64Array, centres: Float64Array): Matrix => plainTerms(kernel, width, points, centres);
+  const sharesOf = (points: Float64Array): Float64Array =>
+    multiply(terms(points, new Float64Array()), barycentric).data;
+
+  const shares = sharesOf(offered);
+  const { kept, factor } = pivotedCholesky(reducedGram(terms(offered, offered), shares));
+  const centres = pickPoints(offered, [0, 1, 2, ...kept]);
+
+  // Each kept centre's kernel comes with the corner weights that cancel its first moments.
+  const size = AFFINE_TERMS + kept.length;
+  const expansion = zeros(AFFINE_TERMS + size, size);
+  const white = whitener(factor).data;
+  for (let term = 0; term < AFFINE_TERMS; term++) {
+    expansion.data.set(barycentric.data.subarray(3 * term, 3 * term + 3), term * size);
+  }
+  kept.forEach((centre, j) => {
+    for (let k = j; k < kept.length; k++) {
+      const weight = white[j * kept.length + k];
+      expansion.data[(2 * AFFINE_TERMS + j) * size + AFFINE_TERMS + k] = weight;
+      for (let corner = 0; corner < AFFINE_TERMS; corner++) {
+        expansion.data[(AFFINE_TERMS + corner) * size + AFFINE_TERMS + k] -= shares[3 * centre + corner] * weight;
+      }
+    }
+  });
+
+  const design = (points: Float64Array): Matrix => multiply(terms(points, centres), expansion);
+  return {
+    centres,
+    expansion,
+    design,
+    shortfall(points, { data: rows }) {
+      const atCorners = design(corners).data;
+      const toCorners = terms(points, corners).data;
+      const amongCorners = terms(corners, corners).data;
+      return Float64Array.from({ length: points.length / 2 }, (_, i) => {
+        const share = rows.subarray(i * size, i * size + AFFINE_TERMS);
+        let left = kernel.value(0);
+        for (let a = 0; a < AFFINE_TERMS; a++) {
+          left -= 2 * share[a] * toCorners[6 * i + AFFINE_TERMS + a];
+          for (let b = 0; b < AFFINE_TERMS; b++) left += share[a] * share[b] * amongCorners[6 * a + AFFINE_TERMS + b];
+        }
+        for (let k = AFFINE_TERMS; k < size; k++) {
+          const through = share[0] * atCorners[k] + share[1] * atCorners[size + k] + share[2] * atCorners[2 * size + k];
+          left -= (rows[i * size + k] - through) ** 2;
+        }
+        return Math.max(0, left);
+      });
+    },
+  };
+}
+
+/** For each point a row: x, y, 1, then the kernel's value at each centre. */
+function plainTerms(kernel: Kernel, width: number, points: Float64Array, centres: Float64Array): Matrix {
+  const terms = zeros(points.length / 2, AFFINE_TERMS + centres.length / 2);
+  const { data } = terms;
+  const perSquare = 1 / (width * width);
+  for (let i = 0, entry = 0; i < points.length; i += 2) {
+    const x = (data[entry++] = points[i]);
+    const y = (data[entry++] = points[i + 1]);
+    data[entry++] = 1;
+    for (let j = 0; j < centres.length; j += 2) {
+      const dx = x - centres[j];
+      const dy = y - centres[j + 1];
+      data[entry++] = kernel.value((dx * dx + dy * dy) * perSquare);
+    }
+  }
+  return terms;
+}
+
+/** The matrix that takes a row (x, y, 1) to the point's barycentric coordinates in a triangle. */
+function barycentricTerms(corners: Float64Array): Matrix {
+  const terms = zeros(3, 3);
+  const area = cross(corners);
+  for (let corner = 0; corner < 3; corner++) {
+    const [bx, by, cx, cy] = pickPoints(corners, [(corner + 1) % 3, (corner + 2) % 3]);
+    terms.data[corner] = (by - cy) / area;
+    terms.data[3 + corner] = (cx - bx) / area;
+    terms.data[6 + corner] = (bx * cy - cx * by) / area;
+  }
+  return terms;
+}
+
+/** The Gram matrix of the centres, less its affine interpolant through the corners on both sides. */
+function reducedGram({ rows: size, columns, data }: Matrix, shares: Float64Array): Matrix {
+  const reduce = (source: Float64Array, stride: number, offset: number): Float64Array => {
+    const transposed = new Float64Array(size * size);
+    for (let i = 0; i < size; i++) {
+      const row = i * stride + offset;
+      for (let j = 0; j < size; j++) {
+        const through =
+          shares[3 * j] * source[row] + shares[3 * j + 1] * source[row + 1] + shares[3 * j + 2] * source[row + 2];
+        transposed[j * size + i] = source[row + j] - through;
+      }
+    }
+    return transposed;
+  };
+  return { rows: size, columns: size, data: reduce(reduce(data, columns, AFFINE_TERMS), size, 0) };
+}
+
+/** The rows that matter, most informative first, and the Cholesky factor of their part of the matrix. */
+function pivotedCholesky({ rows: size, data }: Matrix): { kept: number[]; factor: Matrix } {
+  const left = Float64Array.from({ length: size }, (_, i) => (i < AFFINE_TERMS ? 0 : data[i * size + i]));
+  const floor = REDUNDANT_CENTRE * Math.max(1, ...left);
+  const lower = new Float64Array(size * size);
+  const kept: number[] = [];
+  for (let column = 0; ; column++) {
+    const pivot = left.indexOf(Math.max(...left));
+    if (!(left[pivot] > floor)) break;
+    kept.push(pivot);
+    const root = Math.sqrt(left[pivot]);
+    for (let i = 0; i < size; i++) {
+      if (left[i] <= floor) continue;
+      let sum = data[pivot * size + i];
+      for (let k = 0; k < column; k++) sum -= lower[i * size + k] * lower[pivot * size + k];
+      lower[i * size + column] = sum / root;
+      left[i] -= (sum / root) ** 2;
+    }
+    left[pivot] = 0;
+  }
+  const factor = zeros(kept.length, kept.length);
+  kept.forEach((row, i) => factor.data.set(lower.subarray(row * size, row * size + i + 1), i * kept.length));
+  return { kept, factor };
+}

@@ -1,0 +1,123 @@
+import { boundsOf, pickPoints, spreadSubset, typicalSpacing } from '@rbf/spatial';
+import { type KernelName, KERNELS } from '../kernels.ts';
+import { type LinearModel, PAIRS_NEEDED } from '../linear-fit.ts';
+import { checkPairs, FitError, type Pairs } from '../pairs.ts';
+import type { Warp } from '../warp.ts';
+import { learnNoise, type Noise, statedAsNoise, type StatedNoise } from './noise.ts';
+import { type Guides, rbfFitter } from './rbf-fitter.ts';
+import { type Contender, searchModels, type SearchLimits } from './search.ts';
+import { settle } from './settle.ts';
+import { linearFitter, type ModelChoice, residualsOf } from './trial.ts';
+
+/** Models are compared on this many of the best pairs. More would cost time and not change the winner. */
+const PAIRS_FOR_SEARCH = 1200;
+/** A rival this far behind in log-likelihood has under 2% of the winner's odds, and adds nothing to the doubt. */
+const OUT_OF_THE_RACE = 4;
+
+export interface FitWarpOptions {
+  /** A linear model alone, or a kernel on top of the best linear model. Default `auto`: whichever predicts best. */
+  readonly model?: 'auto' | LinearModel | KernelName;
+  /** The kernel's width in the source's units, or in spacings of the points, as in `'3x'`. Default: cross-validated. */
+  readonly width?: number | `${number}x`;
+  /** λ, for weights scaled to a mean of 1. Default: cross-validated. */
+  readonly smoothing?: number;
+  /** Trust every pair, and fit by plain weighted least squares. Default false. */
+  readonly keepOutliers?: boolean;
+  /** Places that an RBF should pass near, each as closely as its variance says. They never count as evidence. */
+  readonly guides?: Required<Pairs>;
+}
+
+export interface WarpFit {
+  readonly warp: Warp;
+  readonly choice: ModelChoice;
+  /** Each target minus its prediction from the other pairs: dx0, dy0, dx1, ... */
+  readonly heldOut: Float64Array;
+  /** 1 for each pair that was used, 0 for each outlier. */
+  readonly inliers: Uint8Array;
+  /** At each source point, the variance of either coordinate of the warp's own error, in the target's units. */
+  variance(points: Float64Array): Float64Array;
+}
+
+/** Fits a smooth warp to noisy pairs, choosing whatever the options leave open by leave-one-out cross-validation. */
+export function fitWarp(pairs: Pairs, options: FitWarpOptions = {}): WarpFit {
+  const count = checkPairs(pairs);
+  const stated = statedNoise(pairs, options);
+  const limits = searchLimits(pairs, options);
+  const chosen = bestSpread(pairs.source, stated.variances);
+  const sample = { source: pickPoints(pairs.source, chosen), target: pickPoints(pairs.target, chosen) };
+  const sampleNoise = { ...stated, variances: Float64Array.from(chosen, (i) => stated.variances[i]) };
+  const [winner, ...rivals] = searchModels(sample, sampleNoise, limits);
+
+  const { candidate } = winner;
+  const fitter = candidate
+    ? rbfFitter(candidate, pairs, limits.guides)
+    : linearFitter(winner.trial.choice.linear, pairs);
+  const { trial, noise } = settle(
+    fitter,
+    stated,
+    count > chosen.length ? noiseUnder(winner, pairs, stated) : winner.noise,
+    count > chosen.length ? 0 : 1,
+  );
+  const close = rivals.filter((rival) => rival.standing < winner.standing + OUT_OF_THE_RACE);
+  return {
+    warp: trial.warp,
+    choice: trial.choice,
+    heldOut: trial.heldOut,
+    inliers: noise.inliers,
+    variance: (points) => pooledVariance([{ ...winner, trial }, ...close], points),
+  };
+}
+
+function statedNoise({ target, variances }: Pairs, options: FitWarpOptions): StatedNoise {
+  const { left, top, right, bottom } = boundsOf(target);
+  const stated = variances ?? new Float64Array(target.length / 2).fill(1);
+  const rounding =
+    (1e-9 * Math.hypot(right - left, bottom - top)) ** 2 / stated.reduce((a, b) => Math.min(a, b), Infinity);
+  return { variances: stated, absolute: variances !== undefined, rounding, robust: !options.keepOutliers };
+}
+
+function searchLimits({ source }: Pairs, { model = 'auto', width, smoothing, guides }: FitWarpOptions): SearchLimits {
+  if (model in PAIRS_NEEDED) return { linear: model as LinearModel };
+  if (model !== 'auto' && !(model in KERNELS)) throw new FitError(`There is no model called "${model}".`);
+  const size = typeof width === 'string' ? parseFloat(width) * typicalSpacing(source) : width;
+  if (size !== undefined && !(size > 0 && size < Infinity))
+    throw new FitError(`The width must be positive, not ${width}.`);
+  if (smoothing !== undefined && !(smoothing >= 0))
+    throw new FitError(`The smoothing must be 0 or more, not ${smoothing}.`);
+  const weighted: Guides | undefined = guides && {
+    ...guides,
+    weights: guides.variances.map((variance) => 1 / variance),
+  };
+  return { kernel: model === 'auto' ? undefined : (model as KernelName), width: size, smoothing, guides: weighted };
+}
+
+/** The most exact pairs of every neighbourhood, in their own order. */
+function bestSpread(source: Float64Array, variances: Float64Array): Uint32Array {
+  const order = Uint32Array.from(variances.keys());
+  if (order.length <= PAIRS_FOR_SEARCH) return order;
+  order.sort((a, b) => variances[a] - variances[b] || a - b);
+  return spreadSubset(pickPoints(source, order), PAIRS_FOR_SEARCH)
+    .map((i) => order[i])
+    .sort();
+}
+
+/** Weights for all pairs from a warp that saw only some, so that no outlier among the rest enters the last fit. */
+function noiseUnder({ trial }: Contender, pairs: Pairs, stated: StatedNoise): Noise {
+  const doubts = new Float64Array(stated.variances.length);
+  return learnNoise({ ...trial, heldOut: residualsOf(trial.warp, pairs), doubts }, stated, statedAsNoise(stated));
+}
+
+/** Where models that fit about equally well disagree, the winner is less sure than it believes by itself. */
+function pooledVariance(contenders: Contender[], points: Float64Array): Float64Array {
+  const odds = contenders.map(({ standing }) => Math.exp(contenders[0].standing - standing) || 1);
+  const total = odds.reduce((sum, each) => sum + each);
+  const places = contenders.map(({ trial }) => trial.warp.map(points));
+  const pooled = new Float64Array(points.length / 2);
+  contenders.forEach(({ trial }, k) => {
+    trial.variance(points).forEach((variance, i) => {
+      const apart = (places[k][2 * i] - places[0][2 * i]) ** 2 + (places[k][2 * i + 1] - places[0][2 * i + 1]) ** 2;
+      pooled[i] += (odds[k] / total) * (variance + apart / 2);
+    });
+  });
+  return pooled;
+}

@@ -1,0 +1,125 @@
+import { boundsOf, PointIndex } from '@rbf/spatial';
+import type { KernelName } from '../kernels.ts';
+import { type LinearModel, PAIRS_NEEDED } from '../linear-fit.ts';
+import { FitError, type Pairs } from '../pairs.ts';
+import type { LinearWarpJson } from '../warps/linear-warp.ts';
+import { statedAsNoise, type StatedNoise } from './noise.ts';
+import { type Guides, type RbfCandidate, rbfFitter } from './rbf-fitter.ts';
+import { type Judged, settle } from './settle.ts';
+import { linearFitter } from './trial.ts';
+
+/** The log-likelihood by which a model must beat a similarity: leave-one-out alone often rewards a lucky fit. */
+const HANDICAPS = { similarity: 0, affine: 2, homography: 3.5, rbf: 6 };
+/** With fewer pairs, cross-validation cannot tell a bent warp from noise. */
+const LEAST_PAIRS_FOR_RBF = 12;
+
+/** Each rung halves the width, from the diagonal of the points down, and needs more centres to fill them. */
+const CENTRES_BY_RUNG = [36, 60, 110, 200, 360];
+/** The width at which each kernel bends about like an inverse multiquadric of width 1. */
+const RELATIVE_WIDTHS: Partial<Record<KernelName, number>> = { multiquadric: 0.7, 'wendland-c2': 6, 'wendland-c4': 5 };
+/** The ladder is climbed with the usual winner; the others then compete on its best rung. */
+const LEADING_KERNEL = 'inverse-multiquadric';
+const RIVAL_KERNELS = ['multiquadric', 'thin-plate', 'wendland-c4', 'wendland-c2'] as const;
+/** Neighbours' residuals that agree by this many standard deviations show a shape that the model has missed. */
+const SIGNIFICANT_AGREEMENT = 3;
+
+export interface SearchLimits {
+  readonly linear?: LinearModel;
+  readonly kernel?: KernelName;
+  readonly width?: number;
+  readonly smoothing?: number;
+  readonly guides?: Guides;
+}
+
+export interface Contender extends Judged {
+  readonly candidate?: RbfCandidate;
+  /** The score with the model's handicap. */
+  readonly standing: number;
+}
+
+/** Every model tried, best first. */
+export function searchModels(pairs: Pairs, stated: StatedNoise, limits: SearchLimits): Contender[] {
+  const linear = tryLinearModels(pairs, stated, limits.linear);
+  const demanded = (limits.kernel ?? limits.width ?? limits.smoothing) !== undefined;
+  if (limits.linear || (!demanded && stated.variances.length < LEAST_PAIRS_FOR_RBF)) return linear;
+  const bent = tryKernels(pairs, stated, limits, linear[0]);
+  return demanded ? bent : ranked([...linear, ...bent]);
+}
+
+function ranked(contenders: Contender[]): Contender[] {
+  return contenders.toSorted((a, b) => a.standing - b.standing);
+}
+
+function tryLinearModels(pairs: Pairs, stated: StatedNoise, only?: LinearModel): Contender[] {
+  // A model competes only if it is still overdetermined with one pair left out.
+  const richer = (['affine', 'homography'] as const).filter(
+    (model) => stated.variances.length > PAIRS_NEEDED[model] + 1,
+  );
+  const contenders: Contender[] = [];
+  for (const model of only ? [only] : (['similarity', ...richer] as const)) {
+    try {
+      const start = contenders.at(-1)?.noise ?? statedAsNoise(stated);
+      const judged = settle(linearFitter(model, pairs), stated, start);
+      contenders.push({ ...judged, standing: judged.noise.score + HANDICAPS[model] });
+    } catch (error) {
+      // Points on one line still fix a similarity.
+      if (!(error instanceof FitError) || contenders.length === 0) throw error;
+    }
+  }
+  return ranked(contenders);
+}
+
+function tryKernels(pairs: Pairs, stated: StatedNoise, limits: SearchLimits, base: Contender): Contender[] {
+  const { left, top, right, bottom } = boundsOf(pairs.source);
+  const diagonal = Math.hypot(right - left, bottom - top);
+  const { matrix } = base.trial.warp.toJSON() as LinearWarpJson;
+  const tried: Contender[] = [];
+  const leader = (): Contender => ranked(tried)[0];
+
+  function attempt(kernel: KernelName, rung: number): void {
+    const natural = kernel === 'thin-plate' ? diagonal : ((RELATIVE_WIDTHS[kernel] ?? 1) * diagonal) / 2 ** rung;
+    // Guides spread the centres over a larger area.
+    const centres = Math.round(CENTRES_BY_RUNG[rung] * (limits.guides ? 1.5 : 1));
+    const { linear } = base.trial.choice;
+    const candidate = { linear, matrix, kernel, width: limits.width ?? natural, centres, smoothing: limits.smoothing };
+    const judged = settle(rbfFitter(candidate, pairs, limits.guides), stated, (leader() ?? base).noise);
+    tried.push({ ...judged, candidate, standing: judged.noise.score + HANDICAPS.rbf });
+  }
+
+  let bestRung = 0;
+  try {
+    const agreement = neighbourAgreement(pairs.source);
+    for (let rung = 0; rung < CENTRES_BY_RUNG.length; rung++) {
+      const before = leader() ?? base;
+      attempt(limits.kernel ?? LEADING_KERNEL, rung);
+      if (leader() === tried[rung]) bestRung = rung;
+      const gained = tried[rung].noise.score < before.noise.score - 1;
+      if (!gained && agreement(leader()) < SIGNIFICANT_AGREEMENT) break;
+    }
+  } catch (error) {
+    if (!(error instanceof FitError) || (limits.kernel ?? limits.width ?? limits.smoothing) !== undefined) throw error;
+    return [];
+  }
+  if (!limits.kernel && leader().noise.score < base.noise.score) {
+    for (const kernel of RIVAL_KERNELS) attempt(kernel, bestRung);
+  }
+  return ranked(tried);
+}
+
+/** How much the directions of neighbouring pairs' residuals agree, in standard deviations of pure noise. */
+function neighbourAgreement(points: Float64Array): (judged: Judged) => number {
+  const index = new PointIndex(points);
+  const neighbours = Array.from(
+    { length: points.length / 2 },
+    (_, i) => index.nearest(points[2 * i], points[2 * i + 1], 2)[1],
+  );
+  return ({ trial: { heldOut } }) => {
+    let sum = 0;
+    neighbours.forEach((j, i) => {
+      const [ax, ay, bx, by] = [heldOut[2 * i], heldOut[2 * i + 1], heldOut[2 * j], heldOut[2 * j + 1]];
+      sum += (ax * bx + ay * by) / Math.sqrt((ax * ax + ay * ay) * (bx * bx + by * by)) || 0;
+    });
+    // A random cosine has variance 1/2, and 62% of nearest neighbours are mutual and so counted twice.
+    return sum / Math.sqrt(0.5 * 1.62 * neighbours.length);
+  };
+}

@@ -1,0 +1,4 @@
+export type { Exposure } from './expose.ts';
+export { type Random, seededRandom } from './random.ts';
+export { rmsDistance, type Scene, type SceneOptions, simulateScene } from './scene.ts';
+export type { Shot } from './shot.ts';
