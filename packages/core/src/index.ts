@@ -7,3 +7,4 @@ export { linearWarp } from './warps/linear-warp.ts';
 export { warpFromJson } from './warps/warp-from-json.ts';
 export { fitWarp, type FitWarpOptions, type WarpFit } from './selection/fit-warp.ts';
 export type { ModelChoice } from './selection/trial.ts';
+export { median } from './median.ts';

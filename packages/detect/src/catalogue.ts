@@ -1,0 +1,59 @@
+import { median } from '@rbf/core';
+import { PointIndex } from '@rbf/spatial';
+import type { Star } from './measure.ts';
+import { positionsOf } from './sources.ts';
+import { STAR_FLAGS, type Stars } from './stars.ts';
+
+/** In the window's σ. A neighbour further off has no pull. */
+const NEIGHBOUR_REACH = 5.5;
+/** A neighbour pulls about alike in every frame. This share of its pull changes with seeing and filter. */
+const CHANGING_SHARE_OF_PULL = 0.3;
+/** Sizes, relative to the frame's typical source, that make one sharp or extended. */
+const SHARP = 0.6;
+const EXTENDED = 2;
+/** An extended source has no one centre: in another frame it may seem this share of its FWHM away. */
+const VAGUENESS = 0.03;
+
+type Columns = Omit<Stars, 'width' | 'height' | 'count' | 'background'>;
+
+/** Lists the stars brightest first, and judges each against its neighbours and the frame's other sources. */
+export function catalogue(measured: readonly Star[]): Columns {
+  const stars = withoutRepeats(measured.toSorted((a, b) => b.flux - a.flux));
+  const points = positionsOf(stars);
+  const index = new PointIndex(points);
+  const clear = stars.filter((star) => star.significance > 10 && !star.saturated);
+  const typical = median((clear.length > 0 ? clear : stars).map((star) => star.fwhm));
+
+  const flags = new Uint8Array(stars.length);
+  const variances = new Float64Array(stars.length);
+  stars.forEach((star, i) => {
+    let pull = 0;
+    for (const j of index.within(star.x, star.y, NEIGHBOUR_REACH * star.window)) {
+      const distance = Math.sqrt((stars[j].x - star.x) ** 2 + (stars[j].y - star.y) ** 2);
+      pull += (stars[j].flux / star.flux) * distance * Math.exp(-((distance / (2 * star.window)) ** 2));
+    }
+    const blending = (CHANGING_SHARE_OF_PULL * Math.min(pull, star.window)) ** 2;
+    const extended = !star.saturated && star.fwhm > EXTENDED * typical;
+    variances[i] = star.variance + blending + (extended ? (VAGUENESS * star.fwhm) ** 2 : 0);
+    if (star.saturated) flags[i] |= STAR_FLAGS.saturated;
+    if (blending > star.variance) flags[i] |= STAR_FLAGS.blended;
+    if (star.fwhm < SHARP * typical) flags[i] |= STAR_FLAGS.sharp;
+    if (extended) flags[i] |= STAR_FLAGS.extended;
+  });
+
+  const column = (value: (star: Star) => number): Float64Array => new Float64Array(stars.map(value));
+  return {
+    points,
+    variances,
+    fluxes: column((star) => star.flux),
+    fwhms: column((star) => star.fwhm),
+    roundnesses: column((star) => star.roundness),
+    flags,
+  };
+}
+
+/** Two peaks on one trailed or saturated star lead to the same centroid. The brighter measurement stays. */
+function withoutRepeats(stars: Star[]): Star[] {
+  const index = new PointIndex(positionsOf(stars));
+  return stars.filter(({ x, y, window }, i) => index.within(x, y, window).every((other) => other >= i));
+}
