@@ -1,0 +1,118 @@
+import type { Bounds } from '@rbf/spatial';
+
+/** What is believed about the map before any pair is seen. */
+export interface Prior {
+  /** How far the map may depart from a similarity, as a share of the field's radius. */
+  readonly distortion: number;
+  /** The polynomial's degree. */
+  readonly degree: number;
+  /** In pixels: the least error of a pair that its stated variance does not cover. */
+  readonly slack: number;
+}
+
+/** Each degree is expected to matter this much less than the one before. */
+const FALL_BY_DEGREE = 0.6;
+
+/** A similarity to start from: `from` goes to `to`, and `turn` is its 2x2 matrix, right to within `doubt` of itself. */
+export interface Start {
+  readonly from: readonly [number, number];
+  readonly to: readonly [number, number];
+  readonly turn: readonly [number, number, number, number];
+  readonly doubt: number;
+}
+
+/**
+ * A polynomial map that learns one pair at a time (recursive least squares) and knows how unsure it is everywhere.
+ * It only has to say where to look for a partner; the warp itself is fitted later.
+ */
+export class Predictor {
+  /** The results of the latest `predict`: the place, and the variance of either coordinate. */
+  x = 0;
+  y = 0;
+  variance = 0;
+  readonly scale: number;
+
+  readonly #degree: number;
+  readonly #centre: readonly [number, number];
+  readonly #radius: number;
+  readonly #terms: Float64Array;
+  readonly #alongX: Float64Array;
+  readonly #alongY: Float64Array;
+  /** The coefficients' covariance, the same for x and y, and its product with the latest terms. */
+  readonly #covariance: Float64Array;
+  readonly #gain: Float64Array;
+
+  constructor({ left, top, right, bottom }: Bounds, { from, to, turn, doubt }: Start, { distortion, degree }: Prior) {
+    const size = ((degree + 1) * (degree + 2)) / 2;
+    const radius = Math.hypot(right - left, bottom - top) / 2;
+    const [dx, dy] = [(left + right) / 2 - from[0], (top + bottom) / 2 - from[1]];
+    this.scale = Math.hypot(turn[0], turn[2]);
+    this.#degree = degree;
+    this.#centre = [(left + right) / 2, (top + bottom) / 2];
+    this.#radius = radius;
+    this.#terms = new Float64Array(size);
+    this.#gain = new Float64Array(size);
+    this.#alongX = new Float64Array(size);
+    this.#alongY = new Float64Array(size);
+    this.#alongX.set([to[0] + turn[0] * dx + turn[1] * dy, turn[0] * radius, turn[1] * radius]);
+    this.#alongY.set([to[1] + turn[2] * dx + turn[3] * dy, turn[2] * radius, turn[3] * radius]);
+    this.#covariance = new Float64Array(size * size);
+    for (let order = 0, term = 0; order <= degree; order++) {
+      const share =
+        order === 0
+          ? 10 * (doubt + distortion)
+          : order === 1
+            ? doubt + distortion
+            : distortion * FALL_BY_DEGREE ** (order - 2);
+      for (let i = 0; i <= order; i++, term++) this.#covariance[term * (size + 1)] = (share * radius * this.scale) ** 2;
+    }
+  }
+
+  /** Sets `x` and `y` only, which is much quicker than `predict`. */
+  locate(x: number, y: number): void {
+    const terms = this.#terms;
+    const u = (x - this.#centre[0]) / this.#radius;
+    const v = (y - this.#centre[1]) / this.#radius;
+    terms[0] = 1;
+    for (let order = 1, term = 1; order <= this.#degree; order++) {
+      for (let i = 0; i < order; i++, term++) terms[term] = u * terms[term - order];
+      terms[term] = v * terms[term - order - 1];
+      term++;
+    }
+    let sumX = 0;
+    let sumY = 0;
+    for (let i = 0; i < terms.length; i++) {
+      sumX += terms[i] * this.#alongX[i];
+      sumY += terms[i] * this.#alongY[i];
+    }
+    this.x = sumX;
+    this.y = sumY;
+  }
+
+  predict(x: number, y: number): void {
+    this.locate(x, y);
+    const terms = this.#terms;
+    const covariance = this.#covariance;
+    let variance = 0;
+    for (let i = 0, entry = 0; i < terms.length; i++) {
+      let sum = 0;
+      for (let j = 0; j < terms.length; j++) sum += covariance[entry++] * terms[j];
+      this.#gain[i] = sum;
+      variance += sum * terms[i];
+    }
+    this.variance = Math.max(0, variance);
+  }
+
+  /** Learns that the latest predicted point was seen at (x, y), with variance `noise`. */
+  learn(x: number, y: number, noise: number): void {
+    const gain = this.#gain;
+    const covariance = this.#covariance;
+    const precision = 1 / (this.variance + noise);
+    for (let i = 0, entry = 0; i < gain.length; i++) {
+      const share = gain[i] * precision;
+      this.#alongX[i] += share * (x - this.x);
+      this.#alongY[i] += share * (y - this.y);
+      for (let j = 0; j < gain.length; j++) covariance[entry++] -= share * gain[j];
+    }
+  }
+}

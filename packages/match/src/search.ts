@@ -1,0 +1,47 @@
+import { type Evidence, PRIORS, weighSeed } from './evidence.ts';
+import type { Field } from './field.ts';
+import { findSeeds } from './seeds.ts';
+import { trianglesOf } from './triangles.ts';
+
+/**
+ * Neighbours agree only when both lists reach about equally deep into the sky. With an unknown scale and overlap that
+ * depth is unknown too, so the brightest few of one list are tried against the brightest few, and many, of the other.
+ */
+const DEPTHS = [10, 30, 90, 270, 800, 2400];
+/** Scales of 4 either way make depths 16 times apart. */
+const WIDEST_RATIO = 30;
+/** The product of the depths bounds the time that it takes to refuse a frame. */
+const LARGEST_PRODUCT = 2e6;
+const SEEDS_TESTED = 12;
+/** Unrelated fields are accepted less often than this. */
+const FALSE_MATCH_RATE = 1e-6;
+export const LEAST_STARS = 4;
+
+/** The first seed that chance cannot explain, allowing for every guess that could have been made before it. */
+export function searchForMatch(reference: Field, frame: Field): Evidence | undefined {
+  if (Math.min(reference.count, frame.count) < LEAST_STARS) return undefined;
+  let guesses = 0;
+  for (const [ourDepth, theirDepth] of depthPairs(reference.count, frame.count)) {
+    const [ours, theirs] = [reference.brightest(ourDepth), frame.brightest(theirDepth)];
+    // Any longest side could have been laid on any other, either way up.
+    guesses += 2 * PRIORS.length * trianglesOf(ours).count * trianglesOf(theirs).count;
+    const deeper = frame.brightest(DEPTHS.find((depth) => depth > theirDepth) ?? theirDepth);
+    for (const seed of findSeeds(ours, theirs).slice(0, SEEDS_TESTED)) {
+      const evidence = weighSeed(ours, deeper, seed);
+      const needed = Math.log(guesses / FALSE_MATCH_RATE);
+      if (evidence.links.length >= LEAST_STARS && evidence.logOdds > needed) return evidence;
+    }
+  }
+  return undefined;
+}
+
+/** Cheapest first. */
+function depthPairs(ourCount: number, theirCount: number): [number, number][] {
+  const depths = (count: number): number[] => [...new Set(DEPTHS.map((depth) => Math.min(depth, count)))];
+  const imbalance = ([a, b]: [number, number]): number => Math.max(a / b, b / a);
+  const cost = (pair: [number, number]): number => pair[0] * pair[1] * imbalance(pair) ** 2;
+  return depths(ourCount)
+    .flatMap((ours) => depths(theirCount).map((theirs): [number, number] => [ours, theirs]))
+    .filter((pair) => imbalance(pair) <= WIDEST_RATIO && pair[0] * pair[1] <= LARGEST_PRODUCT)
+    .sort((a, b) => cost(a) - cost(b));
+}

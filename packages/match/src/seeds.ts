@@ -1,0 +1,80 @@
+import type { Field, Link } from './field.ts';
+import { NEIGHBOURS, SHAPE_CELLS, SHAPE_TOLERANCE, shapeCell, trianglesOf } from './triangles.ts';
+
+/** A neighbour agrees with a triangle if it lands within this share of its distance from the triangle's apex. */
+const NEIGHBOUR_TOLERANCE = 0.05;
+
+/** Two similar triangles: a guess at how the fields lie on each other near one place. */
+export interface Seed {
+  /** The ends of the longest side, then the apex. */
+  readonly links: readonly [Link, Link, Link];
+  /** The similarity that the longest sides give, as a 2x2 matrix, row by row. */
+  readonly turn: readonly [number, number, number, number];
+  /** How many of the surrounding stars agree. */
+  readonly support: number;
+}
+
+/** The pairs of similar triangles whose surroundings agree too, best first. */
+export function findSeeds(reference: Field, frame: Field): Seed[] {
+  const [ours, theirs] = [trianglesOf(reference), trianglesOf(frame)];
+  const [p, q] = [reference.points, frame.points];
+  const needed = Math.min(reference.count, frame.count) > NEIGHBOURS ? 2 : 1;
+  const seeds: Seed[] = [];
+
+  function check(t: number, u: number): void {
+    const a = ours.corners[3 * t];
+    const b = ours.corners[3 * t + 1];
+    const c = ours.corners[3 * t + 2];
+    const d = theirs.corners[3 * u];
+    const e = theirs.corners[3 * u + 1];
+    const f = theirs.corners[3 * u + 2];
+    const flip = handedness(p, a, b, c) * handedness(q, d, e, f) < 0 ? -1 : 1;
+    const fromX = p[2 * b] - p[2 * a];
+    const fromY = flip * (p[2 * b + 1] - p[2 * a + 1]);
+    const toX = q[2 * e] - q[2 * d];
+    const toY = q[2 * e + 1] - q[2 * d + 1];
+    const cos = (toX * fromX + toY * fromY) / (fromX * fromX + fromY * fromY);
+    const sin = (toY * fromX - toX * fromY) / (fromX * fromX + fromY * fromY);
+
+    let support = 0;
+    for (let i = c * NEIGHBOURS; i < (c + 1) * NEIGHBOURS; i++) {
+      const star = ours.neighbours[i];
+      if (star < 0 || star === a || star === b) continue;
+      const dx = p[2 * star] - p[2 * c];
+      const dy = flip * (p[2 * star + 1] - p[2 * c + 1]);
+      const x = q[2 * f] + cos * dx - sin * dy;
+      const y = q[2 * f + 1] + sin * dx + cos * dy;
+      const tolerance = NEIGHBOUR_TOLERANCE ** 2 * (cos * cos + sin * sin) * (dx * dx + dy * dy) + 1;
+      for (let j = f * NEIGHBOURS; j < (f + 1) * NEIGHBOURS; j++) {
+        const other = theirs.neighbours[j];
+        if (other < 0) break;
+        const missX = q[2 * other] - x;
+        const missY = q[2 * other + 1] - y;
+        if (missX * missX + missY * missY > tolerance || other === d || other === e) continue;
+        support++;
+        break;
+      }
+    }
+    if (support < needed) return;
+    // prettier-ignore
+    seeds.push({ links: [[a, d], [b, e], [c, f]], turn: [cos, -flip * sin, sin, flip * cos], support });
+  }
+
+  for (let t = 0; t < ours.count; t++) {
+    const middle = ours.shapes[2 * t];
+    const shortest = ours.shapes[2 * t + 1];
+    const centre = shapeCell(middle, shortest);
+    for (let cell = centre - SHAPE_CELLS; cell <= centre + SHAPE_CELLS; cell += SHAPE_CELLS) {
+      for (let u = theirs.starts[cell - 1]; u < theirs.starts[cell + 2]; u++) {
+        const apart = (theirs.shapes[2 * u] - middle) ** 2 + (theirs.shapes[2 * u + 1] - shortest) ** 2;
+        if (apart < SHAPE_TOLERANCE ** 2) check(t, u);
+      }
+    }
+  }
+  return seeds.sort((a, b) => b.support - a.support);
+}
+
+function handedness(points: Float64Array, a: number, b: number, c: number): number {
+  const [x, y] = [points[2 * a], points[2 * a + 1]];
+  return (points[2 * b] - x) * (points[2 * c + 1] - y) - (points[2 * b + 1] - y) * (points[2 * c] - x);
+}

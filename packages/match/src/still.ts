@@ -1,0 +1,98 @@
+import { median } from '@rbf/core';
+import { pickPoints, PointIndex } from '@rbf/spatial';
+import type { Field, Link } from './field.ts';
+import type { Start } from './predictor.ts';
+
+/** In pixels. Trees sway and lamps flicker, so what stays still does not do so exactly. */
+const STILL_RADIUS = 1.2;
+/** Sources this much wider than others are of another kind. */
+export const CLEARLY_WIDER = 1.25;
+/** To pass for stars that did not move, the still sources must reach this share of the area that has sources. */
+const LEAST_COVER = 0.6;
+
+/** Sources that lie on the same part of the sensor in both lists. */
+export interface Still {
+  readonly links: readonly Link[];
+  readonly start: Start;
+}
+
+/** The sources that did not move, if there are more than chance would give. A file may store the sensor flipped. */
+export function findStill(reference: Field, frame: Field): Still | undefined {
+  const { width, height } = reference.list;
+  const sameSize =
+    width !== undefined && height !== undefined && width === frame.list.width && height === frame.list.height;
+  // A sample of the brightest is enough to tell which way up the sensor is.
+  const sample = Math.min(reference.count, 1000);
+  const chance = sample * frame.meanDensity * Math.PI * STILL_RADIUS ** 2;
+  const ways = sameSize
+    ? [
+        [1, 1],
+        [1, -1],
+        [-1, 1],
+        [-1, -1],
+      ]
+    : [[1, 1]];
+  for (const [alongX, alongY] of ways) {
+    const to = [alongX < 0 ? reference.bounds.right : 0, alongY < 0 ? reference.bounds.bottom : 0] as const;
+    const start: Start = { from: [0, 0], to, turn: [alongX, 0, 0, alongY], doubt: 0.001 };
+    if (linksUnder(start, reference, frame, sample).length >= 3 + 3 * chance + 4 * Math.sqrt(chance)) {
+      return { links: linksUnder(start, reference, frame, reference.count), start };
+    }
+  }
+  return undefined;
+}
+
+function linksUnder({ to, turn }: Start, { points }: Field, frame: Field, count: number): Link[] {
+  const links: Link[] = [];
+  for (let star = 0; star < count; star++) {
+    const near = frame.index.within(
+      to[0] + turn[0] * points[2 * star],
+      to[1] + turn[3] * points[2 * star + 1],
+      STILL_RADIUS,
+    );
+    if (near.length > 0) links.push([star, Math.min(...near)]);
+  }
+  return links;
+}
+
+/**
+ * With no other match, whether the still sources are the stars of a session that did not move. They are not if either
+ * list has a second population that the other lacks: a sky above the lamps, or stars among the hot pixels.
+ */
+export function areUnmovedStars(reference: Field, frame: Field, links: readonly Link[]): boolean {
+  return [reference, frame].every((field, side) => {
+    const stillStars = links.map((link) => link[side]).sort((a, b) => a - b);
+    const still = new Set(stillStars);
+    // Only sources brighter than most of the still ones are sure to show in the other list.
+    const bright = [...Array(stillStars[Math.floor(0.7 * stillStars.length)] + 1).keys()];
+    const size = median(stillStars.map((star) => field.fwhm(star)));
+    const starlike = bright.filter((star) => field.fwhm(star) * CLEARLY_WIDER > size);
+    const wide = bright.filter((star) => field.fwhm(star) > CLEARLY_WIDER * size);
+    const isLost = (stars: number[]): boolean =>
+      stars.filter((star) => !still.has(star)).length > Math.max(2, stars.length / 2);
+    return !isLost(starlike) && !isLost(wide) && cover(field, still) >= LEAST_COVER;
+  });
+}
+
+/** Of the grid cells that hold sources, the share that hold a still one. The grid has several still ones a cell. */
+function cover({ points, bounds, count }: Field, still: Set<number>): number {
+  const side = Math.max(1, Math.min(8, Math.floor(Math.sqrt(still.size / 4))));
+  const cellOf = (star: number): number =>
+    Math.floor((side * (points[2 * star + 1] - bounds.top)) / (bounds.bottom - bounds.top + 1)) * side +
+    Math.floor((side * (points[2 * star] - bounds.left)) / (bounds.right - bounds.left + 1));
+  return new Set([...still].map(cellOf)).size / new Set([...Array(count).keys()].map(cellOf)).size;
+}
+
+/**
+ * When some sources stay and others move, the moving ones are normally the stars. But in frames that were registered
+ * before, the stars stay and the hot pixels move. Then the still ones are wider, and mingle with the others as lamps
+ * and trees do not.
+ */
+export function stillOutranksMoving(field: Field, still: readonly number[], moving: readonly number[]): boolean {
+  const size = (stars: readonly number[]): number => median(stars.map((star) => field.fwhm(star)));
+  if (size(still) < CLEARLY_WIDER * size(moving)) return false;
+  const points = pickPoints(field.points, [...still, ...moving]);
+  const index = new PointIndex(points);
+  const mingled = still.filter((_, i) => index.nearest(points[2 * i], points[2 * i + 1], 2)[1] >= still.length);
+  return mingled.length / still.length > (0.5 * moving.length) / (still.length + moving.length);
+}
