@@ -42,11 +42,56 @@ importers:
         specifier: workspace:^
         version: link:../spatial
 
+  packages/detect:
+    dependencies:
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../core
+      '@rbf/spatial':
+        specifier: workspace:^
+        version: link:../spatial
+
   packages/io:
     dependencies:
       '@rbf/core':
         specifier: workspace:^
         version: link:../core
+
+  packages/match:
+    dependencies:
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../core
+      '@rbf/spatial':
+        specifier: workspace:^
+        version: link:../spatial
+
+  packages/quality:
+    dependencies:
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../core
+      '@rbf/spatial':
+        specifier: workspace:^
+        version: link:../spatial
+
+  packages/register:
+    dependencies:
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../core
+      '@rbf/detect':
+        specifier: workspace:^
+        version: link:../detect
+      '@rbf/match':
+        specifier: workspace:^
+        version: link:../match
+      '@rbf/quality':
+        specifier: workspace:^
+        version: link:../quality
+      '@rbf/spatial':
+        specifier: workspace:^
+        version: link:../spatial
 
   packages/resample:
     dependencies:

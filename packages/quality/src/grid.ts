@@ -1,0 +1,41 @@
+import type { Size } from '@rbf/core';
+
+/** Evenly spaced points over an image, row by row. */
+export interface Grid {
+  readonly columns: number;
+  readonly rows: number;
+  readonly points: Float64Array;
+}
+
+/** The centres of nearly square cells, `cells` of them along the image's longer side. */
+export function cellCentres({ width, height }: Size, cells: number): Grid {
+  const [columns, rows] = [width, height].map((side) =>
+    Math.max(1, Math.round((cells * side) / Math.max(width, height))),
+  );
+  return lattice(
+    columns,
+    rows,
+    (i) => ((i + 0.5) * width) / columns - 0.5,
+    (j) => ((j + 0.5) * height) / rows - 0.5,
+  );
+}
+
+/** Points at most `step` apart, from the first pixel to the last. */
+export function edgeToEdge({ width, height }: Size, step: number): Grid {
+  const [columns, rows] = [width, height].map((side) => Math.ceil(side / step) + 1);
+  return lattice(
+    columns,
+    rows,
+    (i) => (i * (width - 1)) / (columns - 1),
+    (j) => (j * (height - 1)) / (rows - 1),
+  );
+}
+
+function lattice(columns: number, rows: number, x: (column: number) => number, y: (row: number) => number): Grid {
+  const points = new Float64Array(2 * columns * rows);
+  for (let i = 0; i < columns * rows; i++) {
+    points[2 * i] = x(i % columns);
+    points[2 * i + 1] = y(Math.floor(i / columns));
+  }
+  return { columns, rows, points };
+}

@@ -1,0 +1,95 @@
+import type { FitWarpOptions } from '@rbf/core';
+import type { MatchError, MatchFailure, StarList } from '@rbf/match';
+import type { Quality, SoundFit } from '@rbf/quality';
+
+export type RefusalCode = MatchFailure | 'poor-fit';
+
+/** A frame that cannot be registered. The message gives the counts and a likely cause. */
+export class Refusal extends Error {
+  override readonly name = 'Refusal';
+  readonly code: RefusalCode;
+
+  constructor(code: RefusalCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+const LEAST_STARS = 4;
+/** A frame with under this share of the reference's stars has lost its sky, more likely than changed it. */
+const STARVED = 0.1;
+/** In pixels. A warp that is unsure by more than a star's width even among its stars would smear a stack. */
+const USELESS_ERROR = 3;
+const NOTABLE_ERROR = 0.3;
+const LEAST_SUPPORT = 0.8;
+const FEW_PAIRS = 12;
+
+export function explainMismatch(error: MatchError, frame: StarList, reference: StarList): Refusal {
+  const [found, wanted] = [frame, reference].map(countOf);
+  const refuse = (message: string): Refusal => new Refusal(error.code, message, { cause: error });
+  switch (error.code) {
+    case 'too-few-stars':
+      return found < LEAST_STARS
+        ? refuse(
+            `Found ${stars(found)} and need ${LEAST_STARS}; the reference has ${stars(wanted)}. Cloud, or a closed cover?`,
+          )
+        : refuse(`The reference has ${stars(wanted)} and needs ${LEAST_STARS}. Choose another reference.`);
+    case 'only-still-sources':
+      return refuse(
+        `Of its ${stars(found)} and the reference's ${number(wanted)}, only sources that never move agree, such as hot pixels or lamps. Cloud, a dark frame, or another target?`,
+      );
+    case 'no-common-stars':
+      return refuse(
+        `Its ${stars(found)} share no pattern with the reference's ${number(wanted)}. ` +
+          (found < STARVED * wanted ? 'Cloud, dew, or lost focus?' : 'Another target, or too little overlap?'),
+      );
+  }
+}
+
+/** A model that the user demanded is theirs to judge, so it is never refused for a large error. */
+export function refuseIfUnfit(
+  { repair }: SoundFit,
+  { supportedError }: Quality,
+  { model = 'auto' }: FitWarpOptions,
+): void {
+  if (model !== 'auto' || supportedError <= USELESS_ERROR) return;
+  const why = repair ? 'no warp fits them without folding' : 'they do not fix the warp';
+  throw new Refusal(
+    'poor-fit',
+    `Stars match, but ${why}: it could be ${pixels(supportedError)} off. Too few stars, or badly smeared ones?`,
+  );
+}
+
+export function warningsFor({ repair, inliers }: SoundFit, quality: Quality): string[] {
+  const { support, supportedError, expectedError } = quality;
+  const pairs = inliers.reduce((count, used) => count + used, 0);
+  const warnings: string[] = [];
+  if (support < LEAST_SUPPORT) {
+    warnings.push(
+      `${Math.round(100 * (1 - support))}% of the frame has no matched stars, so the warp is extrapolated there. ` +
+        `The expected error is ${pixels(supportedError)} among the stars and ${pixels(expectedError)} overall.`,
+    );
+  }
+  if (supportedError > NOTABLE_ERROR)
+    warnings.push(`The warp is unsure by ${pixels(supportedError)}: the stars are few, faint or smeared.`);
+  if (pairs < FEW_PAIRS) warnings.push(`Only ${stars(pairs)} matched, too few to measure lens distortion.`);
+  if (repair === 'smoothed') warnings.push('The closest warp folded, so a smoother one was used.');
+  if (repair === 'linear') warnings.push('Every bent warp folded, so only a linear model was used.');
+  return warnings;
+}
+
+function countOf(list: StarList): number {
+  return 'count' in list && typeof list.count === 'number' ? list.count : list.points.length / 2;
+}
+
+function number(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+function stars(count: number): string {
+  return `${number(count)} ${count === 1 ? 'star' : 'stars'}`;
+}
+
+function pixels(length: number): string {
+  return `${Number(length.toPrecision(2))} px`;
+}
