@@ -41,6 +41,9 @@ importers:
       '@rbf/spatial':
         specifier: workspace:^
         version: link:../spatial
+      '@rbf/spline':
+        specifier: workspace:^
+        version: link:../spline
 
   packages/detect:
     dependencies:

@@ -1,4 +1,5 @@
 export { symmetricEigen } from './eigen';
+export { addSymmetricProduct, choleskyWork, factorCholesky, factorLu, solveTriangle, subtractProduct } from './factor';
 export { multiplyAdd } from './multiply';
 
 /** Memory from here up belongs to the caller. */

@@ -8,30 +8,34 @@ export interface Kernel {
   slope(s: number): number;
   /** The lowest degree of polynomial that makes the system solvable; −1 for none. */
   readonly degree: number;
-  /** Whether the kernel is 0 from q = 1 outwards. */
-  readonly compact: boolean;
+  /** The q beyond which the kernel is 0, if there is one. Its system is then solved as a sparse one. */
+  readonly support?: number;
 }
 
-export type KernelName = 'thin-plate' | 'multiquadric' | 'inverse-multiquadric' | 'wendland-c2' | 'wendland-c4';
+export type KernelName =
+  | 'thin-plate'
+  | 'multiquadric'
+  | 'inverse-multiquadric'
+  | 'wendland-c2'
+  | 'wendland-c4'
+  | 'gaussian'
+  | 'inverse-quadratic';
 
 export const KERNELS: Readonly<Record<KernelName, Kernel>> = {
   'thin-plate': {
     value: (s) => (s > 0 ? 0.5 * s * Math.log(s) : 0),
     slope: (s) => (s > 0 ? 0.5 * (Math.log(s) + 1) : 0),
     degree: 1,
-    compact: false,
   },
   multiquadric: {
     value: (s) => -Math.sqrt(1 + s),
     slope: (s) => -0.5 / Math.sqrt(1 + s),
     degree: 0,
-    compact: false,
   },
   'inverse-multiquadric': {
     value: (s) => 1 / Math.sqrt(1 + s),
     slope: (s) => -0.5 / ((1 + s) * Math.sqrt(1 + s)),
     degree: -1,
-    compact: false,
   },
   'wendland-c2': {
     value(s) {
@@ -44,7 +48,7 @@ export const KERNELS: Readonly<Record<KernelName, Kernel>> = {
       return -10 * rest * rest * rest;
     },
     degree: -1,
-    compact: true,
+    support: 1,
   },
   'wendland-c4': {
     value(s) {
@@ -58,6 +62,16 @@ export const KERNELS: Readonly<Record<KernelName, Kernel>> = {
       return -28 * square * square * (1 - q) * (5 * q + 1);
     },
     degree: -1,
-    compact: true,
+    support: 1,
+  },
+  gaussian: {
+    value: (s) => Math.exp(-s),
+    slope: (s) => -Math.exp(-s),
+    degree: -1,
+  },
+  'inverse-quadratic': {
+    value: (s) => 1 / (1 + s),
+    slope: (s) => -1 / ((1 + s) * (1 + s)),
+    degree: -1,
   },
 };

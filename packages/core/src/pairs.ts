@@ -9,6 +9,13 @@ export interface Pairs {
 /** The points cannot determine the model that was asked for. */
 export class FitError extends Error {
   override readonly name = 'FitError';
+  /** The indices of the points at fault, where some can be singled out. */
+  readonly points: readonly number[];
+
+  constructor(message: string, points: readonly number[] = []) {
+    super(message);
+    this.points = points;
+  }
 }
 
 /** Throws unless the arrays agree in length and hold usable numbers. Returns the number of pairs. */
@@ -19,14 +26,31 @@ export function checkPairs({ source, target, variances }: Pairs): number {
     );
   }
   const count = source.length / 2;
-  for (const [name, points] of Object.entries({ Source: source, Target: target })) {
-    const bad = points.findIndex((value) => !Number.isFinite(value));
-    if (bad >= 0) throw new FitError(`${name} point ${bad >> 1} holds ${points[bad]}.`);
-  }
-  if (variances) {
-    if (variances.length !== count) throw new FitError(`There are ${count} pairs but ${variances.length} variances.`);
-    const bad = variances.findIndex((value) => !(value > 0 && value < Infinity));
-    if (bad >= 0) throw new FitError(`The variance of pair ${bad} is ${variances[bad]}; it must be positive.`);
-  }
+  checkFinite(source, 2, 'Source point');
+  checkFinite(target, 2, 'Target point');
+  if (variances) checkVariances(variances, count, 'pair');
   return count;
+}
+
+export function checkFinite(numbers: Float64Array, dimension: number, noun: string): void {
+  const bad = numbers.findIndex((value) => !Number.isFinite(value));
+  const point = Math.floor(bad / dimension);
+  if (bad >= 0) throw new FitError(`${noun} ${point} holds ${numbers[bad]}. Mend or remove it.`, [point]);
+}
+
+export function checkVariances(variances: Float64Array, count: number, noun: string): void {
+  if (variances.length !== count) throw new FitError(`There are ${count} ${noun}s but ${variances.length} variances.`);
+  const bad = variances.findIndex((value) => !(value > 0 && value < Infinity));
+  if (bad >= 0) throw new FitError(`The variance of ${noun} ${bad} is ${variances[bad]}; it must be positive.`, [bad]);
+}
+
+export function checkSmoothing(smoothing: number): void {
+  if (!(smoothing >= 0 && smoothing < Infinity))
+    throw new FitError(`The smoothing must be 0 or more, not ${smoothing}.`);
+}
+
+/** Names a point in an error, by index and by place. */
+export function describePoint(points: Float64Array, dimension: number, index: number): string {
+  const place = points.subarray(index * dimension, (index + 1) * dimension);
+  return `${index} (${Array.from(place, (value) => Number(value.toPrecision(7))).join(', ')})`;
 }

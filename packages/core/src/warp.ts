@@ -1,5 +1,7 @@
 import type { LinearWarpJson } from './warps/linear-warp.ts';
 import type { RbfWarpJson } from './warps/rbf-warp.ts';
+import type { ShepardWarpJson } from './warps/shepard-warp.ts';
+import type { SplineWarpJson } from './warps/spline-warp.ts';
 
 /** A smooth map of the plane. Points are flat: x0, y0, x1, y1, ... */
 export interface Warp {
@@ -13,4 +15,4 @@ export interface Warp {
   toJSON(): WarpJson;
 }
 
-export type WarpJson = LinearWarpJson | RbfWarpJson;
+export type WarpJson = LinearWarpJson | RbfWarpJson | ShepardWarpJson | SplineWarpJson;

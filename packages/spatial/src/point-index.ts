@@ -13,6 +13,11 @@ export class PointIndex {
     this.#tree.finish();
   }
 
+  /** All the points, with neighbours mostly close together. Queries made in this order stay in the cache. */
+  get order(): ArrayLike<number> {
+    return this.#tree.ids;
+  }
+
   /** The points no further than `radius` from (x, y), in no particular order. */
   within(x: number, y: number, radius: number): number[] {
     return this.#tree.within(x, y, radius);

@@ -3,11 +3,15 @@ import { PointIndex } from './point-index.ts';
 /** For each point, the distance to the nearest other one (Infinity for a lone point). */
 export function neighbourDistances(points: ArrayLike<number>): Float64Array {
   const index = new PointIndex(points);
-  return Float64Array.from({ length: points.length / 2 }, (_, i) => {
-    const [x, y] = [points[2 * i], points[2 * i + 1]];
-    const other = index.nearest(x, y, 2).at(1);
-    return other === undefined ? Infinity : Math.hypot(points[2 * other] - x, points[2 * other + 1] - y);
-  });
+  const { order } = index;
+  const distances = new Float64Array(order.length).fill(Infinity);
+  for (let k = 0; k < order.length && order.length > 1; k++) {
+    const x = points[2 * order[k]];
+    const y = points[2 * order[k] + 1];
+    const other = index.nearest(x, y, 2)[1];
+    distances[order[k]] = Math.sqrt((points[2 * other] - x) ** 2 + (points[2 * other + 1] - y) ** 2);
+  }
+  return distances;
 }
 
 /** The median distance from a point to its nearest neighbour. */

@@ -53,3 +53,10 @@ export function symmetricEigen({ rows: size, data }: Matrix): { values: Float64A
   engine.symmetricEigen(matrix.byteOffset, size, values.byteOffset, vectors.byteOffset, work.byteOffset);
   return { values: values.slice(), vectors: { rows: size, columns: size, data: vectors.slice() } };
 }
+
+/** A − B */
+export function subtract(a: Matrix, b: Matrix): Matrix {
+  const result = zeros(a.rows, a.columns);
+  for (let i = 0; i < a.data.length; i++) result.data[i] = a.data[i] - b.data[i];
+  return result;
+}

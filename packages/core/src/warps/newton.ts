@@ -1,4 +1,4 @@
-import { pickPoints } from '@rbf/spatial';
+import { pickPoints, PointIndex } from '@rbf/spatial';
 import type { Warp } from '../warp.ts';
 
 /** A search ends this close to its goal, relative to the size of the coordinates. */
@@ -8,6 +8,20 @@ const ACCEPTABLE = 1e-7;
 const MOST_STEPS = 60;
 /** A step that had to be cut to this share of its length leads nowhere. */
 const SHORTEST_STEP = 1 / 256;
+
+/** Each search starts at the anchor that lands nearest to its goal: with wide kernels a linear guess can be far off. */
+export function withInverse(warp: Omit<Warp, 'inverse'>, anchors: ArrayLike<number>): Warp {
+  let landed: PointIndex | undefined;
+  function inverse(goals: Float64Array): Float64Array {
+    const index = (landed ??= new PointIndex(warp.map(Float64Array.from(anchors))));
+    const nearest = Array.from(
+      { length: goals.length / 2 },
+      (_, i) => index.nearest(goals[2 * i], goals[2 * i + 1])[0],
+    );
+    return invertByNewton(warp, goals, pickPoints(anchors, nearest));
+  }
+  return { ...warp, inverse };
+}
 
 /** Solves `warp.map(x) = goals` by Newton's method from `start`, halving steps that overshoot. NaN where it fails. */
 export function invertByNewton(

@@ -1,13 +1,43 @@
-import type { Warp, WarpJson } from '../warp.ts';
+import { createSpline, type Spline } from '@rbf/spline';
+import { JsonReader } from '../json-reader.ts';
+import type { Kernel } from '../kernels.ts';
+import { readKernelSum } from '../rbf/kernel-sum.ts';
+import type { Warp } from '../warp.ts';
 import { linearWarp } from './linear-warp.ts';
 import { rbfWarp } from './rbf-warp.ts';
+import { shepardWarp } from './shepard-warp.ts';
+import { splineWarp } from './spline-warp.ts';
 
-/** The warp that `toJSON` described. */
-export function warpFromJson(json: WarpJson): Warp {
-  switch (json.type) {
-    case 'linear':
-      return linearWarp(json.matrix);
-    case 'rbf':
-      return rbfWarp(json);
+/** The warp that `toJSON` described. Every field is checked. A kernel of your own is code, so pass it again. */
+export function warpFromJson(json: unknown, own: { readonly kernel?: Kernel } = {}): Warp {
+  const reader = new JsonReader(json, 'warp');
+  const type = reader.choice('type', ['linear', 'rbf', 'shepard', 'spline']);
+  if (type === 'spline') return splineWarp({ type, ...readSurface(reader) });
+  const matrix = reader.numbers('matrix', 9);
+  if (type === 'linear') return linearWarp(matrix);
+  if (type === 'rbf') {
+    return rbfWarp({ type, matrix, affine: reader.numbers('affine', 6), ...readKernelSum(reader, 2, 2) }, own.kernel);
   }
+  const centres = reader.points('centres', 2);
+  return shepardWarp({
+    type,
+    matrix,
+    power: reader.positive('power'),
+    softening: reader.atLeastZero('softening'),
+    centres,
+    trusts: reader.positives('trusts', centres.length / 2),
+    shifts: reader.numbers('shifts', centres.length),
+    slopes: reader.numbers('slopes', 2 * centres.length),
+  });
+}
+
+function readSurface(reader: JsonReader): Spline {
+  const axes = reader.objects('axes', 2).map((axis) => ({
+    degree: axis.positive('degree'),
+    knots: axis.points('knots', 1),
+    ...(axis.field('extension') !== undefined && { extension: axis.choice('extension', ['polynomial', 'linear']) }),
+  }));
+  const count = axes.reduce((product, { degree, knots }) => product * (knots.length - degree - 1), 1);
+  const weights = reader.field('weights') === undefined ? undefined : reader.positives('weights', count);
+  return createSpline(axes, reader.numbers('controls', 2 * count), weights);
 }

@@ -1,0 +1,13 @@
+import type { Layout } from '../rbf/neighbours.ts';
+
+/** Landmarks, and the work that their linear part leaves to a bending model. */
+export interface Remainder {
+  readonly source: Float64Array;
+  readonly layout: Layout;
+  /** One over each landmark's variance, scaled to a mean of 1. */
+  readonly weights: Float64Array;
+  /** The linear part, 3x3. */
+  readonly matrix: number[];
+  /** Each target minus the place where the linear part puts its source. */
+  readonly shifts: Float64Array;
+}
