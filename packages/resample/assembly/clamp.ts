@@ -1,60 +1,68 @@
 // The least value that interpolation may give, against dark rings. Beside something bright it is the lowest of the
-// four nearest pixels. In plain noise that floor would lift the sky, so there it sinks to near the lowest of the 6x6.
-import { boxHeight, boxWidth, FLOORS } from './layout';
+// four nearest pixels. In plain noise that floor would lift the sky, so there it sinks to near the lowest around.
+import { boxHeight, boxTop, boxWidth, FLOORS, SCRATCH } from './layout';
 import { add, least, most, mul, sub } from './vectors';
 
-/** Noise spans about 4 sigma in 36 pixels, so this share of the range is 0.25 sigma; at a contrast of 30 it is 2. */
+/** Noise spans about 4.5 sigma in a window, so this share of it is 0.3 sigma. At a contrast of 30 it is 2. */
 const RANGE_SHARE: f32 = 1.0 / 16;
 
-export function floorOf(nearest: v128, lowest: v128, highest: v128): v128 {
-  return least(nearest, add(lowest, mul(sub(highest, lowest), f32x4.splat(RANGE_SHARE))));
+/** The floor is this or the lowest of the four nearest pixels, whichever is less. */
+export function limitOf(lowest: v128, highest: v128): v128 {
+  return add(lowest, mul(sub(highest, lowest), f32x4.splat(RANGE_SHARE)));
 }
 
-/** FLOORS at (x, y) becomes the floor for points between that pixel of the box and (x + 1, y + 1). */
+/** This many rows share one window, which reaches 2 rows above the first and 3 below the last: under half the work. */
+export const FLOOR_ROWS: i32 = 4;
+
+/** The extremes of each column over the 9 rows from `from` on go to rows `lows` and `highs`. NaN is passed over. */
+function findColumnExtremes(from: usize, lows: usize, highs: usize): void {
+  const row = <usize>boxWidth * 4;
+  const infinity = f32x4.splat(Infinity);
+  const minusInfinity = f32x4.splat(-Infinity);
+  for (let x: usize = 0; x < row; x += 16) {
+    let low = infinity;
+    let high = minusInfinity;
+    for (let at = from + x, end = at + 9 * row; at < end; at += 3 * row) {
+      const a = v128.load(at);
+      const b = v128.load(at + row);
+      const c = v128.load(at + 2 * row);
+      low = least(least(least(low, a), b), c);
+      high = most(most(most(high, a), b), c);
+    }
+    v128.store(lows + x, low);
+    v128.store(highs + x, high);
+  }
+}
+
+function lowestOfTwo(at: usize): v128 {
+  return least(v128.load(at), v128.load(at + 4));
+}
+
+function highestOfTwo(at: usize): v128 {
+  return most(v128.load(at), v128.load(at + 4));
+}
+
+/** FLOORS at (x, y) becomes the floor for points between that pixel of the box and (x + 1, y + 1). Uses SCRATCH. */
 export function findFloors(box: usize): void {
   const row = <usize>boxWidth * 4;
-  const end = box + row * boxHeight;
-  const toFloor = FLOORS - box - 3 * row + 8;
-  // Each strip of four columns is walked downwards, with the extremes of the last 1, 2, ... 5 rows in hand.
-  for (let strip = box; strip < box + row - 4; strip += 16) {
-    let low1 = f32x4.splat(0),
-      low2 = low1,
-      low3 = low1,
-      low4 = low1,
-      low5 = low1;
-    let high1 = low1,
-      high2 = low1,
-      high3 = low1,
-      high4 = low1,
-      high5 = low1;
-    for (let at = strip; at < end; at += row) {
-      const a = v128.load(at),
-        b = v128.load(at, 4),
-        c = v128.load(at, 8);
-      const d = v128.load(at, 12),
-        e = v128.load(at, 16),
-        f = v128.load(at, 20);
-      const low = least(least(least(a, b), least(c, d)), least(e, f));
-      const high = most(most(most(a, b), most(c, d)), most(e, f));
-      if (at >= strip + 5 * row) {
-        const upper = at - 3 * row,
-          lower = at - 2 * row;
-        const nearest = least(
-          least(v128.load(upper, 8), v128.load(upper, 12)),
-          least(v128.load(lower, 8), v128.load(lower, 12)),
-        );
-        v128.store(at + toFloor, floorOf(nearest, least(low5, low), most(high5, high)));
+  const lows = SCRATCH;
+  const highs = SCRATCH + row;
+  for (let y = 2 + (-(boxTop + 2) & (FLOOR_ROWS - 1)); y + FLOOR_ROWS + 3 <= boxHeight; y += FLOOR_ROWS) {
+    const start = <usize>y * row + 8;
+    findColumnExtremes(box + (y - 2) * row, lows, highs);
+    for (let x: usize = 0; x < row - 16; x += 16) {
+      const lowest = least(least(lowestOfTwo(lows + x), lowestOfTwo(lows + x + 8)), lowestOfTwo(lows + x + 16));
+      const highest = most(most(highestOfTwo(highs + x), highestOfTwo(highs + x + 8)), highestOfTwo(highs + x + 16));
+      const limit = limitOf(lowest, highest);
+      let above = lowestOfTwo(box + start + x);
+      for (let at = start + x, end = at + FLOOR_ROWS * row; at < end; at += 2 * row) {
+        const middle = lowestOfTwo(box + at + row);
+        const below = lowestOfTwo(box + at + 2 * row);
+        const shared = least(limit, middle);
+        v128.store(at, least(shared, above), FLOORS);
+        v128.store(at + row, least(shared, below), FLOORS);
+        above = below;
       }
-      low5 = least(low4, low);
-      low4 = least(low3, low);
-      low3 = least(low2, low);
-      low2 = least(low1, low);
-      low1 = low;
-      high5 = most(high4, high);
-      high4 = most(high3, high);
-      high3 = most(high2, high);
-      high2 = most(high1, high);
-      high1 = high;
     }
   }
 }

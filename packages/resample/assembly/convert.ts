@@ -1,15 +1,12 @@
 // Between stored samples in STAGE and f32.
 import { boxWidth } from './layout';
-import { add, isMissing, least, most, mul, sub } from './vectors';
+import { add, isMissing, least, most, mul, ROUNDER, sub } from './vectors';
 
 // The order of NARROW_TYPES in src/samples.ts.
 const UINT8 = 0;
 const UINT16 = 1;
 const INT16 = 2;
 const FLOAT32 = 3;
-
-/** Adding this leaves a small number, rounded to the nearest integer, in the low bits. */
-const ROUNDER: f32 = 1.5 * <f32>(1 << 23);
 
 function widen(at: usize, type: i32): v128 {
   if (type === UINT8) return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(v128.load8x8_u(at)));

@@ -1,16 +1,12 @@
 // Malvar, He and Cutler's demosaicing (2004): bilinear interpolation, corrected by the curvature of the pixel's own
 // colour. The mosaic is the box of MOSAIC_SLOT, and red, green and blue go to slots 0, 1 and 2.
+import { demosaicApart, greenLanes, NOISE_ALLOWANCE, slackFor } from './demosaic-apart';
 import { boxHeight, boxOf, boxWidth, SCRATCH } from './layout';
 import { add, isMissing, least, most, mul, sub } from './vectors';
 
 export const MOSAIC_SLOT: i32 = 3;
-/** Pixels along a box's sides that come out wrong: 2 for the filter, and 2 more for what stands in for its gaps. */
-export const MOSAIC_MARGIN: i32 = 4;
-
-/** An estimate may lie under its neighbours by this many sigmas of noise, which noise alone hardly ever asks for... */
-const NOISE_ALLOWANCE: f32 = 4;
-/** ...less this share of the contrast nearby. So the sky is not biased, and a bright star gets no dark ring. */
-const CONTRAST_SHARE: f32 = 0.25;
+/** Pixels along a box's sides that come out wrong: 3 for the filters, and 2 more for what stands in for its gaps. */
+export const MOSAIC_MARGIN: i32 = 5;
 
 function times(a: v128, factor: f32): v128 {
   return mul(a, f32x4.splat(factor));
@@ -53,7 +49,7 @@ function demosaicRow(from: usize, toOwn: usize, toGreen: usize, toOther: usize, 
     const farNorth = v128.load(at - 2 * row, 8),
       farSouth = v128.load(at + 2 * row, 8);
     const contrast = sub(most(most(farWest, farEast), most(farNorth, farSouth)), centre);
-    const slack = most(sub(allowance, times(contrast, CONTRAST_SHARE)), f32x4.splat(0));
+    const slack = slackFor(contrast, allowance);
     const twice = add(centre, centre);
     const bendX = sub(twice, add(farWest, farEast));
     const bendY = sub(twice, add(farNorth, farSouth));
@@ -85,21 +81,24 @@ function demosaicRow(from: usize, toOwn: usize, toGreen: usize, toOther: usize, 
   }
 }
 
+function demosaicTogether(mosaic: usize, redX: i32, redY: i32, allowance: v128): void {
+  for (let y = 2; y < boxHeight - 2; y++) {
+    const start = y * boxWidth * 4;
+    const own = boxOf((y & 1) === redY ? 0 : 2);
+    const other = boxOf((y & 1) === redY ? 2 : 0);
+    demosaicRow(mosaic + start, own + start, boxOf(1) + start, other + start, greenLanes(y, redX, redY), allowance);
+  }
+}
+
 /** Red is at (redX, redY) of each 2x2 cell. `noise` is the mosaic's sigma, or infinity for no clamp. */
-export function demosaicBox(redX: i32, redY: i32, noise: f32): void {
+export function demosaicBox(redX: i32, redY: i32, noise: f32, apart: bool): void {
   const mosaic = boxOf(MOSAIC_SLOT);
   const gapsEnd = listGaps(mosaic);
   for (let entry = SCRATCH; entry < gapsEnd; entry += 24) v128.store(mosaic + load<i32>(entry), v128.load(entry, 8));
 
   const allowance = f32x4.splat(NOISE_ALLOWANCE * noise);
-  for (let y = 2; y < boxHeight - 2; y++) {
-    const start = y * boxWidth * 4;
-    const isRedRow = (y & 1) === redY;
-    const isGreen = isRedRow === (redX === 0) ? i32x4(0, -1, 0, -1) : i32x4(-1, 0, -1, 0);
-    const own = boxOf(isRedRow ? 0 : 2),
-      other = boxOf(isRedRow ? 2 : 0);
-    demosaicRow(mosaic + start, own + start, boxOf(1) + start, other + start, isGreen, allowance);
-  }
+  if (apart) demosaicApart(mosaic, redX, redY, allowance);
+  else demosaicTogether(mosaic, redX, redY, allowance);
 
   for (let entry = SCRATCH; entry < gapsEnd; entry += 24) {
     for (let lanes = load<i32>(entry, 4); lanes; lanes &= lanes - 1) {

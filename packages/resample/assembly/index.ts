@@ -1,4 +1,5 @@
 export { BLANK_MARGIN, hasZeros, markBlankAreas } from './blank';
+export { FLOOR_ROWS } from './clamp';
 export { pack, setPacking, unpack } from './convert';
 export { demosaicBox, MOSAIC_MARGIN, MOSAIC_SLOT } from './demosaic';
 export { address, interpolate, multiplyByAreas } from './interpolate';

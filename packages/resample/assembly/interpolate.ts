@@ -17,7 +17,9 @@ import {
   RESULT,
   ROWS_X,
   ROWS_Y,
+  RUN_PIXELS,
   SCRATCH,
+  SUMS,
   TILE_BYTES,
   WEIGHTS,
 } from './layout';
@@ -28,6 +30,8 @@ import { radius, weightRowBytes } from './weights';
 export function address(slot: i32, from: i32, to: i32): void {
   const positions = positionsOf(slot);
   const rowBytes = i32x4.splat(weightRowBytes());
+  const tableX = i32x4.splat(<i32>WEIGHTS);
+  const tableY = i32x4.splat(<i32>WEIGHTS + radius * 16);
   const stride = i32x4.splat(boxWidth);
   const corner = i32x4.splat(boxTop * boxWidth + boxLeft);
   const anywhere = i32x4.splat((radius - 1) * (boxWidth + 1));
@@ -40,8 +44,12 @@ export function address(slot: i32, from: i32, to: i32): void {
     const off = i32x4.eq(x, nowhere);
     const pixel = i32x4.add(i32x4.mul(i32x4.shr_s(y, PHASE_BITS), stride), i32x4.shr_s(x, PHASE_BITS));
     v128.store(at, i32x4.shl(v128.bitselect(anywhere, i32x4.sub(pixel, corner), off), 2), OFFSETS);
-    v128.store(at, i32x4.mul(v128.or(v128.and(x, fraction), v128.and(noPhase, off)), rowBytes), ROWS_X);
-    v128.store(at, i32x4.mul(v128.and(y, fraction), rowBytes), ROWS_Y);
+    v128.store(
+      at,
+      i32x4.add(tableX, i32x4.mul(v128.or(v128.and(x, fraction), v128.and(noPhase, off)), rowBytes)),
+      ROWS_X,
+    );
+    v128.store(at, i32x4.add(tableY, i32x4.mul(v128.and(y, fraction), rowBytes)), ROWS_Y);
   }
 }
 
@@ -56,32 +64,42 @@ function weaveRows(box: usize): void {
   }
 }
 
-/** One row of `blocks` blocks, weighted in x. The count is a constant wherever this is inlined. */
-function blockRow(at: usize, weights: usize, blocks: i32): v128 {
-  let sum = mul(v128.load(at), v128.load(weights, WEIGHTS));
-  if (blocks > 1) sum = add(sum, mul(v128.load(at, 16), v128.load(weights, WEIGHTS + 16)));
-  if (blocks > 2) sum = add(sum, mul(v128.load(at, 32), v128.load(weights, WEIGHTS + 32)));
-  if (blocks > 3) sum = add(sum, mul(v128.load(at, 48), v128.load(weights, WEIGHTS + 48)));
-  if (blocks > 4) sum = add(sum, mul(v128.load(at, 64), v128.load(weights, WEIGHTS + 64)));
-  if (blocks > 5) sum = add(sum, mul(v128.load(at, 80), v128.load(weights, WEIGHTS + 80)));
+/** One row of `blocks` blocks, weighted in x. */
+function blockRow(at: usize, x0: v128, x1: v128, x2: v128, x3: v128, x4: v128, x5: v128, blocks: i32): v128 {
+  let sum = mul(v128.load(at), x0);
+  if (blocks > 1) sum = add(sum, mul(v128.load(at, 16), x1));
+  if (blocks > 2) sum = add(sum, mul(v128.load(at, 32), x2));
+  if (blocks > 3) sum = add(sum, mul(v128.load(at, 48), x3));
+  if (blocks > 4) sum = add(sum, add(mul(v128.load(at, 64), x4), mul(v128.load(at, 80), x5)));
   return sum;
 }
 
 /** Four lanes that add up to one output pixel. */
 function partialSums(pixel: usize, corner: usize, step: usize, blocks: i32): v128 {
-  const at = corner + 2 * load<usize>(pixel, OFFSETS);
+  let at = corner + 2 * load<usize>(pixel, OFFSETS);
   const x = load<usize>(pixel, ROWS_X);
-  const y = load<usize>(pixel, ROWS_Y) + blocks * 16;
-  let sum = mul(inline.always(blockRow(at, x, blocks)), v128.load64_splat(y, WEIGHTS));
-  if (blocks > 1) sum = add(sum, mul(inline.always(blockRow(at + step, x, blocks)), v128.load64_splat(y, WEIGHTS + 8)));
+  const y = load<usize>(pixel, ROWS_Y);
+  const x0 = v128.load(x);
+  const x1 = blocks > 1 ? v128.load(x, 16) : x0;
+  const x2 = blocks > 2 ? v128.load(x, 32) : x0;
+  const x3 = blocks > 3 ? v128.load(x, 48) : x0;
+  const x4 = blocks > 4 ? v128.load(x, 64) : x0;
+  const x5 = blocks > 4 ? v128.load(x, 80) : x0;
+  let sum = mul(inline.always(blockRow(at, x0, x1, x2, x3, x4, x5, blocks)), v128.load64_splat(y));
+  if (blocks > 3) {
+    for (let weights = y + 8; weights < y + blocks * 8; weights += 8) {
+      at += step;
+      sum = add(sum, mul(inline.always(blockRow(at, x0, x1, x2, x3, x4, x5, blocks)), v128.load64_splat(weights)));
+    }
+    return sum;
+  }
+  if (blocks > 1)
+    sum = add(sum, mul(inline.always(blockRow(at + step, x0, x1, x2, x3, x4, x5, blocks)), v128.load64_splat(y + 8)));
   if (blocks > 2)
-    sum = add(sum, mul(inline.always(blockRow(at + 2 * step, x, blocks)), v128.load64_splat(y, WEIGHTS + 16)));
-  if (blocks > 3)
-    sum = add(sum, mul(inline.always(blockRow(at + 3 * step, x, blocks)), v128.load64_splat(y, WEIGHTS + 24)));
-  if (blocks > 4)
-    sum = add(sum, mul(inline.always(blockRow(at + 4 * step, x, blocks)), v128.load64_splat(y, WEIGHTS + 32)));
-  if (blocks > 5)
-    sum = add(sum, mul(inline.always(blockRow(at + 5 * step, x, blocks)), v128.load64_splat(y, WEIGHTS + 40)));
+    sum = add(
+      sum,
+      mul(inline.always(blockRow(at + 2 * step, x0, x1, x2, x3, x4, x5, blocks)), v128.load64_splat(y + 16)),
+    );
   return sum;
 }
 
@@ -97,32 +115,60 @@ function floorsOf(pixel: usize): v128 {
   return v128.load32_lane(load<usize>(pixel, OFFSETS + 12) + FLOORS, floors, 3);
 }
 
-function convolve(from: i32, to: i32, clamp: bool, blocks: i32): void {
-  const step = <usize>boxWidth * 16;
-  const corner = SCRATCH - (blocks - 1) * (boxWidth + 1) * 8;
-  for (let pixel = <usize>(from & ~3) * 4; pixel < <usize>to * 4; pixel += 16) {
-    const first = addNeighbours(
-      inline.always(partialSums(pixel, corner, step, blocks)),
-      inline.always(partialSums(pixel + 4, corner, step, blocks)),
-    );
-    const last = addNeighbours(
-      inline.always(partialSums(pixel + 8, corner, step, blocks)),
-      inline.always(partialSums(pixel + 12, corner, step, blocks)),
-    );
-    const values = addNeighbours(first, last);
+/** Adds up each pixel's partial sums in SUMS, and holds it to its floor. */
+function finishRun(from: usize, end: usize, clamp: bool): void {
+  for (let pixel = from, sums = SUMS; pixel < end; pixel += 16, sums += 64) {
+    const first = addNeighbours(v128.load(sums), v128.load(sums, 16));
+    const values = addNeighbours(first, addNeighbours(v128.load(sums, 32), v128.load(sums, 48)));
     v128.store(pixel, clamp ? most(values, floorsOf(pixel)) : values, RESULT);
   }
 }
 
+/** Partial sums go through memory because V8, given several pixels at once, loads them all first and spills. */
+function convolve(from: i32, to: i32, clamp: bool, blocks: i32): void {
+  const step = <usize>boxWidth * 16;
+  const corner = SCRATCH - (blocks - 1) * (boxWidth + 1) * 8;
+  const last = <usize>((to + 3) & ~3) * 4;
+  for (let run = <usize>(from & ~3) * 4; run < last; run += RUN_PIXELS * 4) {
+    const end = min(run + RUN_PIXELS * 4, last);
+    for (let pixel = run, sums = SUMS; pixel < end; pixel += 8, sums += 32) {
+      v128.store(sums, inline.always(partialSums(pixel, corner, step, blocks)));
+      v128.store(sums, inline.always(partialSums(pixel + 4, corner, step, blocks)), 16);
+    }
+    finishRun(run, end, clamp);
+  }
+}
+
+// A function for each number of taps makes the compiler unroll each. Inside one function it folds them into one loop.
+function convolve2(from: i32, to: i32, clamp: bool): void {
+  inline.always(convolve(from, to, clamp, 1));
+}
+
+function convolve4(from: i32, to: i32, clamp: bool): void {
+  inline.always(convolve(from, to, clamp, 2));
+}
+
+function convolve6(from: i32, to: i32, clamp: bool): void {
+  inline.always(convolve(from, to, clamp, 3));
+}
+
+function convolve8(from: i32, to: i32, clamp: bool): void {
+  inline.always(convolve(from, to, clamp, 4));
+}
+
+function convolve12(from: i32, to: i32, clamp: bool): void {
+  inline.always(convolve(from, to, clamp, 6));
+}
+
 /** Fills RESULT from a slot's box. A pixel whose kernel touches a missing one comes out as NaN. */
 export function interpolate(slot: i32, from: i32, to: i32, clamp: bool): void {
-  weaveRows(boxOf(slot));
   if (clamp) findFloors(boxOf(slot));
-  if (radius === 3) inline.always(convolve(from, to, clamp, 3));
-  else if (radius === 1) inline.always(convolve(from, to, clamp, 1));
-  else if (radius === 2) inline.always(convolve(from, to, clamp, 2));
-  else if (radius === 4) inline.always(convolve(from, to, clamp, 4));
-  else inline.always(convolve(from, to, clamp, 6));
+  weaveRows(boxOf(slot));
+  if (radius === 3) convolve6(from, to, clamp);
+  else if (radius === 1) convolve2(from, to, clamp);
+  else if (radius === 2) convolve4(from, to, clamp);
+  else if (radius === 4) convolve8(from, to, clamp);
+  else convolve12(from, to, clamp);
 }
 
 export function multiplyByAreas(from: i32, to: i32): void {

@@ -28,8 +28,11 @@ const CONTROLS_BYTES: usize = (TILE_WIDTH / 4 + 4) * (TILE_HEIGHT / 4 + 4) * 16;
 
 /** Four i32: the least x, least y, greatest x and greatest y among a tile's positions. */
 export const BOUNDS: usize = 64;
+/** A vector of partial sums for each of a run of pixels, few enough to stay in the first-level cache. */
+export const SUMS: usize = BOUNDS + 64;
+export const RUN_PIXELS: usize = 128;
 /** f32: the kernel at distances 0, 1 / PHASES, ... */
-export const PROFILE: usize = BOUNDS + 64;
+export const PROFILE: usize = SUMS + RUN_PIXELS * 16;
 export const WEIGHTS: usize = PROFILE + MAX_RADIUS * PHASES * 4 + SLACK;
 export const WEIGHTS_X: usize = WEIGHTS + (PHASES + 4) * WEIGHT_ROW_BYTES;
 export const WEIGHTS_Y: usize = WEIGHTS_X + STRETCHED_WEIGHTS_BYTES;

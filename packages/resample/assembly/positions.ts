@@ -1,7 +1,7 @@
 // Evaluates a baked grid over a tile. Along a row the spline is one cubic for each cell: its coefficients are found
 // in f64, and only the distance from the cell's start is evaluated in f32, so large frames lose no precision.
 import { AREAS, BOUNDS, controlsOf, NOWHERE, PHASES, positionsOf, SCALES_X, SCALES_Y, TILE_BYTES } from './layout';
-import { add, mul, sub } from './vectors';
+import { add, mul, ROUNDER, sub } from './vectors';
 
 /** In phases. Positions beyond this miss any source, and the margin left to 2³¹ keeps overflows from landing on it. */
 const FAR: f64 = (<i32>1) << 30;
@@ -88,10 +88,18 @@ function writeRun(to: usize, x: i32, count: i32, start: f64, a1: v128, a2: v128,
   const base = i32x4.splat(isNear ? <i32>whole : -(<i32>FAR));
   const a0 = f32x4.splat(isNear ? <f32>(start - whole) : NaN);
   const step = f32x4.splat(4 / <f32>spacing);
-  let t = sharesFrom(x);
-  for (const end = to + count * 4; to < end; to += 16) {
+  const end = to + count * 4;
+  const travel = f32x4.extract_lane(add(f32x4.abs(a1), add(f32x4.abs(a2), f32x4.abs(a3))), 0);
+  if (isNear && travel < ROUNDER / 4) {
+    const rounder = f32x4.splat(ROUNDER);
+    const baseLessRounder = i32x4.sub(base, rounder);
+    for (let t = sharesFrom(x); to < end; to += 16, t = add(t, step)) {
+      v128.store(to, i32x4.add(baseLessRounder, add(cubic(t, a0, a1, a2, a3), rounder)));
+    }
+    return;
+  }
+  for (let t = sharesFrom(x); to < end; to += 16, t = add(t, step)) {
     v128.store(to, i32x4.add(base, i32x4.trunc_sat_f32x4_s(f32x4.nearest(cubic(t, a0, a1, a2, a3)))));
-    t = add(t, step);
   }
 }
 

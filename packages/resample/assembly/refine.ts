@@ -1,5 +1,5 @@
 // The pixels that the weight table cannot serve: those beside missing data, and those where the image shrinks.
-import { floorOf } from './clamp';
+import { limitOf } from './clamp';
 import {
   boxOf,
   boxWidth,
@@ -34,7 +34,7 @@ export function stretchFor(scale: f32): f32 {
 /** Writes one axis's weights, padded with zeros to whole vectors, and returns their reach in pixels. */
 function prepareWeights(to: usize, phase: i32, stretch: f32): i32 {
   const reach = <i32>ceil(<f32>radius * stretch);
-  if (stretch > 1) writeWeights(to, reach, <f64>phase / PHASES, stretch);
+  if (stretch > 1) writeWeights(to, reach, <f32>phase / <f32>PHASES, stretch);
   else
     for (let tap = 0; tap < 2 * reach; tap++)
       store<f32>(to + tap * 4, load<f32>(phase * weightRowBytes() + tap * 8, WEIGHTS));
@@ -60,7 +60,8 @@ function sumWindow(corner: usize, columns: i32, rows: i32, standIn: f32): f32 {
       const pixels = isFull ? v128.load(at) : v128.load64_splat(at);
       low = least(low, pixels);
       high = most(high, pixels);
-      sum = add(sum, mul(v128.bitselect(standIns, pixels, isMissing(pixels)), v128.load32_splat(y * 4, WEIGHTS_Y)));
+      const filled = isNaN(standIn) ? pixels : v128.bitselect(standIns, pixels, isMissing(pixels));
+      sum = add(sum, mul(filled, v128.load32_splat(y * 4 + WEIGHTS_Y)));
     }
     total = add(total, mul(sum, v128.load(column * 4, WEIGHTS_X)));
   }
@@ -103,8 +104,7 @@ function sample(channel: i32, slot: i32, pixel: usize, stretchX: f32, stretchY: 
   if (isNaN(value)) value = sumWindow(corner, 2 * reachX, 2 * reachY, meanOfKnown(corner, 2 * reachX, 2 * reachY));
   if (!clamp) return value;
   const around = least(least(f32x4.splat(nearest), v128.load64_splat(at)), v128.load64_splat(at + row));
-  const floor = floorOf(f32x4.splat(leastOfLanes(around)), f32x4.splat(lowest), f32x4.splat(highest));
-  return max(value, f32x4.extract_lane(floor, 0));
+  return max(value, leastOfLanes(least(around, limitOf(f32x4.splat(lowest), f32x4.splat(highest)))));
 }
 
 /** Redoes the pixels of RESULT that are NaN. */

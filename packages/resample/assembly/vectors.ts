@@ -1,6 +1,9 @@
 // Short names for f32x4 arithmetic. The pseudo-minimum and -maximum are one instruction each, and return their first
 // argument when either is NaN.
 
+/** Adding this to a number under 2²² leaves it, rounded, in the low bits: far quicker than a conversion to i32. */
+export const ROUNDER: f32 = 1.5 * <f32>(1 << 23);
+
 export function add(a: v128, b: v128): v128 {
   return f32x4.add(a, b);
 }

@@ -1,4 +1,5 @@
 import { PHASES, PROFILE, WEIGHTS, WEIGHTS_X } from './layout';
+import { add, least, mul, ROUNDER, sub, sumOfLanes } from './vectors';
 
 /** Pixels on each side of a point that the kernel in PROFILE reads. */
 export let radius: i32 = 0;
@@ -7,34 +8,46 @@ export let radius: i32 = 0;
  * Writes the weights of the `2 * reach` pixels around a point that lies `fraction` past pixel `reach - 1`, for the
  * kernel widened by `stretch`. They sum to 1 and their first moment is 0, so no phase brightens or moves a star.
  */
-export function writeWeights(to: usize, reach: i32, fraction: f64, stretch: f64): void {
-  const first = 1 - reach - fraction;
-  const toPhases = PHASES / stretch;
-  let sum = 0.0;
-  let moment = 0.0;
-  let mass = 0.0;
-  let massMoment = 0.0;
-  let massSpread = 0.0;
-  for (let tap = 0; tap < 2 * reach; tap++) {
-    const distance = first + tap;
-    const phase = min(<i32>(abs(distance) * toPhases + 0.5), radius * PHASES);
-    const weight = <f64>load<f32>(phase * 4, PROFILE);
-    store<f32>(to + tap * 4, <f32>weight);
-    sum += weight;
-    moment += weight * distance;
-    mass += abs(weight);
-    massMoment += abs(weight) * distance;
-    massSpread += abs(weight) * distance * distance;
+export function writeWeights(to: usize, reach: i32, fraction: f32, stretch: f32): void {
+  const first = sub(f32x4(1, 2, 3, 4), f32x4.splat(<f32>reach + fraction));
+  const four = f32x4.splat(4);
+  const toPhases = f32x4.splat(<f32>PHASES / stretch);
+  const lastPhase = f32x4.splat(<f32>(radius * PHASES));
+  const rounder = f32x4.splat(ROUNDER);
+  const end = to + reach * 8;
+  let sums = f32x4.splat(0);
+  let moments = sums;
+  let masses = sums;
+  let massMoments = sums;
+  let massSpreads = sums;
+  for (let at = to, distances = first; at < end; at += 16, distances = add(distances, four)) {
+    const weights = lookUp(i32x4.sub(add(least(mul(f32x4.abs(distances), toPhases), lastPhase), rounder), rounder));
+    const leverage = mul(f32x4.abs(weights), distances);
+    v128.store(at, weights);
+    sums = add(sums, weights);
+    moments = add(moments, mul(weights, distances));
+    masses = add(masses, f32x4.abs(weights));
+    massMoments = add(massMoments, leverage);
+    massSpreads = add(massSpreads, mul(leverage, distances));
   }
   // Each weight gives way in proportion to its size, along a line that leaves their sum alone.
-  const centre = massMoment / mass;
-  const spread = massSpread - centre * massMoment;
-  const tilt = spread > 0 ? moment / spread : 0;
-  const norm = 1 / sum;
-  for (let tap = 0; tap < 2 * reach; tap++) {
-    const weight = <f64>load<f32>(to + tap * 4);
-    store<f32>(to + tap * 4, <f32>((weight - abs(weight) * tilt * (first + tap - centre)) * norm));
+  const massMoment = sumOfLanes(massMoments);
+  const centre = massMoment / sumOfLanes(masses);
+  const spread = sumOfLanes(massSpreads) - centre * massMoment;
+  const tilt = f32x4.splat(spread > 0 ? sumOfLanes(moments) / spread : 0);
+  const norm = f32x4.splat(1 / sumOfLanes(sums));
+  for (let at = to, offsets = sub(first, f32x4.splat(centre)); at < end; at += 16, offsets = add(offsets, four)) {
+    const weights = v128.load(at);
+    v128.store(at, mul(sub(weights, mul(f32x4.abs(weights), mul(tilt, offsets))), norm));
   }
+}
+
+function lookUp(phases: v128): v128 {
+  const offsets = i32x4.shl(phases, 2);
+  let weights = v128.load32_splat(PROFILE + i32x4.extract_lane(offsets, 0));
+  weights = v128.load32_lane(PROFILE + i32x4.extract_lane(offsets, 1), weights, 1);
+  weights = v128.load32_lane(PROFILE + i32x4.extract_lane(offsets, 2), weights, 2);
+  return v128.load32_lane(PROFILE + i32x4.extract_lane(offsets, 3), weights, 3);
 }
 
 /**
@@ -45,7 +58,7 @@ export function tabulateWeights(kernelRadius: i32): void {
   radius = max(kernelRadius, 1);
   for (let phase = 0; phase <= PHASES; phase++) {
     if (kernelRadius > 0) {
-      writeWeights(WEIGHTS_X, radius, <f64>phase / PHASES, 1);
+      writeWeights(WEIGHTS_X, radius, <f32>phase / <f32>PHASES, 1);
     } else {
       store<f32>(WEIGHTS_X, phase < PHASES / 2 ? 1 : 0);
       store<f32>(WEIGHTS_X + 4, phase < PHASES / 2 ? 0 : 1);

@@ -1,6 +1,6 @@
 import type { Size, Warp } from '@rbf/core';
 import { evaluateUniformGrid, fitUniformGrid, UNIFORM_GRID_MARGIN, type UniformGrid } from '@rbf/spline';
-import { checkSize } from './samples.ts';
+import { checkScale, checkSize } from './samples.ts';
 
 /** All that resampling needs of a warp. */
 export type PointMap = Pick<Warp, 'map'>;
@@ -37,7 +37,7 @@ const MIN_SPACING = 4;
 export function bakeWarp(warp: PointMap, options: BakeOptions): BakedWarp {
   const { width, height, origin = [0, 0], scale = 1 } = options;
   checkSize(options, 'output');
-  if (!(scale > 0 && scale < Infinity)) throw new RangeError(`The scale is ${scale}. It must be a positive number.`);
+  checkScale(scale);
   if (!origin.every(Number.isFinite)) throw new RangeError(`The origin is ${origin.join(', ')}. It must be finite.`);
   const mapPixels = (pixels: Float64Array): Float64Array =>
     warp.map(pixels.map((value, i) => (value + 0.5) / scale - 0.5 + origin[i & 1]));
@@ -65,6 +65,12 @@ function lattice(columns: number, rows: number, spacing: number, first: number):
       points[i++] = (row + first) * spacing;
     }
   }
+  return points;
+}
+
+export function rowOfPixels(y: number, width: number): Float64Array {
+  const points = new Float64Array(2 * width).fill(y);
+  for (let x = 0; x < width; x++) points[2 * x] = x;
   return points;
 }
 

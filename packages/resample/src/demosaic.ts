@@ -7,16 +7,18 @@ import { type OutputOptions, Target, tilesOf } from './target.ts';
 export interface DemosaicOptions extends OutputOptions {
   /** Keep bright stars free of dark rings. Default true. */
   readonly clamp?: boolean;
+  /** Interpolate each colour from its own pixels alone, for colours that are out of line. Default false. */
+  readonly coloursApart?: boolean;
 }
 
 /** Turns a Bayer mosaic into red, green and blue by the method of Malvar, He and Cutler. */
 export function demosaic(image: Image, options: DemosaicOptions = {}): Image {
-  const { zeroIsData = false, clamp = true } = options;
+  const { zeroIsData = false, clamp = true, coloursApart = false } = options;
   checkImage(image);
   if (!image.bayer)
     throw new RangeError('The image has no Bayer pattern, so it cannot be demosaiced. Set its "bayer".');
   const engine = engineFor(3);
-  const source = new Source(engine, image, { zeroIsData, clamp });
+  const source = new Source(engine, image, { zeroIsData, clamp, coloursApart });
   const target = new Target(engine, image, image, options);
   for (const tile of tilesOf(engine, target)) {
     source.load(tile);

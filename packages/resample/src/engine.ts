@@ -15,7 +15,7 @@ interface Functions {
   unpack(type: number, from: number, stride: number, to: number, columns: number, rows: number): void;
   hasZeros(slot: number): number;
   markBlankAreas(firstSlot: number, channels: number): void;
-  demosaicBox(redX: number, redY: number, noise: number): void;
+  demosaicBox(redX: number, redY: number, noise: number, apart: boolean): void;
   address(slot: number, from: number, to: number): void;
   interpolate(slot: number, from: number, to: number, clamp: boolean): void;
   mendEdges(channel: number, slot: number, from: number, to: number, clamp: boolean): void;
@@ -38,6 +38,7 @@ type Constant =
   | 'BLANK_MARGIN'
   | 'BOUNDS'
   | 'BOX_CAPACITY'
+  | 'FLOOR_ROWS'
   | 'MOSAIC_MARGIN'
   | 'MOSAIC_SLOT'
   | 'PHASES'

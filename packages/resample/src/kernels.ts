@@ -1,4 +1,5 @@
 import type { Engine } from './engine.ts';
+import { lanczos } from './lanczos.ts';
 
 export type Interpolation = 'nearest' | 'bilinear' | 'bicubic' | 'bspline' | 'lanczos3' | 'lanczos4';
 
@@ -14,16 +15,12 @@ const KERNELS: Record<Interpolation, Kernel> = {
   bicubic: { radius: 2, weight: catmullRom },
   // Beyond 6 px the cardinal spline is under 0.0002.
   bspline: { radius: 6, weight: cardinalSpline },
-  lanczos3: { radius: 3, weight: (d) => sinc(d) * sinc(d / 3) },
-  lanczos4: { radius: 4, weight: (d) => sinc(d) * sinc(d / 4) },
+  lanczos3: { radius: 3, weight: lanczos(3) },
+  lanczos4: { radius: 4, weight: lanczos(4) },
 };
 
 /** The names that `resample` takes as its `interpolation`. */
 export const INTERPOLATIONS: readonly Interpolation[] = Object.keys(KERNELS) as Interpolation[];
-
-function sinc(x: number): number {
-  return Math.sin(Math.PI * x) / (Math.PI * x);
-}
 
 function catmullRom(d: number): number {
   return d < 1 ? 1 + d * d * (1.5 * d - 2.5) : -0.5 * (d - 1) * (d - 2) ** 2;

@@ -23,7 +23,8 @@ export interface ResampleOptions extends OutputOptions {
 
 /**
  * Pulls each output pixel from where the warp takes it in the image. A Bayer mosaic comes out as red, green and blue.
- * Give one warp for all channels or one for each, baked or not.
+ * Give one warp for all channels or one for each, baked or not. With one for each, a mosaic is demosaiced as
+ * `coloursApart` describes.
  */
 export function resample(
   image: Image,
@@ -44,7 +45,7 @@ export function resample(
 
   const engine = engineFor(channels);
   const { radius } = useKernel(engine, interpolation);
-  const source = new Source(engine, image, { zeroIsData, clamp });
+  const source = new Source(engine, image, { zeroIsData, clamp, coloursApart: grids.length > 1 });
   const target = new Target(engine, image, { width, height }, options);
   // Kernels of radius 1 have no negative weights, so they cannot ring.
   const job = { engine, source, target, grids, radius, clamp: clamp && radius > 1, conserveFlux };

@@ -51,6 +51,10 @@ export function checkSize({ width, height }: Size, what: string): void {
   }
 }
 
+export function checkScale(scale: number): void {
+  if (!(scale > 0 && scale < Infinity)) throw new RangeError(`The scale is ${scale}. It must be a positive number.`);
+}
+
 export function checkImage(image: Image, what = 'image'): void {
   checkSize(image, what);
   const { width, height, channels, bayer } = image;

@@ -12,6 +12,12 @@ export interface Levels {
   readonly unit: number;
 }
 
+interface SourceOptions {
+  readonly zeroIsData: boolean;
+  readonly clamp: boolean;
+  readonly coloursApart: boolean;
+}
+
 const UNCHANGED: Levels = { offset: 0, unit: 1 };
 
 /** Brings parts of an image into the engine: channel c as f32 in slot c's box, demosaiced, NaN where it has no data. */
@@ -21,15 +27,17 @@ export class Source {
   readonly image: Image;
   readonly #engine: Engine;
   readonly #zeroIsData: boolean;
+  readonly #coloursApart: boolean;
   readonly #noise: number;
   readonly #firstSlot: number;
   readonly #margin: number;
   #levels: Levels[] = [];
 
-  constructor(engine: Engine, image: Image, options: { readonly zeroIsData: boolean; readonly clamp: boolean }) {
+  constructor(engine: Engine, image: Image, options: SourceOptions) {
     this.image = image;
     this.#engine = engine;
     this.#zeroIsData = options.zeroIsData;
+    this.#coloursApart = options.coloursApart;
     this.#noise = image.bayer && options.clamp ? mosaicNoise(image) : Infinity;
     this.#firstSlot = image.bayer ? engine.MOSAIC_SLOT : 0;
     this.#margin = image.bayer ? engine.MOSAIC_MARGIN : 0;
@@ -54,7 +62,7 @@ export class Source {
       this.#copy(boxAround(needed, this.#margin + engine.BLANK_MARGIN));
       engine.markBlankAreas(this.#firstSlot, channels.length);
     }
-    if (bayer) engine.demosaicBox(...redCorner(bayer), this.#noise / this.#levels[0].unit);
+    if (bayer) engine.demosaicBox(...redCorner(bayer), this.#noise / this.#levels[0].unit, this.#coloursApart);
   }
 
   #mayHaveBlanks(): boolean {

@@ -67,9 +67,15 @@ function locateTile(job: Job, tile: Rectangle): { needed?: Rectangle; stretch: n
   });
   const stretch = radius > 0 ? engine.stretchFor(scale) : 1;
   if (left > right) return { stretch };
-  const reach = Math.max(Math.ceil(radius * stretch), job.clamp ? CLAMP_RADIUS : 1);
-  const [width, height] = [right - left + 1 + 2 * reach, bottom - top + 1 + 2 * reach];
-  return { needed: { left: left - reach, top: top - reach, width, height }, stretch };
+  const reach = Math.max(Math.ceil(radius * stretch), CLAMP_RADIUS);
+  // The clamp works on whole groups of rows.
+  const group = engine.FLOOR_ROWS - 1;
+  const first = Math.min(top - reach, ((top - 1) & ~group) + 1 - CLAMP_RADIUS);
+  const last = Math.max(bottom + reach, (bottom | group) + CLAMP_RADIUS);
+  return {
+    needed: { left: left - reach, top: first, width: right - left + 1 + 2 * reach, height: last - first + 1 },
+    stretch,
+  };
 }
 
 /** Tells the engine where the tile lies on the grid, and returns the control points that bear on it. */
