@@ -113,6 +113,33 @@ importers:
 
   packages/spline: {}
 
+  tooling/bench:
+    dependencies:
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@rbf/detect':
+        specifier: workspace:^
+        version: link:../../packages/detect
+      '@rbf/io':
+        specifier: workspace:^
+        version: link:../../packages/io
+      '@rbf/match':
+        specifier: workspace:^
+        version: link:../../packages/match
+      '@rbf/quality':
+        specifier: workspace:^
+        version: link:../../packages/quality
+      '@rbf/register':
+        specifier: workspace:^
+        version: link:../../packages/register
+      '@rbf/resample':
+        specifier: workspace:^
+        version: link:../../packages/resample
+      '@rbf/sky':
+        specifier: workspace:^
+        version: link:../sky
+
   tooling/config:
     devDependencies:
       '@eslint/js':
