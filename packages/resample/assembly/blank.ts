@@ -15,15 +15,6 @@ const AREAS: usize = ZEROS + BOX_CAPACITY + 16;
 const OTHERS: usize = AREAS + BOX_CAPACITY + 16;
 const HALFWAY: usize = OTHERS + BOX_CAPACITY + 16;
 
-export function hasZeros(slot: i32): bool {
-  const zero = f32x4.splat(0);
-  let found = zero;
-  for (let at = boxOf(slot), end = at + boxWidth * boxHeight * 4; at < end; at += 16) {
-    found = v128.or(found, f32x4.eq(v128.load(at), zero));
-  }
-  return v128.any_true(found);
-}
-
 /** A byte for each of 16 pixels: set where it is 0, or where it is neither 0 nor missing. */
 function compareWithZero(at: usize, equal: bool): v128 {
   const zero = f32x4.splat(0);
@@ -41,14 +32,17 @@ function toBytes(a: v128, b: v128, c: v128, d: v128): v128 {
 
 /** Sets each byte that has a set one up to `reach` steps to either side. With `flip` set, the same for clear ones. */
 function spread(from: usize, to: usize, step: i32, reach: i32, flip: v128): void {
-  for (let pixel = 0, count = boxWidth * boxHeight; pixel < count; pixel += 16) {
+  let pixel = 0;
+  const count = boxWidth * boxHeight;
+  do {
     let mask = v128.xor(v128.load(from + pixel), flip);
     for (let offset = step; offset <= reach * step; offset += step) {
       const before = v128.xor(v128.load(from + pixel - offset), flip);
       mask = v128.or(mask, v128.or(before, v128.xor(v128.load(from + pixel + offset), flip)));
     }
     v128.store(to + pixel, v128.xor(mask, flip));
-  }
+    pixel += 16;
+  } while (pixel < count);
 }
 
 function dilate(from: usize, to: usize, reach: i32): void {
@@ -67,11 +61,14 @@ function keepSquares(from: usize, to: usize, reach: i32): void {
 function keepWhere(from: usize, to: usize, mask: usize, isSet: bool): bool {
   const flip = i8x16.splat(isSet ? 0 : -1);
   let found = i8x16.splat(0);
-  for (let pixel = 0, count = boxWidth * boxHeight; pixel < count; pixel += 16) {
+  let pixel = 0;
+  const count = boxWidth * boxHeight;
+  do {
     const kept = v128.and(v128.load(from + pixel), v128.xor(v128.load(mask + pixel), flip));
     v128.store(to + pixel, kept);
     found = v128.or(found, kept);
-  }
+    pixel += 16;
+  } while (pixel < count);
   return v128.any_true(found);
 }
 

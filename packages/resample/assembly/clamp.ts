@@ -19,27 +19,32 @@ function findColumnExtremes(from: usize, lows: usize, highs: usize): void {
   const row = <usize>boxWidth * 4;
   const infinity = f32x4.splat(Infinity);
   const minusInfinity = f32x4.splat(-Infinity);
-  for (let x: usize = 0; x < row; x += 16) {
+  let x: usize = 0;
+  do {
     let low = infinity;
     let high = minusInfinity;
-    for (let at = from + x, end = at + 9 * row; at < end; at += 3 * row) {
+    let at = from + x;
+    const end = at + 9 * row;
+    do {
       const a = v128.load(at);
       const b = v128.load(at + row);
       const c = v128.load(at + 2 * row);
       low = least(least(least(low, a), b), c);
       high = most(most(most(high, a), b), c);
-    }
+      at += 3 * row;
+    } while (at < end);
     v128.store(lows + x, low);
     v128.store(highs + x, high);
-  }
+    x += 16;
+  } while (x < row);
 }
 
 function lowestOfTwo(at: usize): v128 {
-  return least(v128.load(at), v128.load(at + 4));
+  return least(v128.load(at), v128.load(at, 4));
 }
 
 function highestOfTwo(at: usize): v128 {
-  return most(v128.load(at), v128.load(at + 4));
+  return most(v128.load(at), v128.load(at, 4));
 }
 
 /** FLOORS at (x, y) becomes the floor for points between that pixel of the box and (x + 1, y + 1). Uses SCRATCH. */
@@ -50,19 +55,20 @@ export function findFloors(box: usize): void {
   for (let y = 2 + (-(boxTop + 2) & (FLOOR_ROWS - 1)); y + FLOOR_ROWS + 3 <= boxHeight; y += FLOOR_ROWS) {
     const start = <usize>y * row + 8;
     findColumnExtremes(box + (y - 2) * row, lows, highs);
-    for (let x: usize = 0; x < row - 16; x += 16) {
+    let x: usize = 0;
+    do {
       const lowest = least(least(lowestOfTwo(lows + x), lowestOfTwo(lows + x + 8)), lowestOfTwo(lows + x + 16));
       const highest = most(most(highestOfTwo(highs + x), highestOfTwo(highs + x + 8)), highestOfTwo(highs + x + 16));
       const limit = limitOf(lowest, highest);
-      let above = lowestOfTwo(box + start + x);
-      for (let at = start + x, end = at + FLOOR_ROWS * row; at < end; at += 2 * row) {
-        const middle = lowestOfTwo(box + at + row);
-        const below = lowestOfTwo(box + at + 2 * row);
-        const shared = least(limit, middle);
-        v128.store(at, least(shared, above), FLOORS);
-        v128.store(at + row, least(shared, below), FLOORS);
-        above = below;
-      }
-    }
+      const at = start + x;
+      const second = least(limit, lowestOfTwo(box + at + row));
+      const third = lowestOfTwo(box + at + 2 * row);
+      const fourth = least(limit, lowestOfTwo(box + at + 3 * row));
+      v128.store(at, least(second, lowestOfTwo(box + at)), FLOORS);
+      v128.store(at + row, least(second, third), FLOORS);
+      v128.store(at + 2 * row, least(fourth, third), FLOORS);
+      v128.store(at + 3 * row, least(fourth, lowestOfTwo(box + at + 4 * row)), FLOORS);
+      x += 16;
+    } while (x < row - 16);
   }
 }

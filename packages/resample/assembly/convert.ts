@@ -17,22 +17,33 @@ function widen(at: usize, type: i32): v128 {
   return add(values, sub(values, values));
 }
 
-function unpackAs(type: i32, size: usize, from: usize, stride: usize, to: usize, columns: i32, rows: i32): void {
+function unpackAs(type: i32, size: usize, from: usize, stride: usize, to: usize, columns: i32, rows: i32): bool {
+  let zeros = f32x4.splat(0);
   for (let y = 0; y < rows; y++, from += stride, to += boxWidth * 4) {
     const end = to + columns * 4;
-    for (let source = from, target = to; target < end; source += 4 * size, target += 16) {
-      v128.store(target, inline.always(widen(source, type)));
-    }
+    let source = from;
+    let target = to;
+    do {
+      const values = inline.always(widen(source, type));
+      v128.store(target, values);
+      zeros = v128.or(zeros, f32x4.eq(values, f32x4.splat(0)));
+      source += 4 * size;
+      target += 16;
+    } while (target < end);
     v128.store(end, f32x4.splat(NaN));
   }
+  return v128.any_true(zeros);
 }
 
-/** Converts rows of samples that are `stride` bytes apart into rows of a box. Up to 4 pixels after each become NaN. */
-export function unpack(type: i32, from: usize, stride: usize, to: usize, columns: i32, rows: i32): void {
-  if (type === UINT8) inline.always(unpackAs(UINT8, 1, from, stride, to, columns, rows));
-  else if (type === UINT16) inline.always(unpackAs(UINT16, 2, from, stride, to, columns, rows));
-  else if (type === INT16) inline.always(unpackAs(INT16, 2, from, stride, to, columns, rows));
-  else inline.always(unpackAs(FLOAT32, 4, from, stride, to, columns, rows));
+/**
+ * Converts rows of samples that are `stride` bytes apart into rows of a box. Up to 4 pixels after each become NaN.
+ * Returns false only if no sample is 0.
+ */
+export function unpack(type: i32, from: usize, stride: usize, to: usize, columns: i32, rows: i32): bool {
+  if (type === UINT8) return inline.always(unpackAs(UINT8, 1, from, stride, to, columns, rows));
+  if (type === UINT16) return inline.always(unpackAs(UINT16, 2, from, stride, to, columns, rows));
+  if (type === INT16) return inline.always(unpackAs(INT16, 2, from, stride, to, columns, rows));
+  return inline.always(unpackAs(FLOAT32, 4, from, stride, to, columns, rows));
 }
 
 let gain: f32 = 1;
@@ -61,19 +72,27 @@ function packAs(type: i32, from: usize, fromStride: usize, to: usize, toStride: 
   for (let y = 0; y < rows; y++, from += fromStride, to += toStride) {
     const end = from + columns * 4;
     if (type === FLOAT32) {
-      for (let source = from, target = to; source < end; source += 16, target += 16) {
+      let source = from;
+      let target = to;
+      do {
         const values = mul(v128.load(source), gains);
         const nudged = v128.bitselect(zeros, values, f32x4.eq(values, f32x4.splat(0)));
         v128.store(target, v128.bitselect(fills, nudged, isMissing(values)));
-      }
+        source += 16;
+        target += 16;
+      } while (source < end);
       continue;
     }
-    for (let source = from, target = to; source < end; source += 32, target += type === UINT8 ? 8 : 16) {
+    let source = from;
+    let target = to;
+    do {
       const first = inline.always(toInteger(v128.load(source), gains, low, high, zeros));
       const last = inline.always(toInteger(v128.load(source, 16), gains, low, high, zeros));
       const words = type === INT16 ? i16x8.narrow_i32x4_s(first, last) : i16x8.narrow_i32x4_u(first, last);
       v128.store(target, type === UINT8 ? i8x16.narrow_i16x8_u(words, words) : words);
-    }
+      source += 32;
+      target += type === UINT8 ? 8 : 16;
+    } while (source < end);
   }
 }
 

@@ -53,15 +53,21 @@ export function demosaicApart(mosaic: usize, redX: i32, redY: i32, allowance: v1
     const isGreen = greenLanes(y, redX, redY);
     const green = boxOf(1);
     const own = boxOf((y & 1) === redY ? 0 : 2);
-    for (let at = row * y, end = at + row; at < end; at += 16) {
+    let at = row * y;
+    const end = at + row;
+    do {
       const centre = v128.load(mosaic + at);
       v128.store(green + at, v128.bitselect(centre, inline.always(greenAt(mosaic + at, row, allowance)), isGreen));
       v128.store(own + at, v128.bitselect(inline.always(between(mosaic + at, 4, allowance)), centre, isGreen));
-    }
+      at += 16;
+    } while (at < end);
   }
   for (let y = 5; y < boxHeight - 5; y++) {
-    for (let at = boxOf((y & 1) === redY ? 2 : 0) + row * y, end = at + row; at < end; at += 16) {
+    let at = boxOf((y & 1) === redY ? 2 : 0) + row * y;
+    const end = at + row;
+    do {
       v128.store(at, inline.always(between(at, row, allowance)));
-    }
+      at += 16;
+    } while (at < end);
   }
 }

@@ -2,7 +2,7 @@
 // colour. The mosaic is the box of MOSAIC_SLOT, and red, green and blue go to slots 0, 1 and 2.
 import { demosaicApart, greenLanes, NOISE_ALLOWANCE, slackFor } from './demosaic-apart';
 import { boxHeight, boxOf, boxWidth, SCRATCH } from './layout';
-import { add, isMissing, least, most, mul, sub } from './vectors';
+import { add, isMissing, least, mayBeMissing, most, mul, sub } from './vectors';
 
 export const MOSAIC_SLOT: i32 = 3;
 /** Pixels along a box's sides that come out wrong: 3 for the filters, and 2 more for what stands in for its gaps. */
@@ -17,6 +17,7 @@ function listGaps(mosaic: usize): usize {
   const row = boxWidth * 4;
   const size = row * boxHeight;
   let entry = SCRATCH;
+  if (!mayBeMissing(mosaic, boxWidth * boxHeight)) return entry;
   for (let group = 2 * row; group < size - 2 * row; group += 16) {
     const lanes = i32x4.bitmask(isMissing(v128.load(mosaic + group)));
     if (!lanes) continue;
@@ -41,7 +42,8 @@ function listGaps(mosaic: usize): usize {
 /** One row whose pixels are green and one other colour, `own`. The rows beside it hold the `other`. */
 function demosaicRow(from: usize, toOwn: usize, toGreen: usize, toOther: usize, isGreen: v128, allowance: v128): void {
   const row = <usize>boxWidth * 4;
-  for (let x: usize = 0; x < row; x += 16) {
+  let x: usize = 0;
+  do {
     const at = from + x - 8;
     const centre = v128.load(at, 8);
     const farWest = v128.load(at),
@@ -78,7 +80,8 @@ function demosaicRow(from: usize, toOwn: usize, toGreen: usize, toOther: usize, 
     const alongY = add(add(times(sumY, 0.5), bendCorners), sub(times(bendY, 0.125), times(bendX, 0.0625)));
     v128.store(toOwn + x, v128.bitselect(most(alongX, floorX), centre, isGreen));
     v128.store(toOther + x, v128.bitselect(most(alongY, floorY), across, isGreen));
-  }
+    x += 16;
+  } while (x < row);
 }
 
 function demosaicTogether(mosaic: usize, redX: i32, redY: i32, allowance: v128): void {

@@ -1,4 +1,6 @@
-export { BLANK_MARGIN, hasZeros, markBlankAreas } from './blank';
+// Hot loops are do-while loops: V8 hoists constants only out of a body that is sure to run, and else rebuilds each
+// vector in every turn.
+export { BLANK_MARGIN, markBlankAreas } from './blank';
 export { FLOOR_ROWS } from './clamp';
 export { pack, setPacking, unpack } from './convert';
 export { demosaicBox, MOSAIC_MARGIN, MOSAIC_SLOT } from './demosaic';
@@ -20,6 +22,9 @@ export {
   TILE_HEIGHT,
   TILE_WIDTH,
 } from './layout';
-export { locate, measureScales, setTile } from './positions';
+export { setTile } from './cells';
+export { locate } from './positions';
+export { measureScales } from './scales';
 export { mendEdges, smoothShrunk, stretchFor } from './refine';
+export { mayBeMissing } from './vectors';
 export { tabulateWeights } from './weights';

@@ -38,7 +38,8 @@ export function address(slot: i32, from: i32, to: i32): void {
   const fraction = i32x4.splat(PHASES - 1);
   const noPhase = i32x4.splat(PHASES);
   const nowhere = i32x4.splat(NOWHERE);
-  for (let at = <usize>(from & ~3) * 4; at < <usize>to * 4; at += 16) {
+  let at = <usize>(from & ~3) * 4;
+  do {
     const x = v128.load(positions + at);
     const y = v128.load(positions + at, TILE_BYTES);
     const off = i32x4.eq(x, nowhere);
@@ -50,18 +51,23 @@ export function address(slot: i32, from: i32, to: i32): void {
       ROWS_X,
     );
     v128.store(at, i32x4.add(tableY, i32x4.mul(v128.and(y, fraction), rowBytes)), ROWS_Y);
-  }
+    at += 16;
+  } while (at < <usize>to * 4);
 }
 
 function weaveRows(box: usize): void {
   const row = <usize>boxWidth * 4;
   const end = box + row * (boxHeight - 1);
-  for (let from = box, to = SCRATCH; from < end; from += 16, to += 32) {
+  let from = box;
+  let to = SCRATCH;
+  do {
     const upper = v128.load(from);
     const lower = v128.load(from + row);
     v128.store(to, v128.shuffle<f32>(upper, lower, 0, 4, 1, 5));
     v128.store(to, v128.shuffle<f32>(upper, lower, 2, 6, 3, 7), 16);
-  }
+    from += 16;
+    to += 32;
+  } while (from < end);
 }
 
 /** One row of `blocks` blocks, weighted in x. */
@@ -94,11 +100,11 @@ function partialSums(pixel: usize, corner: usize, step: usize, blocks: i32): v12
     return sum;
   }
   if (blocks > 1)
-    sum = add(sum, mul(inline.always(blockRow(at + step, x0, x1, x2, x3, x4, x5, blocks)), v128.load64_splat(y + 8)));
+    sum = add(sum, mul(inline.always(blockRow(at + step, x0, x1, x2, x3, x4, x5, blocks)), v128.load64_splat(y, 8)));
   if (blocks > 2)
     sum = add(
       sum,
-      mul(inline.always(blockRow(at + 2 * step, x0, x1, x2, x3, x4, x5, blocks)), v128.load64_splat(y + 16)),
+      mul(inline.always(blockRow(at + 2 * step, x0, x1, x2, x3, x4, x5, blocks)), v128.load64_splat(y, 16)),
     );
   return sum;
 }
@@ -110,18 +116,22 @@ function addNeighbours(a: v128, b: v128): v128 {
 
 function floorsOf(pixel: usize): v128 {
   let floors = v128.load32_zero(load<usize>(pixel, OFFSETS), FLOORS);
-  floors = v128.load32_lane(load<usize>(pixel, OFFSETS + 4) + FLOORS, floors, 1);
-  floors = v128.load32_lane(load<usize>(pixel, OFFSETS + 8) + FLOORS, floors, 2);
-  return v128.load32_lane(load<usize>(pixel, OFFSETS + 12) + FLOORS, floors, 3);
+  floors = v128.load32_lane(load<usize>(pixel, OFFSETS + 4), floors, 1, FLOORS);
+  floors = v128.load32_lane(load<usize>(pixel, OFFSETS + 8), floors, 2, FLOORS);
+  return v128.load32_lane(load<usize>(pixel, OFFSETS + 12), floors, 3, FLOORS);
 }
 
 /** Adds up each pixel's partial sums in SUMS, and holds it to its floor. */
 function finishRun(from: usize, end: usize, clamp: bool): void {
-  for (let pixel = from, sums = SUMS; pixel < end; pixel += 16, sums += 64) {
+  let pixel = from;
+  let sums = SUMS;
+  do {
     const first = addNeighbours(v128.load(sums), v128.load(sums, 16));
     const values = addNeighbours(first, addNeighbours(v128.load(sums, 32), v128.load(sums, 48)));
     v128.store(pixel, clamp ? most(values, floorsOf(pixel)) : values, RESULT);
-  }
+    pixel += 16;
+    sums += 64;
+  } while (pixel < end);
 }
 
 /** Partial sums go through memory because V8, given several pixels at once, loads them all first and spills. */
@@ -129,14 +139,20 @@ function convolve(from: i32, to: i32, clamp: bool, blocks: i32): void {
   const step = <usize>boxWidth * 16;
   const corner = SCRATCH - (blocks - 1) * (boxWidth + 1) * 8;
   const last = <usize>((to + 3) & ~3) * 4;
-  for (let run = <usize>(from & ~3) * 4; run < last; run += RUN_PIXELS * 4) {
+  let run = <usize>(from & ~3) * 4;
+  do {
     const end = min(run + RUN_PIXELS * 4, last);
-    for (let pixel = run, sums = SUMS; pixel < end; pixel += 8, sums += 32) {
+    let pixel = run;
+    let sums = SUMS;
+    do {
       v128.store(sums, inline.always(partialSums(pixel, corner, step, blocks)));
       v128.store(sums, inline.always(partialSums(pixel + 4, corner, step, blocks)), 16);
-    }
+      pixel += 8;
+      sums += 32;
+    } while (pixel < end);
     finishRun(run, end, clamp);
-  }
+    run += RUN_PIXELS * 4;
+  } while (run < last);
 }
 
 // A function for each number of taps makes the compiler unroll each. Inside one function it folds them into one loop.
@@ -172,7 +188,9 @@ export function interpolate(slot: i32, from: i32, to: i32, clamp: bool): void {
 }
 
 export function multiplyByAreas(from: i32, to: i32): void {
-  for (let pixel = <usize>from * 4; pixel < <usize>to * 4; pixel += 16) {
+  let pixel = <usize>from * 4;
+  do {
     v128.store(pixel, mul(v128.load(pixel, RESULT), v128.load(pixel, AREAS)), RESULT);
-  }
+    pixel += 16;
+  } while (pixel < <usize>to * 4);
 }

@@ -22,7 +22,8 @@ export const TILE_BYTES: usize = TILE_WIDTH * TILE_HEIGHT * 4 + SLACK;
 export const BOX_BYTES: usize = BOX_CAPACITY * 4 + SLACK;
 /** A row of the weight table, as `tabulateWeights` lays it out. */
 export const WEIGHT_ROW_BYTES: usize = MAX_RADIUS * 24;
-const STRETCHED_WEIGHTS_BYTES: usize = MAX_RADIUS * MAX_STRETCH * 8 + SLACK;
+/** A row of weights for a widened kernel: its stretch, then from byte 16 on the weights, padded with zeros. */
+export const WIDE_ROW_BYTES: usize = MAX_RADIUS * MAX_STRETCH * 8 + 64;
 /** The control points over a tile at the finest spacing, 4 px, as pairs of f64. */
 const CONTROLS_BYTES: usize = (TILE_WIDTH / 4 + 4) * (TILE_HEIGHT / 4 + 4) * 16;
 
@@ -34,10 +35,11 @@ export const RUN_PIXELS: usize = 128;
 /** f32: the kernel at distances 0, 1 / PHASES, ... */
 export const PROFILE: usize = SUMS + RUN_PIXELS * 16;
 export const WEIGHTS: usize = PROFILE + MAX_RADIUS * PHASES * 4 + SLACK;
+/** For each axis, a wide row for each phase, filled when it is first needed. */
 export const WEIGHTS_X: usize = WEIGHTS + (PHASES + 4) * WEIGHT_ROW_BYTES;
-export const WEIGHTS_Y: usize = WEIGHTS_X + STRETCHED_WEIGHTS_BYTES;
+export const WEIGHTS_Y: usize = WEIGHTS_X + PHASES * WIDE_ROW_BYTES;
 /** Tile arrays of i32: each pixel's place in the box, and its rows of the weight table. */
-export const OFFSETS: usize = WEIGHTS_Y + STRETCHED_WEIGHTS_BYTES;
+export const OFFSETS: usize = WEIGHTS_Y + PHASES * WIDE_ROW_BYTES;
 export const ROWS_X: usize = OFFSETS + TILE_BYTES;
 export const ROWS_Y: usize = ROWS_X + TILE_BYTES;
 /** Tile arrays of f32: source pixels for each output pixel, along the source's axes and by area. */

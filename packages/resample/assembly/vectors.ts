@@ -28,6 +28,17 @@ export function isMissing(a: v128): v128 {
   return f32x4.ne(a, a);
 }
 
+/** False only if none of `count` floats is NaN. It may read 15 more. */
+export function mayBeMissing(at: usize, count: i32): bool {
+  const end = at + count * 4;
+  let sum = f32x4.splat(0);
+  do {
+    sum = add(sum, add(add(v128.load(at), v128.load(at, 16)), add(v128.load(at, 32), v128.load(at, 48))));
+    at += 64;
+  } while (at < end);
+  return v128.any_true(isMissing(sum));
+}
+
 export function sumOfLanes(a: v128): f32 {
   const halves = add(a, v128.shuffle<f32>(a, a, 2, 3, 0, 1));
   return f32x4.extract_lane(halves, 0) + f32x4.extract_lane(halves, 1);

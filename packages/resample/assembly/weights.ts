@@ -1,14 +1,15 @@
-import { PHASES, PROFILE, WEIGHTS, WEIGHTS_X } from './layout';
+import { PHASES, PROFILE, SCRATCH, WEIGHTS, WEIGHTS_X, WIDE_ROW_BYTES } from './layout';
 import { add, least, mul, ROUNDER, sub, sumOfLanes } from './vectors';
 
 /** Pixels on each side of a point that the kernel in PROFILE reads. */
 export let radius: i32 = 0;
+let hasWideRows = false;
 
 /**
  * Writes the weights of the `2 * reach` pixels around a point that lies `fraction` past pixel `reach - 1`, for the
  * kernel widened by `stretch`. They sum to 1 and their first moment is 0, so no phase brightens or moves a star.
  */
-export function writeWeights(to: usize, reach: i32, fraction: f32, stretch: f32): void {
+function writeWeights(to: usize, reach: i32, fraction: f32, stretch: f32): void {
   const first = sub(f32x4(1, 2, 3, 4), f32x4.splat(<f32>reach + fraction));
   const four = f32x4.splat(4);
   const toPhases = f32x4.splat(<f32>PHASES / stretch);
@@ -56,16 +57,17 @@ function lookUp(phases: v128): v128 {
  */
 export function tabulateWeights(kernelRadius: i32): void {
   radius = max(kernelRadius, 1);
+  if (hasWideRows) for (let row = 0; row < 2 * PHASES; row++) store<f32>(WEIGHTS_X + row * WIDE_ROW_BYTES, 0);
   for (let phase = 0; phase <= PHASES; phase++) {
     if (kernelRadius > 0) {
-      writeWeights(WEIGHTS_X, radius, <f32>phase / <f32>PHASES, 1);
+      writeWeights(SCRATCH, radius, <f32>phase / <f32>PHASES, 1);
     } else {
-      store<f32>(WEIGHTS_X, phase < PHASES / 2 ? 1 : 0);
-      store<f32>(WEIGHTS_X + 4, phase < PHASES / 2 ? 0 : 1);
+      store<f32>(SCRATCH, phase < PHASES / 2 ? 1 : 0);
+      store<f32>(SCRATCH + 4, phase < PHASES / 2 ? 0 : 1);
     }
     const row = WEIGHTS + phase * weightRowBytes();
     for (let tap = 0; tap < 2 * radius; tap++) {
-      const weight: f32 = phase < PHASES ? load<f32>(WEIGHTS_X + tap * 4) : NaN;
+      const weight: f32 = phase < PHASES ? load<f32>(SCRATCH + tap * 4) : NaN;
       store<f32>(row + tap * 8, weight);
       store<f32>(row + tap * 8 + 4, weight);
       store<f32>(row + radius * 16 + tap * 4, weight);
@@ -75,4 +77,23 @@ export function tabulateWeights(kernelRadius: i32): void {
 
 export function weightRowBytes(): i32 {
   return radius * 24;
+}
+
+/** Where a phase's weights are for a widened kernel. `table` is WEIGHTS_X or WEIGHTS_Y. */
+export function wideWeights(table: usize, phase: i32, reach: i32, stretch: f32): usize {
+  const row = table + phase * WIDE_ROW_BYTES;
+  if (load<f32>(row) !== stretch) fillWideRow(row, phase, reach, stretch);
+  return row + 16;
+}
+
+function fillWideRow(row: usize, phase: i32, reach: i32, stretch: f32): void {
+  hasWideRows = true;
+  store<f32>(row, stretch);
+  if (stretch > 1) {
+    writeWeights(row + 16, reach, <f32>phase / <f32>PHASES, stretch);
+  } else {
+    const tabled = WEIGHTS + phase * weightRowBytes();
+    for (let tap = 0; tap < 2 * reach; tap++) store<f32>(row + tap * 4, load<f32>(tabled + tap * 8), 16);
+  }
+  store<u64>(row + reach * 8, 0, 16);
 }

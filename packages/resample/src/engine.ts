@@ -12,8 +12,8 @@ interface Functions {
   measureScales(slot: number): void;
   tabulateWeights(radius: number): void;
   stretchFor(scale: number): number;
-  unpack(type: number, from: number, stride: number, to: number, columns: number, rows: number): void;
-  hasZeros(slot: number): number;
+  unpack(type: number, from: number, stride: number, to: number, columns: number, rows: number): number;
+  mayBeMissing(at: number, count: number): number;
   markBlankAreas(firstSlot: number, channels: number): void;
   demosaicBox(redX: number, redY: number, noise: number, apart: boolean): void;
   address(slot: number, from: number, to: number): void;

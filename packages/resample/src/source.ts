@@ -31,7 +31,7 @@ export class Source {
   readonly #noise: number;
   readonly #firstSlot: number;
   readonly #margin: number;
-  #levels: Levels[] = [];
+  readonly #levels: Levels[] = [];
 
   constructor(engine: Engine, image: Image, options: SourceOptions) {
     this.image = image;
@@ -56,21 +56,17 @@ export class Source {
   load(needed: Rectangle): void {
     const engine = this.#engine;
     const { channels, bayer } = this.image;
-    this.#copy(boxAround(needed, this.#margin));
+    const mayHaveZeros = this.#copy(boxAround(needed, this.#margin));
     // Most boxes have no zeros, and are spared the wider margin that judging them takes.
-    if (!this.#zeroIsData && this.#mayHaveBlanks()) {
+    if (!this.#zeroIsData && mayHaveZeros) {
       this.#copy(boxAround(needed, this.#margin + engine.BLANK_MARGIN));
       engine.markBlankAreas(this.#firstSlot, channels.length);
     }
     if (bayer) engine.demosaicBox(...redCorner(bayer), this.#noise / this.#levels[0].unit, this.#coloursApart);
   }
 
-  #mayHaveBlanks(): boolean {
-    const known = this.#levels.every(({ offset }) => offset === 0);
-    return known && this.image.channels.some((_, channel) => this.#engine.hasZeros(this.#firstSlot + channel));
-  }
-
-  #copy(box: Rectangle): void {
+  /** Returns false only if some channel has no zeros there. */
+  #copy(box: Rectangle): boolean {
     const engine = this.#engine;
     const { width, height, channels } = this.image;
     const left = Math.max(box.left, 0);
@@ -79,16 +75,19 @@ export class Source {
     const rows = Math.min(box.top + box.height, height) - top;
     this.box = box;
     engine.setBox(box.left, box.top, box.width, box.height);
-    this.#levels = channels.map((samples, channel) => {
+    const zeros = channels.map((samples, channel) => {
       const start = engine.boxOf(this.#firstSlot + channel) / 4;
       if (columns < box.width || rows < box.height) engine.floats.fill(NaN, start, start + box.width * box.height);
       const to = start + (top - box.top) * box.width + left - box.left;
       const part = { left, top, width: columns, height: rows };
-      return narrowType(samples) < 0 ? this.#copyWide(samples, part, to) : this.#copyNarrow(samples, part, to);
+      const isWide = narrowType(samples) < 0;
+      this.#levels[channel] = isWide ? this.#copyWide(samples, part, to) : UNCHANGED;
+      return isWide ? this.#levels[channel].offset === 0 : this.#copyNarrow(samples, part, to);
     });
+    return zeros.every(Boolean);
   }
 
-  #copyNarrow(samples: Samples, part: Rectangle, to: number): Levels {
+  #copyNarrow(samples: Samples, part: Rectangle, to: number): boolean {
     const { bytes } = this.#engine;
     const { width } = this.image;
     const { buffer, byteOffset, BYTES_PER_ELEMENT: size } = samples;
@@ -97,8 +96,7 @@ export class Source {
     for (let y = 0; y < part.height; y++) {
       bytes.set(new Uint8Array(buffer, byteOffset + (first + y * width) * size, part.width * size), start + y * stride);
     }
-    this.#engine.unpack(narrowType(samples), start, stride, to * 4, part.width, part.height);
-    return UNCHANGED;
+    return this.#engine.unpack(narrowType(samples), start, stride, to * 4, part.width, part.height) !== 0;
   }
 
   #copyWide(samples: Samples, part: Rectangle, to: number): Levels {

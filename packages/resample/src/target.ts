@@ -99,7 +99,9 @@ export class Target {
     for (let y = 0; y < part.height; y++) {
       bytes.set(new Uint8Array(buffer, stage.start + y * stage.stride, part.width * size), y * width * size);
     }
-    if (this.#coverage) this.#cover(this.#coverage, channel, part, engine.floats.subarray(first), stride);
+    if (!this.#coverage) return;
+    const isWhole = !engine.mayBeMissing(first * 4, part.height * stride);
+    this.#cover(this.#coverage, channel, part, isWhole ? undefined : engine.floats.subarray(first), stride);
   }
 
   /** As `writeFloats`, in double precision and without SIMD. */
@@ -125,16 +127,18 @@ export class Target {
     return isFloat(samples) ? NEARLY_ZERO : 1;
   }
 
+  /** Without `values`, all of the part has data in this channel. */
   #cover(
     mask: Uint8Array,
     channel: number,
     part: Rectangle,
-    values: Float32Array | Float64Array,
+    values: Float32Array | Float64Array | undefined,
     stride: number,
   ): void {
     for (let y = 0; y < part.height; y++) {
       const row = (part.top + y) * this.image.width + part.left;
       if (channel === 0) mask.fill(1, row, row + part.width);
+      if (!values) continue;
       for (let x = 0; x < part.width; x++) if (Number.isNaN(values[y * stride + x])) mask[row + x] = 0;
     }
   }
