@@ -1,8 +1,9 @@
-import { type Image, median } from '@rbf/core';
+import type { Image } from '@rbf/core';
 import { spreadSubset } from '@rbf/spatial';
 import { catalogue } from './catalogue.ts';
 import { chooseWindows, measureStar } from './measure.ts';
 import { gatherPeaks, type Scan, scanRows } from './scan.ts';
+import { sampleSky } from './sky.ts';
 import { distinctSources, positionsOf } from './sources.ts';
 import { isSpike } from './spikes.ts';
 import type { Stars } from './stars.ts';
@@ -20,8 +21,11 @@ export function detectStars(image: Image, options: DetectOptions = {}): Stars {
 }
 
 /** The second stage of `detectStars`, given scans that together cover every row. */
-export function measureStars(image: Image, scans: readonly Scan[], options: DetectOptions = {}): Stars {
+export function measureStars(scanned: Image, scans: readonly Scan[], options: DetectOptions = {}): Stars {
   const { maxStars = 8000, mask } = options;
+  const sky = sampleSky(scanned);
+  // Stars are measured alike whichever colour comes first.
+  const image: Image = sky.patterned ? { ...scanned, bayer: 'RGGB' } : scanned;
   const peaks = gatherPeaks(image, scans).filter(
     (peak) => !(mask && isMasked(mask, image, peak)) && !isSpike(image, peak),
   );
@@ -36,24 +40,11 @@ export function measureStars(image: Image, scans: readonly Scan[], options: Dete
     height: image.height,
     ...columns,
     count: columns.fluxes.length + sources.length - chosen.length,
-    background: skyLevel(image),
+    background: sky.level,
   };
 }
 
 function isMasked(mask: Image, { width, height }: Image, { x, y }: { x: number; y: number }): boolean {
   const at = Math.floor(((y + 0.5) / height) * mask.height) * mask.width + Math.floor(((x + 0.5) / width) * mask.width);
   return mask.channels.every((channel) => !channel[at]);
-}
-
-function skyLevel({ width, height, channels }: Image): number {
-  const values: number[] = [];
-  // An odd step visits every colour of a mosaic.
-  const step = Math.floor(Math.sqrt((width * height) / 2000)) | 1;
-  for (let y = step >> 1; y < height; y += step) {
-    for (let x = step >> 1; x < width; x += step) {
-      const value = channels.reduce((sum, channel) => sum + channel[y * width + x], 0) / channels.length;
-      if (value !== 0 && Number.isFinite(value)) values.push(value);
-    }
-  }
-  return median(values);
 }

@@ -36,6 +36,7 @@ export function cutStamp(image: Image, x: number, y: number, sigma: number, nois
 
   readCells(image, left, top, side, bin);
   const saturated = hasFlatTop(side, noise / bin);
+  if (image.bayer && bin % 2 === 1) subtractPattern(side);
   const sky = subtractSky(side, noise / bin);
   return mendCells(side, sky, noise / bin) ? { cells, side, bin, left, top, sky, saturated } : undefined;
 }
@@ -85,6 +86,31 @@ function middleSample(count: number): number {
     samples[place] = value;
   }
   return valid === 0 ? NaN : (samples[(valid - 1) >> 1] + samples[valid >> 1]) / 2;
+}
+
+/** Levels the sky between the four pixels of a Bayer cell, by its three contrasts: across, down and diagonal. */
+function subtractPattern(side: number): void {
+  const far = side - 3;
+  const middle = 2 * (far >> 2);
+  const starts = [
+    0,
+    middle,
+    far,
+    middle * side,
+    middle * side + far,
+    far * side,
+    far * side + middle,
+    far * side + far,
+  ];
+  for (let contrast = 1; contrast < 4; contrast++) {
+    const [across, down] = [contrast & 1 ? -1 : 1, contrast & 2 ? -1 : 1];
+    starts.forEach((at, i) => {
+      samples[i] = (cells[at] + across * cells[at + 1] + down * (cells[at + side] + across * cells[at + side + 1])) / 4;
+    });
+    for (let y = 0, cell = 0, first = middleSample(starts.length) || 0; y < side; y++, first *= down) {
+      for (let x = 0, step = first; x < side; x++, step *= across) cells[cell++] -= step;
+    }
+  }
 }
 
 /** Takes off a plane through the stamp's rim, and returns its level. A slope left in would shift the centroid. */

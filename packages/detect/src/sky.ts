@@ -1,0 +1,33 @@
+import { type Image, median } from '@rbf/core';
+
+/** About this many 2x2 cells stand for the whole image. */
+const SAMPLED_CELLS = 1000;
+/** Pure noise makes one pixel of a cell brighter than another half of the time, give or take 2%. */
+const PATTERN_MAJORITY = 0.6;
+
+export interface Sky {
+  /** The median level of one channel. NaN for an image with no data. */
+  readonly level: number;
+  /** Whether the four pixels of a cell have different levels, as in a Bayer mosaic whose header does not say so. */
+  readonly patterned: boolean;
+}
+
+export function sampleSky({ width, height, channels }: Image): Sky {
+  const levels: number[] = [];
+  const wins = [0, 0, 0];
+  const step = 2 * Math.ceil(Math.sqrt((width * height) / SAMPLED_CELLS) / 2);
+  const first = 2 * Math.floor(step / 4);
+  for (let y = first; y < height - 1; y += step) {
+    for (let x = first; x < width - 1; x += step) {
+      const [own, ...others] = [0, 1, width, width + 1].map(
+        (offset) => channels.reduce((sum, channel) => sum + channel[y * width + x + offset], 0) / channels.length,
+      );
+      const level = (own + others[0] + others[1] + others[2]) / 4;
+      if (level === 0 || !Number.isFinite(level)) continue;
+      levels.push(level);
+      others.forEach((other, i) => (wins[i] += Math.sign(own - other)));
+    }
+  }
+  const lead = Math.max((2 * PATTERN_MAJORITY - 1) * levels.length, 5 * Math.sqrt(levels.length));
+  return { level: median(levels), patterned: channels.length === 1 && wins.some((count) => Math.abs(count) > lead) };
+}
