@@ -18,11 +18,15 @@ const MOST_STARS_TESTED = 150;
 /** Bounds on the expected share of stars that have a partner. The lower one makes misses count against a seed. */
 const HIT_RATE = { least: 0.25, most: 0.9 };
 
-export interface Evidence {
-  /** The natural logarithm of the likelihood ratio against chance. */
-  readonly logOdds: number;
+/** Enough of a match to grow the rest from. */
+export interface Proof {
   readonly links: readonly Link[];
   readonly start: Start;
+}
+
+interface Evidence extends Proof {
+  /** The natural logarithm of the likelihood ratio against chance. */
+  readonly logOdds: number;
 }
 
 /**
@@ -31,11 +35,10 @@ export interface Evidence {
  */
 export function weighSeed(reference: Field, frame: Field, seed: Seed): Evidence {
   const [first, second, apex] = seed.links;
-  const at = ({ points }: Field, star: number): [number, number] => [points[2 * star], points[2 * star + 1]];
-  const [from, to, end] = [at(reference, first[0]), at(frame, first[1]), at(frame, second[1])];
+  const [from, to, end] = [reference.place(first[0]), frame.place(first[1]), frame.place(second[1])];
   const start = { from, to, turn: seed.turn, doubt: 0.5 / Math.hypot(end[0] - to[0], end[1] - to[1]) };
   const around = reference.index
-    .nearest(...at(reference, apex[0]), MOST_STARS_TESTED)
+    .nearest(...reference.place(apex[0]), MOST_STARS_TESTED)
     .filter((star) => seed.links.every((link) => link[0] !== star));
 
   const tests = PRIORS.map((prior): Evidence => {
@@ -43,8 +46,8 @@ export function weighSeed(reference: Field, frame: Field, seed: Seed): Evidence 
     const { predictor } = linker;
     linker.adopt(first);
     linker.adopt(second);
-    const [x, y] = at(frame, apex[1]);
-    predictor.predict(...at(reference, apex[0]));
+    const [x, y] = frame.place(apex[1]);
+    predictor.predict(...reference.place(apex[0]));
     const miss = (x - predictor.x) ** 2 + (y - predictor.y) ** 2;
     let logOdds = Math.log(linker.odds(apex, miss, predictor.variance, frame.densityAt(x, y)) / 2);
     linker.accept(apex);

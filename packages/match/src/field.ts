@@ -46,6 +46,10 @@ export class Field {
     return (this.#index ??= new PointIndex(this.points));
   }
 
+  place(star: number): [number, number] {
+    return [this.points[2 * star], this.points[2 * star + 1]];
+  }
+
   variance(star: number): number {
     return varianceOf(this.list, this.ids[star]);
   }
@@ -68,6 +72,13 @@ export class Field {
       this.ids.filter((_, star) => keep(star)),
       this.bounds,
     );
+  }
+
+  without(stars: readonly number[]): Field {
+    if (stars.length === 0) return this;
+    const dropped = new Uint8Array(this.count);
+    for (const star of stars) dropped[star] = 1;
+    return this.where((star) => !dropped[star]);
   }
 
   /** Stars per square pixel over the whole field. */
@@ -105,3 +116,18 @@ export function fieldOf(list: StarList): Field {
 
 /** A star of the reference and its partner in the frame, by their indices in two fields. */
 export type Link = readonly [reference: number, frame: number];
+
+interface Fields {
+  readonly reference: Field;
+  readonly frame: Field;
+}
+
+/** The same links between other selections from the same two lists, which must hold all their stars. */
+export function relink(links: readonly Link[], from: Fields, to: Fields): Link[] {
+  const [ours, theirs] = [to.reference, to.frame].map(({ ids, list }) => {
+    const ranks = new Int32Array(list.points.length >> 1);
+    ids.forEach((id, star) => (ranks[id] = star));
+    return ranks;
+  });
+  return links.map(([star, partner]) => [ours[from.reference.ids[star]], theirs[from.frame.ids[partner]]]);
+}

@@ -1,2 +1,3 @@
 export type { StarList } from './field.ts';
-export { type Match, MatchError, type MatchFailure, type MatchOptions, matchStars } from './match-stars.ts';
+export { MatchError, type MatchFailure } from './match-error.ts';
+export { type Match, type MatchOptions, matchStars, type StarIndices } from './match-stars.ts';

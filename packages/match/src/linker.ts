@@ -12,6 +12,8 @@ const ODD_BRIGHTNESS = 0.15;
 /** Ranks are compared as logarithms of the rank plus this, so that the very brightest may swap places. */
 const RANK_OFFSET = 3;
 const RANK_SPREAD = { first: 0.8, least: 0.25 };
+/** False pairs widen the slack, which lets in more of them. So it stops where a direct hit still has these odds. */
+const ODDS_AT_MOST_SLACK = 60;
 
 export interface Candidate {
   readonly star: number;
@@ -111,7 +113,8 @@ export class Linker {
     const total = predictor.variance + noise;
     const excess = ((x - predictor.x) ** 2 + (y - predictor.y) ** 2) / (2 * total) - 1;
     const growth = 1 + ((2 / MEMORY) * Math.min(excess, GATE) * this.#slack) / total;
-    this.#slack = Math.max(this.#leastSlack, this.#slack * growth);
+    const mostSlack = 1 / (2 * Math.PI * frame.meanDensity * ODDS_AT_MOST_SLACK);
+    this.#slack = Math.max(this.#leastSlack, Math.min(mostSlack, this.#slack * growth));
     predictor.learn(x, y, noise);
     this.#taken[link[1]] = 1;
     this.links.push(link);

@@ -1,5 +1,6 @@
-import { type Evidence, PRIORS, weighSeed } from './evidence.ts';
+import { PRIORS, type Proof, weighSeed } from './evidence.ts';
 import type { Field } from './field.ts';
+import { LEAST_STARS } from './match-error.ts';
 import { findSeeds } from './seeds.ts';
 import { trianglesOf } from './triangles.ts';
 
@@ -14,14 +15,13 @@ const WIDEST_RATIO = 30;
 const LARGEST_PRODUCT = 2e6;
 const SEEDS_TESTED = 12;
 /** Unrelated fields are accepted less often than this. */
-const FALSE_MATCH_RATE = 1e-6;
-export const LEAST_STARS = 4;
+export const FALSE_MATCH_RATE = 1e-6;
 
 /** The first seed that chance cannot explain, allowing for every guess that could have been made before it. */
-export function searchForMatch(reference: Field, frame: Field): Evidence | undefined {
+export function searchForMatch(reference: Field, frame: Field, deepest: number = Infinity): Proof | undefined {
   if (Math.min(reference.count, frame.count) < LEAST_STARS) return undefined;
   let guesses = 0;
-  for (const [ourDepth, theirDepth] of depthPairs(reference.count, frame.count)) {
+  for (const [ourDepth, theirDepth] of depthPairs(Math.min(deepest, reference.count), Math.min(deepest, frame.count))) {
     const [ours, theirs] = [reference.brightest(ourDepth), frame.brightest(theirDepth)];
     // Any longest side could have been laid on any other, either way up.
     guesses += 2 * PRIORS.length * trianglesOf(ours).count * trianglesOf(theirs).count;

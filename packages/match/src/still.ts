@@ -1,6 +1,6 @@
 import { median } from '@rbf/core';
-import { pickPoints, PointIndex } from '@rbf/spatial';
-import type { Field, Link } from './field.ts';
+import { pickPoints, PointIndex, typicalSpacing } from '@rbf/spatial';
+import { type Field, type Link, relink } from './field.ts';
 import type { Start } from './predictor.ts';
 
 /** In pixels. Trees sway and lamps flicker, so what stays still does not do so exactly. */
@@ -9,6 +9,8 @@ const STILL_RADIUS = 1.2;
 export const CLEARLY_WIDER = 1.25;
 /** To pass for stars that did not move, the still sources must reach this share of the area that has sources. */
 const LEAST_COVER = 0.6;
+/** Where two kinds are mixed, one lies about a spacing from the nearest of the other, and not this many. */
+const MINGLED = 1.6;
 
 /** Sources that lie on the same part of the sensor in both lists. */
 export interface Still {
@@ -88,11 +90,25 @@ function cover({ points, bounds, count }: Field, still: Set<number>): number {
  * before, the stars stay and the hot pixels move. Then the still ones are wider, and mingle with the others as lamps
  * and trees do not.
  */
-export function stillOutranksMoving(field: Field, still: readonly number[], moving: readonly number[]): boolean {
-  const size = (stars: readonly number[]): number => median(stars.map((star) => field.fwhm(star)));
-  if (size(still) < CLEARLY_WIDER * size(moving)) return false;
-  const points = pickPoints(field.points, [...still, ...moving]);
+export function stillOutranksMoving(
+  reference: Field,
+  frame: Field,
+  still: readonly Link[],
+  moving: readonly Link[],
+): boolean {
+  const [stayed, moved] = [still, moving].map((links) => links.map(([star]) => star));
+  const size = (stars: readonly number[]): number => median(stars.map((star) => reference.fwhm(star)));
+  if (size(stayed) < CLEARLY_WIDER * size(moved)) return false;
+
+  const points = pickPoints(reference.points, moved);
   const index = new PointIndex(points);
-  const mingled = still.filter((_, i) => index.nearest(points[2 * i], points[2 * i + 1], 2)[1] >= still.length);
-  return mingled.length / still.length > (0.5 * moving.length) / (still.length + moving.length);
+  const gaps = stayed.map((star) => {
+    const [x, y] = reference.place(star);
+    const [near] = index.nearest(x, y);
+    return Math.hypot(points[2 * near] - x, points[2 * near + 1] - y);
+  });
+  if (median(gaps) > MINGLED * typicalSpacing(points)) return false;
+
+  const rest = { reference: reference.without(moved), frame: frame.without(moving.map(([, partner]) => partner)) };
+  return areUnmovedStars(rest.reference, rest.frame, relink(still, { reference, frame }, rest));
 }

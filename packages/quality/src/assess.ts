@@ -1,7 +1,8 @@
-import { FitError, fitWarp, median, type Pairs, type Warp, type WarpFit } from '@rbf/core';
+import { FitError, fitWarp, median, type Pairs, type Size, type Warp, type WarpFit } from '@rbf/core';
 import { boundsOf } from '@rbf/spatial';
 import { type ErrorMap, mapErrors, type Sizes } from './error-map.ts';
 import { checkFolds, determinantsAt } from './folds.ts';
+import { cellCentres } from './grid.ts';
 import { usedPoints } from './support.ts';
 
 /** Lengths are in reference pixels. */
@@ -34,23 +35,21 @@ export interface Assessment {
   readonly homography: Warp;
 }
 
+export interface AssessOptions {
+  /** Places, in either image, that show nothing to align. They count towards neither of the two errors. */
+  readonly ignore?: (x: number, y: number) => boolean;
+}
+
 /** With fewer, leaving one out leaves a homography nothing to spare. */
 const PAIRS_TO_TEST_HOMOGRAPHY = 6;
 /** An overlap with fewer cells than this is mapped again on a finer grid. */
 const LEAST_CELLS = 30;
+const FINE_CELLS = 160;
 
 /** Says how good a fit is. */
-export function assess(fit: WarpFit, pairs: Pairs, sizes: Sizes): Assessment {
+export function assess(fit: WarpFit, pairs: Pairs, sizes: Sizes, { ignore }: AssessOptions = {}): Assessment {
   const errorMap = mapErrors(fit, pairs, sizes);
-  const inOverlap = ({ errors }: ErrorMap): number[] =>
-    [...errors.keys()].filter((cell) => !Number.isNaN(errors[cell]));
-  const { errors, supported } =
-    inOverlap(errorMap).length >= LEAST_CELLS ? errorMap : mapErrors(fit, pairs, sizes, 160);
-  const overlap = inOverlap({ ...errorMap, errors });
-  const backed = overlap.filter((cell) => supported[cell]);
-  const rms = (cells: number[]): number =>
-    Math.sqrt(cells.reduce((sum, cell) => sum + errors[cell] ** 2, 0) / cells.length);
-
+  const fineMap = cellsInOverlap(errorMap).length >= LEAST_CELLS ? errorMap : mapErrors(fit, pairs, sizes, FINE_CELLS);
   const used = {
     source: usedPoints(pairs.source, fit),
     target: usedPoints(pairs.target, fit),
@@ -64,15 +63,42 @@ export function assess(fit: WarpFit, pairs: Pairs, sizes: Sizes): Assessment {
     errorMap,
     homography: rival.warp,
     quality: {
-      expectedError: rms(overlap),
-      supportedError: rms(backed),
-      support: backed.length / overlap.length,
-      overlap: overlap.length / errors.length,
+      ...averageErrors(fineMap, fit.warp, sizes.reference, ignore),
       residual: weightedRms(heldOut, used.variances) / pose.scale,
       homographyResidual: weightedRms(rival.heldOut, used.variances) / pose.scale,
       ...pose,
       jacobian: [determinants[0], determinants[determinants.length - 1]],
     },
+  };
+}
+
+function cellsInOverlap({ errors }: ErrorMap): number[] {
+  return [...errors.keys()].filter((cell) => !Number.isNaN(errors[cell]));
+}
+
+function averageErrors(
+  map: ErrorMap,
+  warp: Warp,
+  size: Size,
+  ignore: AssessOptions['ignore'],
+): Pick<Quality, 'expectedError' | 'supportedError' | 'support' | 'overlap'> {
+  const { errors, supported, columns, rows } = map;
+  const overlap = cellsInOverlap(map);
+  let counted = overlap;
+  if (ignore) {
+    const { points } = cellCentres(size, Math.max(columns, rows));
+    const places = [points, warp.map(points)];
+    const kept = overlap.filter((cell) => !places.some((each) => ignore(each[2 * cell], each[2 * cell + 1])));
+    if (kept.some((cell) => supported[cell])) counted = kept;
+  }
+  const backed = (cells: number[]): number[] => cells.filter((cell) => supported[cell]);
+  const rms = (cells: number[]): number =>
+    Math.sqrt(cells.reduce((sum, cell) => sum + errors[cell] ** 2, 0) / cells.length);
+  return {
+    expectedError: rms(counted),
+    supportedError: rms(backed(counted)),
+    support: backed(overlap).length / overlap.length,
+    overlap: overlap.length / errors.length,
   };
 }
 

@@ -1,4 +1,4 @@
-export { assess, type Assessment, type Quality } from './assess.ts';
+export { assess, type Assessment, type AssessOptions, type Quality } from './assess.ts';
 export { type ErrorMap, mapErrors, type Sizes } from './error-map.ts';
 export { checkFolds, type FoldCheck, type FoldOptions } from './folds.ts';
 export { fitWithoutFolds, type SoundFit } from './repair.ts';

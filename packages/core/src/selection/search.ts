@@ -14,7 +14,7 @@ const HANDICAPS = { similarity: 0, affine: 2, homography: 3.5, rbf: 6 };
 const LEAST_PAIRS_FOR_RBF = 12;
 
 /** Each rung halves the width, from the diagonal of the points down, and needs more centres to fill them. */
-const CENTRES_BY_RUNG = [36, 60, 110, 200, 360];
+const CENTRES_BY_RUNG = [80, 120, 180, 260, 360];
 /** The width at which each kernel bends about like an inverse multiquadric of width 1. */
 const RELATIVE_WIDTHS: Partial<Record<KernelName, number>> = { multiquadric: 0.7, 'wendland-c2': 6, 'wendland-c4': 5 };
 /** The ladder is climbed with the usual winner; the others then compete on its best rung. */

@@ -3,6 +3,7 @@ import { type DetectOptions, detectStars } from '@rbf/detect';
 import { type Match, MatchError, type MatchOptions, matchStars, type StarList } from '@rbf/match';
 import { assess, type Assessment, fitWithoutFolds } from '@rbf/quality';
 import { boundsOf } from '@rbf/spatial';
+import { findForeground } from './foreground.ts';
 import { explainMismatch, Refusal, refuseIfUnfit, warningsFor } from './verdicts.ts';
 
 export interface RegistrationOptions
@@ -37,7 +38,7 @@ export function findRegistration(
   try {
     const match = matchStars(referenceStars, frameStars, options);
     const fit = fitWithoutFolds(match, sizes.reference, options);
-    const assessment = assess(fit, match, sizes);
+    const assessment = assess(fit, match, sizes, { ignore: findForeground(referenceStars, frameStars, match) });
     refuseIfUnfit(fit, assessment.quality, options);
     const { warp, choice, inliers, heldOut } = fit;
     return {
