@@ -1,8 +1,8 @@
 import type { Kernel } from '../kernels.ts';
-import { type LinearModel, PAIRS_NEEDED } from '../linear-fit.ts';
+import { PAIRS_NEEDED } from '../linear-fit.ts';
 import { checkPairs, checkSmoothing, FitError, type Pairs } from '../pairs.ts';
 import { solveProblem } from '../rbf/fit-rbf.ts';
-import { KERNEL_NAMES, type RbfKernelName, resolveKernel, resolveWidth, type Width } from '../rbf/kernel-choice.ts';
+import { resolveKernel, resolveWidth, type Width } from '../rbf/kernel-choice.ts';
 import { layoutOf } from '../rbf/neighbours.ts';
 import { EUCLIDEAN, resolveMetric } from '../rbf/norms.ts';
 import { prepareProblem } from '../rbf/problem.ts';
@@ -11,20 +11,9 @@ import { linearWarp } from '../warps/linear-warp.ts';
 import { rbfWarp } from '../warps/rbf-warp.ts';
 import { fitFreeForm } from './free-form.ts';
 import { defaultLinearPart, fitLinearPart, type LinearPart } from './linear-part.ts';
+import { type BendingModel, checkModelName, isLinearModel, type ModelName } from './models.ts';
 import type { Remainder } from './remainder.ts';
 import { fitShepard } from './shepard.ts';
-
-export type ModelName = LinearModel | RbfKernelName | 'shepard' | 'shepard-affine' | 'b-spline' | 'nurbs';
-
-/** Every model that `fitLandmarks` and `fitWarp` take. */
-export const MODEL_NAMES: readonly ModelName[] = [
-  ...(Object.keys(PAIRS_NEEDED) as LinearModel[]),
-  ...KERNEL_NAMES,
-  'shepard',
-  'shepard-affine',
-  'b-spline',
-  'nurbs',
-];
 
 export interface LandmarkOptions {
   /** Default `thin-plate`. The linear models are least-squares fits, and take none of the other options. */
@@ -55,9 +44,7 @@ export function fitLandmarks(pairs: Pairs, options: LandmarkOptions = {}): Warp 
   checkSmoothing(smoothing);
   if (count === 0) throw new FitError('Too few landmarks: there are none.');
   const weights = pairs.variances?.map((variance) => 1 / variance) ?? new Float64Array(count).fill(1);
-  if (model === 'similarity' || model === 'affine' || model === 'homography') {
-    return linearWarp(fitLinearPart(model, pairs, weights));
-  }
+  if (isLinearModel(model)) return linearWarp(fitLinearPart(model, pairs, weights));
 
   const layout = landmarkLayout(pairs);
   if (smoothing === 0) layout.checkDistinct('Remove one, or use smoothing.');
@@ -72,11 +59,6 @@ export function fitLandmarks(pairs: Pairs, options: LandmarkOptions = {}): Warp 
     }
   }
   return fit(options.linear ?? defaultLinearPart(count));
-}
-
-export function checkModelName(model: string): void {
-  if (MODEL_NAMES.includes(model as ModelName)) return;
-  throw new FitError(`There is no model called "${model}". Choose from ${MODEL_NAMES.join(', ')}.`);
 }
 
 /** A lone landmark has no neighbour. Its own move stands in for the spacing, which keeps Wendland's default unfolded. */
@@ -108,7 +90,7 @@ export function remainderOf(
 }
 
 export interface BendOptions extends LandmarkOptions {
-  readonly model: Exclude<ModelName, LinearModel> | Kernel;
+  readonly model: BendingModel | Kernel;
 }
 
 /** Fits what the linear part left, and tells the width that it used. */

@@ -1,7 +1,10 @@
 import { boundsOf, pickPoints, spreadSubset, typicalSpacing } from '@rbf/spatial';
-import { type KernelName, KERNELS } from '../kernels.ts';
-import { type LinearModel, PAIRS_NEEDED } from '../linear-fit.ts';
-import { checkPairs, FitError, type Pairs } from '../pairs.ts';
+import { fitDemanded } from '../demanded/fit-demanded.ts';
+import { demandOf } from '../demanded/route.ts';
+import type { KernelName } from '../kernels.ts';
+import { isLinearModel, type ModelName } from '../landmarks/models.ts';
+import { checkPairs, type Pairs } from '../pairs.ts';
+import { resolveWidth, type Width } from '../rbf/kernel-choice.ts';
 import type { Warp } from '../warp.ts';
 import { learnNoise, type Noise, statedAsNoise, type StatedNoise } from './noise.ts';
 import { type Guides, rbfFitter } from './rbf-fitter.ts';
@@ -15,11 +18,11 @@ const PAIRS_FOR_SEARCH = 1200;
 const OUT_OF_THE_RACE = 4;
 
 export interface FitWarpOptions {
-  /** A linear model alone, or a kernel on top of the best linear model. Default `auto`: whichever predicts best. */
-  readonly model?: 'auto' | LinearModel | KernelName;
-  /** The kernel's width in the source's units, or in spacings of the points, as in `'3x'`. Default: cross-validated. */
-  readonly width?: number | `${number}x`;
-  /** λ, for weights scaled to a mean of 1. Default: cross-validated. */
+  /** A linear model alone, or any other on top of the best linear one. Default `auto`: whichever predicts best. */
+  readonly model?: 'auto' | ModelName;
+  /** In the source's units, or in spacings, as in `'3x'`. A narrow kernel goes on every pair. Default: cross-validated. */
+  readonly width?: Width;
+  /** λ, for weights scaled to a mean of 1. With 0 the warp passes through every inlier. Default: cross-validated. */
   readonly smoothing?: number;
   /** Trust every pair, and fit by plain weighted least squares. Default false. */
   readonly keepOutliers?: boolean;
@@ -41,6 +44,11 @@ export interface WarpFit {
 /** Fits a smooth warp to noisy pairs, choosing whatever the options leave open by leave-one-out cross-validation. */
 export function fitWarp(pairs: Pairs, options: FitWarpOptions = {}): WarpFit {
   const count = checkPairs(pairs);
+  const demand = demandOf(pairs, options);
+  if (demand) {
+    const { keepOutliers, guides } = options;
+    return fitDemanded(pairs, demand, fitWarp(pairs, { keepOutliers, guides }), guides);
+  }
   const stated = statedNoise(pairs, options);
   const limits = searchLimits(pairs, options);
   const chosen = bestSpread(pairs.source, stated.variances);
@@ -77,13 +85,8 @@ function statedNoise({ target, variances }: Pairs, options: FitWarpOptions): Sta
 }
 
 function searchLimits({ source }: Pairs, { model = 'auto', width, smoothing, guides }: FitWarpOptions): SearchLimits {
-  if (model in PAIRS_NEEDED) return { linear: model as LinearModel };
-  if (model !== 'auto' && !(model in KERNELS)) throw new FitError(`There is no model called "${model}".`);
-  const size = typeof width === 'string' ? parseFloat(width) * typicalSpacing(source) : width;
-  if (size !== undefined && !(size > 0 && size < Infinity))
-    throw new FitError(`The width must be positive, not ${width}.`);
-  if (smoothing !== undefined && !(smoothing >= 0))
-    throw new FitError(`The smoothing must be 0 or more, not ${smoothing}.`);
+  if (isLinearModel(model)) return { linear: model };
+  const size = width === undefined ? undefined : resolveWidth(width, () => typicalSpacing(source));
   const weighted: Guides | undefined = guides && {
     ...guides,
     weights: guides.variances.map((variance) => 1 / variance),

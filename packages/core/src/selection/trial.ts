@@ -1,4 +1,4 @@
-import type { KernelName } from '../kernels.ts';
+import type { BendingModel } from '../landmarks/models.ts';
 import { fitLinear, type LinearModel } from '../linear-fit.ts';
 import type { Pairs } from '../pairs.ts';
 import type { Warp } from '../warp.ts';
@@ -7,7 +7,7 @@ import { linearWarp } from '../warps/linear-warp.ts';
 /** What was fitted: a linear model and, if the pairs support one, an RBF on what it leaves. */
 export interface ModelChoice {
   readonly linear: LinearModel;
-  readonly kernel?: KernelName;
+  readonly kernel?: BendingModel;
   /** In the source's units. */
   readonly width?: number;
   /** λ, for weights scaled to a mean of 1. */

@@ -1,0 +1,107 @@
+import { pickPoints, spreadSubset } from '@rbf/spatial';
+import { bend, landmarkLayout, remainderOf } from '../landmarks/fit-landmarks.ts';
+import type { BendingModel } from '../landmarks/models.ts';
+import type { LinearModel } from '../linear-fit.ts';
+import type { Pairs } from '../pairs.ts';
+import type { WarpFit } from '../selection/fit-warp.ts';
+import type { Warp } from '../warp.ts';
+import { descend, type Settings } from './descend.ts';
+import { heldOutByFolds, pickPairs } from './held-out.ts';
+import type { Demand } from './route.ts';
+
+/** Unless every pair must be a centre. Time grows with the cube of this. */
+const MOST_CENTRES = 600;
+/** Up to this many pairs, each is left out alone. */
+const FEW_PAIRS = 30;
+const FOLDS = 5;
+/** No pair counts for more than the one at this share of them, best first: bright stars are less exact than stated. */
+const TRUSTED_SHARE = 0.25;
+
+/**
+ * Fits a model by the landmark solvers. `pilot`, the automatic fit of the same pairs, finds the outliers and the linear
+ * part, which a warp through every pair cannot. It is also the best estimate of the truth, so the demanded warp's
+ * error is the pilot's own plus the distance between the two.
+ */
+export function fitDemanded(pairs: Pairs, demand: Demand, pilot: WarpFit, guides?: Required<Pairs>): WarpFit {
+  const { model } = demand;
+  if (demand.smoothing === 0) landmarkLayout(pairs).checkDistinct('Remove one, or use smoothing.');
+  const all = { ...pairs, variances: temperedVariances(pairs) };
+  const chosen = choosePairs(all, pilot.inliers, demand.everyPair || isFreeForm(model) ? Infinity : MOST_CENTRES);
+  const used = pickPairs(all, chosen);
+  // With perspective under it, a B-spline would be a NURBS.
+  const linear: LinearModel =
+    model === 'b-spline' && pilot.choice.linear === 'homography' ? 'affine' : pilot.choice.linear;
+
+  function fit(some: Required<Pairs>, settings: Settings): { warp: Warp; width: number } {
+    const joined = guides ? joinPairs(some, guides) : some;
+    const weights = joined.variances.map((variance) => 1 / variance);
+    return bend(remainderOf(joined, weights, linear, landmarkLayout(joined)), { model, ...settings });
+  }
+  const crossValidate = (settings: Settings, folds: number): Float64Array =>
+    heldOutByFolds(used, folds, (some) => fit(some, settings).warp);
+
+  const settings = descend(widthsToTry(used, demand), demand.smoothing, (tried) =>
+    meanSquare(crossValidate(tried, FOLDS), used.variances),
+  );
+  const { warp, width } = fit(used, settings);
+
+  // Pairs that the fit did not see are held out already.
+  const heldOut = warp.map(pairs.source).map((mapped, at) => pairs.target[at] - mapped);
+  crossValidate({ ...settings, width }, chosen.length <= FEW_PAIRS ? chosen.length : FOLDS).forEach((miss, k) => {
+    const at = 2 * chosen[k >> 1] + (k & 1);
+    heldOut[at] = Number.isNaN(miss) ? pilot.heldOut[at] : miss;
+  });
+  return {
+    warp,
+    choice: {
+      linear,
+      kernel: model,
+      width,
+      smoothing: settings.smoothing,
+      ...(!isFreeForm(model) && { centres: chosen.length }),
+    },
+    heldOut,
+    inliers: pilot.inliers,
+    variance(points) {
+      const [own, best] = [warp.map(points), pilot.warp.map(points)];
+      const apart = (i: number): number => (own[2 * i] - best[2 * i]) ** 2 + (own[2 * i + 1] - best[2 * i + 1]) ** 2;
+      return pilot.variance(points).map((variance, i) => variance + apart(i) / 2);
+    },
+  };
+}
+
+function isFreeForm(model: BendingModel): boolean {
+  return model === 'b-spline' || model === 'nurbs';
+}
+
+function temperedVariances({ source, variances }: Pairs): Float64Array {
+  if (!variances) return new Float64Array(source.length / 2).fill(1);
+  const least = variances.toSorted()[Math.floor(TRUSTED_SHARE * variances.length)];
+  return variances.map((variance) => Math.max(least, variance));
+}
+
+/** The most exact inliers of every neighbourhood. */
+function choosePairs({ source, variances }: Required<Pairs>, inliers: Uint8Array, most: number): Uint32Array {
+  const order = [...inliers.keys()].filter((i) => inliers[i]).sort((a, b) => variances[a] - variances[b]);
+  return spreadSubset(pickPoints(source, order), most)
+    .map((k) => order[k])
+    .sort();
+}
+
+function joinPairs(first: Required<Pairs>, second: Required<Pairs>): Required<Pairs> {
+  const join = (name: keyof Pairs): Float64Array => Float64Array.from([...first[name], ...second[name]]);
+  return { source: join('source'), target: join('target'), variances: join('variances') };
+}
+
+/** Undefined stands for the model's default. */
+function widthsToTry(pairs: Pairs, { model, width, smoothing }: Demand): (number | undefined)[] {
+  if (width !== undefined || smoothing === 0 || !(isFreeForm(model) || model === 'truncated-gaussian')) return [width];
+  const { extent } = landmarkLayout(pairs);
+  return [3, 6, 12, 24, 48].map((parts) => extent / parts);
+}
+
+/** Infinite if a fit failed. */
+function meanSquare(heldOut: Float64Array, variances: Float64Array): number {
+  const mean = heldOut.reduce((sum, miss, at) => sum + (miss * miss) / variances[at >> 1], 0) / heldOut.length;
+  return Number.isNaN(mean) ? Infinity : mean;
+}
