@@ -1,5 +1,6 @@
 // Hot loops are do-while loops: V8 hoists constants only out of a body that is sure to run, and else rebuilds each
 // vector in every turn.
+export { divideByOpacities, keepOpacities, premultiply } from './alpha';
 export { BLANK_MARGIN, markBlankAreas } from './blank';
 export { FLOOR_ROWS } from './clamp';
 export { pack, setPacking, unpack } from './convert';
@@ -11,6 +12,7 @@ export {
   BOX_CAPACITY,
   boxOf,
   controlsOf,
+  OPACITIES,
   PHASES,
   positionsOf,
   PROFILE,

@@ -48,7 +48,9 @@ export const SCALES_Y: usize = SCALES_X + TILE_BYTES;
 export const AREAS: usize = SCALES_Y + TILE_BYTES;
 /** A tile array of f32: one channel of output. */
 export const RESULT: usize = AREAS + TILE_BYTES;
-export const FLOORS: usize = RESULT + TILE_BYTES;
+/** A tile array of f32: the output's alpha channel. */
+export const OPACITIES: usize = RESULT + TILE_BYTES;
+export const FLOORS: usize = OPACITIES + TILE_BYTES;
 /** Two boxes long. Each step uses it for its own ends, and expects nothing of it. */
 export const SCRATCH: usize = FLOORS + BOX_BYTES;
 /** Samples in their stored type, on their way in or out. Two boxes long, since its rows are padded. */

@@ -16,11 +16,13 @@ export interface OutputGrid extends Size {
 export interface BakeOptions extends OutputGrid {
   /** The size of the image to be resampled. With it, no work goes into places that miss the image. */
   readonly source?: Size;
+  /** Pixels between nodes, from 4 up: for previews, where a steady time matters more than 0.001 px. Default: as needed. */
+  readonly spacing?: number;
 }
 
 /** A warp from output pixels to source pixels, as plain data that can be posted to a worker. */
 export interface BakedWarp extends UniformGrid, Size {
-  /** The largest distance from the true warp, in source pixels, at the last spacing that was checked. */
+  /** The largest distance from the true warp, in source pixels, among the points probed. NaN for a given spacing. */
   readonly error: number;
 }
 
@@ -43,15 +45,21 @@ export function bakeWarp(warp: PointMap, options: BakeOptions): BakedWarp {
     warp.map(pixels.map((value, i) => (value + 0.5) / scale - 0.5 + origin[i & 1]));
   const cellsAt = (spacing: number): number => Math.ceil(width / spacing) * Math.ceil(height / spacing);
 
+  const gridAt = (spacing: number): UniformGrid => {
+    const [columns, rows] = [width, height].map((side) => Math.ceil(side / spacing) + 1 + 2 * UNIFORM_GRID_MARGIN);
+    return fitUniformGrid(mapPixels(lattice(columns, rows, spacing, -UNIFORM_GRID_MARGIN)), { columns, spacing });
+  };
+  if (options.spacing !== undefined) {
+    checkSpacing(options.spacing);
+    return { ...gridAt(options.spacing), width, height, error: NaN };
+  }
+
   let spacing = MIN_SPACING;
   while (cellsAt(2 * spacing) >= MIN_CELLS) spacing *= 2;
   for (; ; spacing /= 2) {
-    const [cellsX, cellsY] = [Math.ceil(width / spacing), Math.ceil(height / spacing)];
-    const [columns, rows] = [cellsX + 1 + 2 * UNIFORM_GRID_MARGIN, cellsY + 1 + 2 * UNIFORM_GRID_MARGIN];
-    const nodes = lattice(columns, rows, spacing, -UNIFORM_GRID_MARGIN);
-    const grid = fitUniformGrid(mapPixels(nodes), { columns, spacing });
+    const grid = gridAt(spacing);
     const isLast = spacing === MIN_SPACING || cellsAt(spacing / 2) > MAX_CELLS;
-    const probes = probesOf(cellsX, cellsY, spacing, options);
+    const probes = probesOf(spacing, options);
     const error = largestError(mapPixels(probes), evaluateUniformGrid(grid, probes), options.source);
     if (error <= TOLERANCE || isLast) return { ...grid, width, height, error };
   }
@@ -75,7 +83,8 @@ export function rowOfPixels(y: number, width: number): Float64Array {
 }
 
 /** A spline strays most halfway between nodes. Cells take turns to probe their centre, their top and their side. */
-function probesOf(cellsX: number, cellsY: number, spacing: number, { width, height }: Size): Float64Array {
+function probesOf(spacing: number, { width, height }: Size): Float64Array {
+  const [cellsX, cellsY] = [Math.ceil(width / spacing), Math.ceil(height / spacing)];
   const points = lattice(cellsX, cellsY, spacing, 0);
   for (let cell = 0; cell < cellsX * cellsY; cell++) {
     const [column, row] = [cell % cellsX, Math.floor(cell / cellsX)];
@@ -105,7 +114,11 @@ export function checkBaked(grid: BakedWarp, { width, height }: Size): void {
       `The warp was baked for ${grid.width} x ${grid.height} pixels. Bake it for ${width} x ${height}.`,
     );
   }
-  if (!Number.isInteger(grid.spacing) || grid.spacing < MIN_SPACING) {
-    throw new RangeError(`The grid's spacing is ${grid.spacing}. Use a grid that bakeWarp made.`);
+  checkSpacing(grid.spacing);
+}
+
+function checkSpacing(spacing: number): void {
+  if (!Number.isInteger(spacing) || spacing < MIN_SPACING) {
+    throw new RangeError(`The grid's spacing is ${spacing}. It must be a whole number from ${MIN_SPACING} up.`);
   }
 }

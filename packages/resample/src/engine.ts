@@ -21,6 +21,9 @@ interface Functions {
   mendEdges(channel: number, slot: number, from: number, to: number, clamp: boolean): void;
   smoothShrunk(channel: number, slot: number, from: number, to: number, clamp: boolean, limit: number): void;
   multiplyByAreas(from: number, to: number): void;
+  premultiply(alphaSlot: number): void;
+  keepOpacities(from: number, to: number): void;
+  divideByOpacities(from: number, to: number): void;
   setPacking(gain: number, missing: number, forZero: number): void;
   pack(
     type: number,
@@ -41,6 +44,7 @@ type Constant =
   | 'FLOOR_ROWS'
   | 'MOSAIC_MARGIN'
   | 'MOSAIC_SLOT'
+  | 'OPACITIES'
   | 'PHASES'
   | 'PROFILE'
   | 'RESULT'

@@ -2,7 +2,7 @@ import type { Image, Size } from '@rbf/core';
 import { type BakedWarp, bakeWarp, checkBaked, type PointMap } from './bake.ts';
 import { engineFor } from './engine.ts';
 import { type Interpolation, useKernel } from './kernels.ts';
-import { checkImage, checkSize } from './samples.ts';
+import { checkImage, checkSize, narrowType } from './samples.ts';
 import { Source } from './source.ts';
 import { type OutputOptions, Target, tilesOf } from './target.ts';
 import { renderTile } from './tile.ts';
@@ -19,6 +19,10 @@ export interface ResampleOptions extends OutputOptions {
   readonly clamp?: boolean;
   /** Keep each star's total rather than the surface brightness, by scaling with the Jacobian. Default false. */
   readonly conserveFlux?: boolean;
+  /** Widen the kernel where the image shrinks. A quick preview can do without. Default true. */
+  readonly antialias?: boolean;
+  /** The last channel is opacity, by which the others are weighed. It sets `zeroIsData`. Default false. */
+  readonly hasAlpha?: boolean;
 }
 
 /**
@@ -31,13 +35,21 @@ export function resample(
   warp: PointMap | BakedWarp | readonly (PointMap | BakedWarp)[],
   options: ResampleOptions = {},
 ): Image {
-  const { interpolation = 'lanczos3', clamp = true, conserveFlux = false, zeroIsData = false } = options;
+  const {
+    interpolation = 'lanczos3',
+    clamp = true,
+    conserveFlux = false,
+    antialias = true,
+    hasAlpha = false,
+  } = options;
+  const zeroIsData = hasAlpha || (options.zeroIsData ?? false);
   checkImage(image);
   const channels = image.bayer ? 3 : image.channels.length;
   const warps = [warp].flat();
   if (warps.length !== 1 && warps.length !== channels) {
     throw new RangeError(`There are ${warps.length} warps for ${channels} channels. Give one, or one for each.`);
   }
+  if (hasAlpha) checkAlpha(image, warps.length);
   const { width, height } = options.size ?? warps.find((each) => 'controls' in each) ?? image;
   checkSize({ width, height }, 'output');
   const grids = warps.map((each) => ('controls' in each ? each : bakeWarp(each, { width, height, source: image })));
@@ -46,9 +58,17 @@ export function resample(
   const engine = engineFor(channels);
   const { radius } = useKernel(engine, interpolation);
   const source = new Source(engine, image, { zeroIsData, clamp, coloursApart: grids.length > 1 });
-  const target = new Target(engine, image, { width, height }, options);
+  const target = new Target(engine, image, { width, height }, { ...options, zeroIsData });
   // Kernels of radius 1 have no negative weights, so they cannot ring.
-  const job = { engine, source, target, grids, radius, clamp: clamp && radius > 1, conserveFlux };
+  const job = { engine, source, target, grids, radius, clamp: clamp && radius > 1, conserveFlux, antialias, hasAlpha };
   for (const tile of tilesOf(engine, target)) renderTile(job, tile);
   return target.image;
+}
+
+function checkAlpha({ channels }: Image, warps: number): void {
+  if (channels.length < 2) throw new RangeError('An image with alpha needs at least two channels. This has one.');
+  if (warps > 1) throw new RangeError('The colours of an image with alpha share one opacity. Give one warp.');
+  if (channels.some((samples) => narrowType(samples) < 0)) {
+    throw new RangeError('An image with alpha needs samples of 8 or 16 bits, or 32-bit floats. Convert it first.');
+  }
 }

@@ -14,6 +14,8 @@ export interface Job {
   readonly radius: number;
   readonly clamp: boolean;
   readonly conserveFlux: boolean;
+  readonly antialias: boolean;
+  readonly hasAlpha: boolean;
 }
 
 /** The clamp looks this many pixels to each side, whatever the kernel. */
@@ -21,7 +23,7 @@ const CLAMP_RADIUS = 3;
 
 /** Renders the band's share of a tile, in halves if the source pixels under it do not fit into a box. */
 export function renderTile(job: Job, tile: Rectangle): void {
-  const { engine, source, target, grids, clamp } = job;
+  const { engine, source, target, grids, clamp, hasAlpha } = job;
   const part = target.clip(tile);
   if (part.height <= 0) return;
   const { needed, stretch } = locateTile(job, tile);
@@ -31,25 +33,38 @@ export function renderTile(job: Job, tile: Rectangle): void {
   source.load(needed);
   const from = (part.top - tile.top) * tile.width;
   const to = from + part.height * tile.width;
-  for (let channel = 0; channel < target.image.channels.length; channel++) {
-    const slot = grids.length > 1 ? channel : 0;
-    if (slot === channel) {
-      engine.address(slot, from, to);
-      if (job.conserveFlux || stretch > 1) {
-        placeTile(engine, grids[slot], tile);
-        engine.measureScales(slot);
-      }
-    }
+  const prepare = (slot: number): void => {
+    engine.address(slot, from, to);
+    if (!job.conserveFlux && stretch === 1) return;
+    placeTile(engine, grids[slot], tile);
+    engine.measureScales(slot);
+  };
+  const interpolate = (channel: number, slot: number): void => {
     engine.interpolate(channel, from, to, clamp);
     engine.mendEdges(channel, slot, from, to, clamp);
     if (stretch > 1) engine.smoothShrunk(channel, slot, from, to, clamp, stretch);
+  };
+
+  const colours = target.image.channels.length - Number(hasAlpha);
+  prepare(0);
+  if (hasAlpha) {
+    engine.premultiply(colours);
+    interpolate(colours, 0);
+    engine.keepOpacities(from, to);
+  }
+  for (let channel = 0; channel < colours; channel++) {
+    const slot = grids.length > 1 ? channel : 0;
+    if (slot > 0) prepare(slot);
+    interpolate(channel, slot);
     if (narrowType(source.image.channels[source.image.bayer ? 0 : channel]) < 0) {
       target.writeValues(channel, part, restorePrecision(job, channel, slot, from, to), tile.width);
     } else {
+      if (hasAlpha) engine.divideByOpacities(from, to);
       if (job.conserveFlux) engine.multiplyByAreas(from, to);
       target.writeFloats(channel, part, engine.RESULT / 4 + from, tile.width);
     }
   }
+  if (hasAlpha) target.writeFloats(colours, part, engine.OPACITIES / 4 + from, tile.width);
 }
 
 /** Finds the tile's positions under each grid, the source pixels that they need if any, and the widest stretch. */
@@ -65,7 +80,7 @@ function locateTile(job: Job, tile: Rectangle): { needed?: Rectangle; stretch: n
     right = Math.max(right, engine.integers[bounds + 2]);
     bottom = Math.max(bottom, engine.integers[bounds + 3]);
   });
-  const stretch = radius > 0 ? engine.stretchFor(scale) : 1;
+  const stretch = job.antialias && radius > 0 ? engine.stretchFor(scale) : 1;
   if (left > right) return { stretch };
   const reach = Math.max(Math.ceil(radius * stretch), CLAMP_RADIUS);
   // The clamp works on whole groups of rows.
