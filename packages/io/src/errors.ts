@@ -53,6 +53,11 @@ export function incomplete(): Refusal {
   return new Refusal('incomplete', 'is truncated: it ends before its data do. Still being written, or a broken copy?');
 }
 
+export function cameraRaw(): Refusal {
+  const wayOut = 'Convert it to FITS or TIFF first, for example with "convertraw" in Siril or "dcraw -4 -T"';
+  return new Refusal('camera-raw', `is a camera raw file. ${wayOut}.`);
+}
+
 const SYSTEM_CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file or folder. Check the path',
   ENOTDIR: 'part of the path is not a folder. Check the path',

@@ -5,6 +5,9 @@ export { FileError, type FileErrorCode } from './errors.ts';
 export { formatOfName, imageStem, nameForFormat, outputType, type OutputType } from './formats.ts';
 export { decodeImage, inspectImage, type InspectOptions, readImage, type ReadOptions } from './read.ts';
 export { registeredMetadata, type RegisteredOptions } from './registered.ts';
+export { type PointTable, readLandmarks, readPoints, readStars, type StarTable } from './tables/read.ts';
+export type { TableColumn } from './tables/table.ts';
+export { formatCsv } from './tables/write-csv.ts';
 export type {
   Card,
   FrameKind,

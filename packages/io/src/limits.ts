@@ -7,6 +7,8 @@ export const MAX_PIXELS = 1e9;
 export const MAX_IMAGE_BYTES: number = 2 ** 32 - 8;
 /** Long processing histories reach a few megabytes. */
 export const MAX_HEADER_BYTES: number = 64 * 2 ** 20;
+/** Some millions of stars. */
+export const MAX_TABLE_BYTES: number = 128 * 2 ** 20;
 /** Colour and alpha. */
 export const MAX_CHANNELS = 4;
 
@@ -22,4 +24,14 @@ export function checkSize({ width, height }: Size, channelCount: number, sampleB
     const claim = `${width} x ${height} x ${channelCount} samples`;
     throw new Refusal('too-large', `claims ${claim} and the limit is ${limit}. Crop it, or split its channels.`);
   }
+}
+
+/** Deflate cannot do better, nor can Rice or LZ4 coding. */
+export const MAX_DEFLATE_RATIO = 1032;
+/** Zstandard's best, 128 KiB from a block of four bytes, is beyond that of every other codec. */
+export const MAX_RATIO = 32768;
+
+/** Refuses a size that the compressed bytes could not unpack to, before any memory is taken for it. */
+export function checkRatio(rawBytes: number, storedBytes: number, maxRatio: number): void {
+  if (rawBytes > storedBytes * maxRatio) throw corrupt('its header claims more pixels than its data can hold');
 }

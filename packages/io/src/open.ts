@@ -1,10 +1,19 @@
 import { extname } from 'node:path';
-import { incomplete, Refusal } from './errors.ts';
+import { cameraRaw, incomplete, Refusal } from './errors.ts';
 import { openFits } from './fits/read.ts';
 import { formatOfName } from './formats.ts';
-import { readUpTo, type SizedSource } from './source.ts';
-import type { Decoder } from './types.ts';
+import { readUpTo, type SizedSource, type Source } from './source.ts';
+import type { Decoder, ImageFormat } from './types.ts';
 
+const SIGNATURES: Record<ImageFormat | 'gzip', readonly string[]> = {
+  fits: ['SIMPLE  =', 'SIMPLE='],
+  gzip: ['\x1f\x8b\x08'],
+  xisf: ['XISF0100'],
+  tiff: ['II*\0', 'MM\0*', 'II+\0', 'MM\0+'],
+  png: ['\x89PNG\r\n\x1a\n'],
+  jpeg: ['\xff\xd8\xff'],
+  ser: ['LUCAM-RECORDER'],
+};
 /** Enough for every signature. */
 const SIGNATURE_BYTES = 16;
 
@@ -14,20 +23,67 @@ const RAW_EXTENSION =
 const RAW_SIGNATURE =
   /^(II\*\0.{4}CR|.{4}ftypcrx |II.{4}HEAPCCDR|FUJIFILMCCD-RAW|IIR[OS].\0\0\0|MMOR\0|IIU\0|\0MRM|FOVb)/s;
 
-export function cameraRaw(): Refusal {
-  const wayOut = 'Convert it to FITS or TIFF first, for example with "convertraw" in Siril or "dcraw -4 -T"';
-  return new Refusal('camera-raw', `is a camera raw file. ${wayOut}.`);
+/** Only FITS is loaded ahead, so that a run pays for no reader that it does not use. */
+const OPENERS: Record<ImageFormat | 'gzip', (source: SizedSource, name: string) => Promise<Decoder>> = {
+  fits: openFits,
+  gzip: openGzip,
+  xisf: async (source) => (await import('./xisf/read.ts')).openXisf(source),
+  tiff: async (source) => (await import('./tiff/read.ts')).openTiff(source),
+  png: async (source) => (await import('./png.ts')).openPng(source),
+  jpeg: async (source) => (await import('./jpeg.ts')).openJpeg(source),
+  ser: async (source) => (await import('./ser.ts')).openSer(source),
+};
+
+async function readStart(source: Source): Promise<string> {
+  return (await readUpTo(source, 0, SIGNATURE_BYTES)).toString('latin1');
 }
 
-/** Picks the reader by the first bytes. The name only decides what to say of a file that has no known signature. */
-export async function openDecoder(source: SizedSource, name: string): Promise<Decoder> {
-  const start = (await readUpTo(source, 0, SIGNATURE_BYTES)).toString('latin1');
-  if (/^SIMPLE *=/.test(start)) return openFits(source);
-  if (RAW_SIGNATURE.test(start) || RAW_EXTENSION.test(extname(name))) throw cameraRaw();
+export async function formatOfContent(source: Source): Promise<ImageFormat | 'gzip' | undefined> {
+  const start = await readStart(source);
+  const formats = Object.keys(SIGNATURES) as (ImageFormat | 'gzip')[];
+  return formats.find((format) => SIGNATURES[format].some((signature) => start.startsWith(signature)));
+}
 
-  const known = 'rbf reads FITS, XISF, TIFF, PNG, JPEG and SER';
-  if (!formatOfName(name)) throw new Refusal('not-an-image', `is not an image: ${known}.`);
+/** Picks the reader by the first bytes. The name counts only where they leave a doubt. */
+export async function openDecoder(source: SizedSource, name: string): Promise<Decoder> {
+  const start = await readStart(source);
+  const format = await formatOfContent(source);
+  // Most raw formats are TIFF files whose first image is a thumbnail.
+  const mayBeRaw = format === undefined || format === 'tiff';
+  if (RAW_SIGNATURE.test(start) || (mayBeRaw && RAW_EXTENSION.test(extname(name)))) throw cameraRaw();
+  if (format) return OPENERS[format](source, name);
+  // SER writers put what they like in its signature.
+  if (formatOfName(name) === 'ser') return OPENERS.ser(source, name);
+
   // Some programs and network shares give a file its length first and its bytes later.
-  if (/^\0*$/.test(start) || 'SIMPLE  ='.startsWith(start)) throw incomplete();
-  throw new Refusal('corrupt', `is not an image, despite its name: ${known}. Copy or export it again.`);
+  const signatures = Object.values(SIGNATURES).flat();
+  const mayGrow = /^\0*$/.test(start) || signatures.some((signature) => signature.startsWith(start));
+  throw mayGrow && formatOfName(name) ? incomplete() : notAnImage(name);
+}
+
+function notAnImage(name: string): Refusal {
+  const known = 'rbf reads FITS (also gzipped), XISF, TIFF, PNG, JPEG and SER';
+  if (!formatOfName(name)) return new Refusal('not-an-image', `is not an image: ${known}.`);
+  return new Refusal('corrupt', `is not an image, despite its name: ${known}. Unpack, copy or export it again.`);
+}
+
+async function openGzip(packed: SizedSource, name: string): Promise<Decoder> {
+  const source = new (await import('./codecs/gzip-source.ts')).GzipSource(packed);
+  try {
+    if ((await formatOfContent(source)) !== 'fits') throw notAnImage(name);
+    const decoder = await openFits(source);
+    return {
+      ...decoder,
+      async decode(channels, options) {
+        try {
+          await decoder.decode(channels, options);
+          await source.verify();
+        } finally {
+          source.close();
+        }
+      },
+    };
+  } finally {
+    source.close();
+  }
 }

@@ -1,10 +1,10 @@
 import type { BayerPattern, Samples } from '@rbf/core';
 import { mosaicFromCards, requireBayer } from './bayer.ts';
 import { cardValue, frameKind, MARKER_KEY } from './cards.ts';
-import { namingFile, Refusal } from './errors.ts';
+import { Refusal } from './errors.ts';
 import { openDecoder } from './open.ts';
 import { SAMPLE_TYPES } from './samples.ts';
-import { fileSource, memorySource, type SizedSource } from './source.ts';
+import { withSource } from './source.ts';
 import type { Decoder, ImageFile, ImageInfo } from './types.ts';
 
 export interface InspectOptions {
@@ -26,28 +26,17 @@ export interface ReadOptions extends InspectOptions {
 
 /** Reads the header and checks that the file is complete. Rejects with a `FileError`, whose `code` says why. */
 export function inspectImage(path: string, options: InspectOptions = {}): Promise<ImageInfo> {
-  return withFile(path, async (source) => describe(await openDecoder(source, path), options));
+  return withSource(path, async (source) => describe(await openDecoder(source, path), options));
 }
 
 /** Reads the pixels as they are stored: no row is flipped, and no profile or gamma applied. Rejects with a `FileError`. */
 export function readImage(path: string, options: ReadOptions = {}): Promise<ImageFile> {
-  return withFile(path, async (source) => readFrame(await openDecoder(source, path), options));
+  return withSource(path, async (source) => readFrame(await openDecoder(source, path), options));
 }
 
 /** `readImage` for a file that is in memory. */
 export function decodeImage(bytes: Uint8Array, options: ReadOptions = {}): Promise<ImageFile> {
-  return namingFile('(bytes)', 'read', async () => readFrame(await openDecoder(memorySource(bytes), ''), options));
-}
-
-function withFile<T>(path: string, job: (source: SizedSource) => Promise<T>): Promise<T> {
-  return namingFile(path, 'read', async () => {
-    const source = fileSource(path);
-    try {
-      return await job(source);
-    } finally {
-      source.close();
-    }
-  });
+  return withSource(bytes, async (source) => readFrame(await openDecoder(source, ''), options));
 }
 
 function describe(decoder: Decoder, options: InspectOptions): ImageInfo {

@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
-import { incomplete, Refusal } from './errors.ts';
+import { incomplete, namingFile, Refusal } from './errors.ts';
 import { bytesOf } from './samples.ts';
 
 /** Bytes from a file, from memory or out of a gzip stream. */
@@ -19,7 +19,7 @@ export interface SizedSource extends Source {
 export const MAX_TRANSFER_BYTES: number = 2 ** 30;
 
 /** Reads are synchronous: they come in cache-sized pieces, and a trip to the thread pool for each would cost more. */
-export function fileSource(path: string): SizedSource {
+function fileSource(path: string): SizedSource {
   const stats = statSync(path);
   // Opening a pipe would wait for ever.
   if (!stats.isFile()) {
@@ -54,6 +54,18 @@ export function memorySource(bytes: Uint8Array): SizedSource {
     },
     close: () => undefined,
   };
+}
+
+/** Runs `job` on a file or on bytes, and names the file in any refusal. */
+export function withSource<T>(input: string | Uint8Array, job: (source: SizedSource) => Promise<T>): Promise<T> {
+  return namingFile(typeof input === 'string' ? input : '(bytes)', 'read', async () => {
+    const source = typeof input === 'string' ? fileSource(input) : memorySource(input);
+    try {
+      return await job(source);
+    } finally {
+      source.close();
+    }
+  });
 }
 
 export async function requireBytes(source: Source, length: number): Promise<void> {

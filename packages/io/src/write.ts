@@ -1,14 +1,14 @@
 import type { Image } from '@rbf/core';
 import { writeFileAtomic } from './atomic.ts';
 import { withBayerOf } from './bayer.ts';
-import { withoutLayout } from './cards.ts';
+import { cardValue, withoutLayout } from './cards.ts';
 import { judgeWhite, rescale, whiteOfType } from './convert.ts';
 import { namingFile, Refusal } from './errors.ts';
 import { encodeFits, scalingHoldsZero } from './fits/write.ts';
-import { formatOfName, outputType } from './formats.ts';
+import { formatOfName, outputType, type OutputType } from './formats.ts';
 import { checkSize } from './limits.ts';
 import { isFloat, SAMPLE_TYPES, sampleTypeOf } from './samples.ts';
-import type { Chunks, ImageFile, Metadata, SampleType, WritableFormat } from './types.ts';
+import type { Chunks, Metadata, SampleType, WritableFormat } from './types.ts';
 
 export interface WriteOptions {
   /** Default: by the path's extension, or else as `outputType` chooses for `metadata`, or else FITS. */
@@ -38,14 +38,26 @@ export function encodeImage(image: Image, options: WriteOptions = {}): Promise<U
   );
 }
 
-function encodeChunks(original: Image, options: WriteOptions): Promise<Chunks> {
+const ENCODERS: Record<WritableFormat, (image: Image, metadata: Metadata) => Chunks | Promise<Chunks>> = {
+  fits: encodeFits,
+  xisf: async (image, metadata) => (await import('./xisf/write.ts')).encodeXisf(image, metadata),
+  tiff: async (image, metadata) => (await import('./tiff/write.ts')).encodeTiff(image, metadata),
+  png: async (image, metadata) => (await import('./png.ts')).encodePng(image, metadata),
+  jpeg: async (image) => (await import('./jpeg.ts')).encodeJpeg(image),
+};
+
+async function encodeChunks(original: Image, options: WriteOptions): Promise<Chunks> {
   const { image, metadata } = prepare(original, options);
-  if (metadata.format !== 'fits') throw new Refusal('unsupported', 'cannot be written in this format. Choose FITS.');
-  return Promise.resolve(encodeFits(image, metadata));
+  return ENCODERS[metadata.format](image, metadata);
+}
+
+interface Prepared {
+  readonly image: Image;
+  readonly metadata: Metadata & OutputType;
 }
 
 /** The samples and the metadata as the file will hold them. */
-function prepare(image: Image, options: WriteOptions): ImageFile {
+function prepare(image: Image, options: WriteOptions): Prepared {
   const own = sampleTypeOf(image);
   checkSize(image, image.channels.length, SAMPLE_TYPES[own].bytes);
   if (image.channels.some((channel) => channel.length !== image.width * image.height)) {
@@ -53,9 +65,12 @@ function prepare(image: Image, options: WriteOptions): ImageFile {
   }
   const { format: from = 'fits', sampleType: stored = own, cards = [], scaling, ...rest } = options.metadata ?? {};
   const { range, ...carried } = rest;
-  const common = { ...carried, cards: withBayerOf(image, withoutLayout(cards)) };
-
   const packed = outputType({ format: from, sampleType: stored }, options);
+  // Other formats start at the top, and FITS viewers at the bottom unless they are told.
+  const needsOrder = packed.format === 'fits' && from !== 'fits' && cardValue(cards, 'ROWORDER') === undefined;
+  const order = needsOrder ? [{ key: 'ROWORDER', value: 'TOP-DOWN' }] : [];
+  const common = { ...carried, cards: withBayerOf(image, [...withoutLayout(cards), ...order]) };
+
   const canPack = packed.format === 'fits' && packed.sampleType === stored && isFloat(own);
   if (canPack && scalingHoldsZero({ scaling, sampleType: stored })) {
     return { image, metadata: { ...common, ...packed, scaling } };
@@ -69,6 +84,6 @@ function prepare(image: Image, options: WriteOptions): ImageFile {
     return { image: rescale(image, sampleType, 1), metadata: { ...common, format, sampleType, range: declared } };
   }
   const factor = whiteOfType(sampleType) / (declared?.[1] ?? judgeWhite(image, units));
-  const metadata: Metadata = { ...common, format, sampleType, range: [0, whiteOfType(sampleType)] };
+  const metadata = { ...common, format, sampleType, range: [0, whiteOfType(sampleType)] as const };
   return { image: rescale(image, sampleType, factor), metadata };
 }

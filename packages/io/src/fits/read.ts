@@ -7,6 +7,7 @@ import { readBytes, readInto, requireBytes, type Source } from '../source.ts';
 import type { Card, Decoder } from '../types.ts';
 import { CHUNK_BYTES, type Encoding, flipSigns, readEncoding, storedNumbers, toPhysical } from './encoding.ts';
 import { type Hdu, readAxes, readBitpix, readHdus } from './hdu.ts';
+import { openTiles, untiledCards } from './tiles.ts';
 
 /** Opens the first image of a FITS file. One in an extension also gets the cards of the primary header. */
 export async function openFits(source: Source): Promise<Decoder> {
@@ -37,12 +38,12 @@ async function openImage(source: Source, hdu: Hdu, { axes, isTiled, inherited }:
   const [width, height, depth = 1] = axes;
   const channelCount = depth <= MAX_CHANNELS ? depth : 1;
   const frameCount = axes.slice(2).reduce((product, length) => product * length, 1) / channelCount;
-  const encoding = readEncoding(hdu.cards, readBitpix(hdu.cards, isTiled ? 'ZBITPIX' : 'BITPIX'));
+  const own = isTiled ? untiledCards(hdu.cards) : hdu.cards;
+  const encoding = readEncoding(own, readBitpix(hdu.cards, isTiled ? 'ZBITPIX' : 'BITPIX'));
   checkSize({ width, height }, channelCount, SAMPLE_TYPES[encoding.sampleType].bytes);
   await requireBytes(source, hdu.dataStart + hdu.dataBytes);
 
-  if (isTiled) throw new Refusal('unsupported', 'is tile-compressed. Unpack it with funpack.');
-  const own = hdu.cards;
+  const readTiles = isTiled ? openTiles(source, hdu, axes, encoding) : undefined;
   const ownKeys = new Set(own.filter((card) => card.value !== undefined).map((card) => card.key));
   const cards = withoutLayout([...inherited.filter((card) => !ownKeys.has(card.key)), ...own]);
   const planeBytes = (width * height * Math.abs(encoding.bitpix)) / 8;
@@ -54,6 +55,7 @@ async function openImage(source: Source, hdu: Hdu, { axes, isTiled, inherited }:
     sampleType: encoding.sampleType,
     metadata: { format: 'fits', cards, ...encoding.metadata },
     async decode(channels, { frame }) {
+      if (readTiles) return readTiles(channels, frame * channelCount);
       for (const [index, channel] of channels.entries()) {
         await readPlane(source, hdu.dataStart + (frame * channelCount + index) * planeBytes, encoding, channel);
       }

@@ -1,0 +1,76 @@
+import type { Image, Samples, Size } from '@rbf/core';
+import type { Sharp } from 'sharp';
+import { corrupt, Refusal } from '../errors.ts';
+import { MAX_IMAGE_BYTES, MAX_PIXELS } from '../limits.ts';
+import { SAMPLE_TYPES, sampleTypeOf } from '../samples.ts';
+import { readBytes, type SizedSource } from '../source.ts';
+import type { SampleType } from '../types.ts';
+import { deinterleave, interleave } from './interleave.ts';
+
+/** The types that pass through sharp unchanged, under its names. */
+export const SHARP_DEPTHS: Partial<Record<SampleType, 'uchar' | 'ushort' | 'float'>> = {
+  uint8: 'uchar',
+  uint16: 'ushort',
+  float32: 'float',
+};
+
+async function loadSharp(): Promise<typeof import('sharp').default> {
+  try {
+    return (await import('sharp')).default;
+  } catch {
+    throw new Refusal('unsupported', 'needs the sharp package, which does not load here. Reinstall rbf, or use FITS.');
+  }
+}
+
+function firstLine(error: unknown): string {
+  return (error instanceof Error ? error.message : String(error)).split('\n')[0].replace(/[\s.:]+$/, '');
+}
+
+/** Left alone, sharp gives 8-bit sRGB through the file's profile. Holding it to the file's own space keeps the samples. */
+export async function decodeWithSharp(source: SizedSource, size: Size, channels: readonly Samples[]): Promise<void> {
+  if (source.size > MAX_IMAGE_BYTES) throw new Refusal('too-large', 'is over 4 GiB. Save it as FITS.');
+  const type = sampleTypeOf({ ...size, channels });
+  const [sharp, bytes] = await Promise.all([loadSharp(), readBytes(source, 0, source.size)]);
+  // Harmless TIFF tags raise warnings, but in a JPEG a warning means damaged pixels.
+  const failOn = bytes[0] === 0xff ? 'warning' : 'error';
+  const decode = async (): Promise<{ data: Buffer; info: Size & { channels: number } }> => {
+    const pipeline = sharp(bytes, { ignoreIcc: true, limitInputPixels: MAX_PIXELS, failOn });
+    const { space, width, height, hasAlpha } = await pipeline.metadata();
+    if (width !== size.width || height !== size.height) throw new Error('it gives two different sizes');
+    // Raw 8-bit grey would lose its alpha. As sRGB, the grey is only repeated.
+    const output = space === 'b-w' && hasAlpha ? 'srgb' : space;
+    const raw = pipeline.pipelineColourspace(space).toColourspace(output).raw({ depth: SHARP_DEPTHS[type] });
+    return raw.toBuffer({ resolveWithObject: true });
+  };
+  const { data, info } = await decode().catch((error: unknown) => {
+    throw corrupt(firstLine(error));
+  });
+  const { array, bytes: sampleBytes } = SAMPLE_TYPES[type];
+  const length = channels[0].length * info.channels;
+  if (data.length !== length * sampleBytes || info.channels < channels.length)
+    throw corrupt('its channels do not add up');
+  deinterleave(
+    new array(data.buffer, data.byteOffset, length),
+    channels,
+    info.channels,
+    info.channels > channels.length,
+  );
+}
+
+/** For 8 and 16 bits. */
+export async function encodeWithSharp(image: Image, chooseFormat: (pipeline: Sharp) => Sharp): Promise<Buffer> {
+  const sharp = await loadSharp();
+  const type = sampleTypeOf(image);
+  const channels = image.channels.length as 1 | 2 | 3 | 4;
+  const [grey, colour] = type === 'uint8' ? ['b-w', 'srgb'] : ['grey16', 'rgb16'];
+  const space = channels < 3 ? grey : colour;
+  const raw = { width: image.width, height: image.height, channels };
+  // Sharp takes no shared memory, and only a lone channel is not copied already.
+  const pixels = interleave(image.channels, type);
+  try {
+    const pipeline = sharp(channels === 1 ? pixels.slice() : pixels, { raw, limitInputPixels: MAX_PIXELS });
+    return await chooseFormat(pipeline.pipelineColourspace(space).toColourspace(space)).toBuffer();
+  } catch (error) {
+    throw new Refusal('unsupported', `cannot be written in this format: ${firstLine(error)}. Choose FITS.`);
+  }
+}

@@ -1,0 +1,31 @@
+import { Refusal } from '../errors.ts';
+
+export interface TableColumn {
+  readonly name: string;
+  readonly values: ArrayLike<number | string>;
+}
+
+/** What a table's parser gives. Numbers from text are still text. */
+export interface RawTable {
+  /** Names are empty if the file has no header. */
+  readonly columns: readonly TableColumn[];
+  /** The number that the file gives to the centre of the first pixel. */
+  readonly firstPixel: 0 | 1;
+  /** Of a text table. */
+  readonly separator?: string;
+  /** The image's size, where the file gives it. */
+  readonly width?: number;
+  readonly height?: number;
+  /** Where a row is, for messages: "line 7". */
+  place(row: number): string;
+}
+
+export function badTable(reason: string): Refusal {
+  return new Refusal('bad-table', reason);
+}
+
+/** A piece of the file, short enough for a message. */
+export function quote(text: string | number, maxLength = 40): string {
+  const whole = String(text);
+  return `"${whole.length > maxLength ? `${whole.slice(0, maxLength)}...` : whole}"`;
+}

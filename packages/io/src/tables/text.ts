@@ -1,0 +1,103 @@
+import { namesPlaces } from './names.ts';
+import { isNumber } from './numbers.ts';
+import { BLANKS, type Row, SEPARATORS, splitRows } from './rows.ts';
+import { badTable, quote, type RawTable } from './table.ts';
+
+/** The header is looked for this far down. SExtractor's own can be a few hundred lines. */
+const PREVIEW_LINES = 1000;
+const MAX_COLUMNS = 2000;
+const UNIT = /^[([]?(px|pix|pixels?|deg)[)\]]?$/i;
+
+/** A table from CSV in its many forms, or from SExtractor's text. */
+export function parseTextTable(text: string): RawTable {
+  const described = sextractorNames(text);
+  const separator = described ? BLANKS : chooseSeparator(text);
+  const rows = splitRows(text, separator);
+  const header = described ? undefined : findHeader(rows);
+  const firstLine = header ? header.line + 1 : described ? 0 : firstDataLine(rows);
+  // Files that were joined repeat their header.
+  const data = rows.filter(
+    ({ line, cells, isComment }) => line >= firstLine && !isComment && cells.join() !== header?.cells.join(),
+  );
+  if (header && data[0]?.cells.some((cell) => UNIT.test(cell)) && !data[0].cells.some(isNumber)) data.shift();
+  const names = described ?? header?.cells ?? data[0].cells.map(() => '');
+  if (names.length > MAX_COLUMNS) throw badTable(`has ${names.length} columns and the limit is ${MAX_COLUMNS}.`);
+
+  // Where cells have no separator of their own or no names, one that is missing would shift the others.
+  const isStrict = separator === BLANKS || !header;
+  const odd = data.find(({ cells }) =>
+    cells.length < names.length ? isStrict : cells.length > names.length && !described,
+  );
+  if (odd) {
+    const hint = separator === ',' && odd.cells.length > names.length ? ' With decimal commas, separate by ";".' : '';
+    throw badTable(`line ${odd.line} has ${odd.cells.length} cells where ${names.length} are expected.${hint}`);
+  }
+  return {
+    columns: names.map((name, index) => ({ name, values: data.map(({ cells }) => cells[index] ?? '') })),
+    firstPixel: described ? 1 : 0,
+    separator,
+    place: (row) => `line ${data[row].line}`,
+  };
+}
+
+/** From lines like "#   2 X_IMAGE  Object position". The further columns of a vector have no line of their own. */
+function sextractorNames(text: string): string[] | undefined {
+  const names: string[] = [];
+  for (const line of text.split('\n', PREVIEW_LINES)) {
+    const match = /^\s*#\s*([1-9]\d{0,2})\s+([A-Z]\w*)/i.exec(line);
+    if (match) names[Number(match[1]) - 1] = match[2];
+  }
+  const filled = Array.from(names, (name: string | undefined, index) => name ?? `column${index + 1}`);
+  const isCatalogue = filled.some((name) => /_(IMAGE|WORLD|J2000)/i.test(name));
+  return isCatalogue ? filled : undefined;
+}
+
+function isData({ cells, isComment }: Row): boolean {
+  return !isComment && cells.filter(isNumber).length >= Math.min(2, cells.length);
+}
+
+/** The last line that names x and y above the numbers, since a title may name them too. It may be a comment. */
+function findHeader(rows: readonly Row[]): Row | undefined {
+  const named = rows.slice(0, PREVIEW_LINES).flatMap((row) => {
+    if (namesPlaces(row.cells)) return [row];
+    // NumPy's savetxt puts the header in a comment as it was typed, whatever separates the numbers.
+    const cells = row.cells.join(' ').split(/[\s,;]+/);
+    const fits = row.isComment && cells.length === rows.at(-1)?.cells.length && namesPlaces(cells);
+    return fits ? [{ ...row, cells }] : [];
+  });
+  if (named.length === 0) return undefined;
+  const end = rows.find((row) => row.line > named[0].line && isData(row))?.line ?? Infinity;
+  const above = named.filter(({ line }) => line < end);
+  const header = above.findLast(({ isComment }) => !isComment) ?? above[above.length - 1];
+  // A comment after the numbers began, or one of another length than the rows, is only a remark.
+  const first = rows.find(isData);
+  const isRemark =
+    header.isComment && first && (first.line < header.line || first.cells.length !== header.cells.length);
+  return isRemark ? undefined : header;
+}
+
+/** The one that gives a header with numbers under it, or else the largest share of numbers. */
+function chooseSeparator(text: string): string {
+  const scores = SEPARATORS.map((separator) => {
+    const rows = splitRows(text, separator, PREVIEW_LINES);
+    const header = findHeader(rows);
+    const body = rows.filter(({ line, isComment }) => !isComment && line > (header?.line ?? 0));
+    const cells = body.flatMap((row) => row.cells).filter(Boolean);
+    const splits = body.some((row) => row.cells.length > 1 && isData(row));
+    const share = splits ? cells.filter(isNumber).length / cells.length : 0;
+    return !header ? share : header.isComment ? share + Number(splits) : 2 + Number(splits);
+  });
+  return SEPARATORS[scores.indexOf(Math.max(...scores))];
+}
+
+/** For a table with no header that we know. What lies above the numbers is a title, unless it is shaped like a row. */
+function firstDataLine(rows: readonly Row[]): number {
+  const first = rows.find(isData);
+  if (!first) throw badTable('has no rows of numbers. It needs the columns x and y.');
+  const above = rows.findLast(({ line, isComment }) => line < first.line && !isComment);
+  if (above?.cells.length !== first.cells.length) return first.line;
+  if (above.cells.some(isNumber)) return above.line;
+  throw badTable(
+    `has no columns named x and y: line ${above.line} has ${quote(above.cells.join(', '), 120)}. Rename them.`,
+  );
+}
