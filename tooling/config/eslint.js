@@ -10,7 +10,7 @@ const LAYERS = [
   ...['spatial', 'spline', 'core', 'detect', 'match', 'quality', 'resample', 'io', 'register', 'report'].map(
     (name) => `packages/${name}`,
   ),
-  ...['pjsr', 'bridge', 'cli'].map((name) => `apps/${name}`),
+  ...['pjsr', 'bridge', 'editor', 'cli'].map((name) => `apps/${name}`),
 ];
 const FIRST_LAYER_WITH_IO = LAYERS.indexOf('packages/io');
 

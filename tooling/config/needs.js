@@ -14,7 +14,13 @@ export function findProgram(name) {
   return folders.flatMap((folder) => names.map((file) => join(folder, file))).find((path) => existsSync(path));
 }
 
+/** Set CHROMIUM to the path of another Chromium or Chrome. */
+export function findChromium() {
+  return process.env.CHROMIUM ?? ['chromium', 'chromium-browser', 'google-chrome'].map(findProgram).find(Boolean);
+}
+
 function isPresent(need) {
+  if (need === 'chromium') return findChromium() !== undefined;
   if (need === 'shared') return existsSync(SHARED);
   if (need.startsWith('python:')) return spawnSync(PYTHON, ['-c', `import ${need.slice(7)}`]).status === 0;
   return findProgram(need) !== undefined;
