@@ -1,6 +1,7 @@
 import type { Image } from '@rbf/core';
 import { spreadSubset } from '@rbf/spatial';
 import { catalogue } from './catalogue.ts';
+import { withoutClutter } from './clutter.ts';
 import { chooseWindows, measureStar } from './measure.ts';
 import { gatherPeaks, type Scan, scanRows } from './scan.ts';
 import { sampleSky } from './sky.ts';
@@ -34,7 +35,8 @@ export function measureStars(scanned: Image, scans: readonly Scan[], options: De
   const chosen = Array.from(spreadSubset(positionsOf(sources), maxStars), (i) => sources[i]);
   // In reading order, neighbouring stamps share cached rows.
   chosen.sort((a, b) => a.y - b.y || a.x - b.x);
-  const columns = catalogue(chosen.flatMap((peak) => measureStar(image, peak, windows[peak.level]) ?? []));
+  const measured = chosen.flatMap((peak) => measureStar(image, peak, windows[peak.level]) ?? []);
+  const columns = catalogue(withoutClutter(measured, sky.level * image.channels.length));
   return {
     width: image.width,
     height: image.height,

@@ -1,9 +1,9 @@
 import { type Image, median } from '@rbf/core';
 import { findCentroid, sourceSigma } from './centroid.ts';
 import { type Peak, pixelNoise } from './scan.ts';
-import { cutStamp } from './stamp.ts';
+import { cutStamp, type Stamp } from './stamp.ts';
 
-export interface Star {
+export interface Star extends Pick<Stamp, 'sky' | 'hollows'> {
   readonly x: number;
   readonly y: number;
   readonly variance: number;
@@ -14,6 +14,9 @@ export interface Star {
   /** The σ of the window that it was measured through, and its light there over the noise. */
   readonly window: number;
   readonly significance: number;
+  /** The brightness of its top above the sky, and the deviation of one pixel around it. */
+  readonly height: number;
+  readonly noise: number;
 }
 
 export const FWHM_PER_SIGMA: number = Math.sqrt(8 * Math.LN2);
@@ -77,5 +80,9 @@ export function measureStar(image: Image, peak: Peak, window: number): Star | un
     saturated: stamp.saturated,
     window,
     significance,
+    height: light / (Math.PI * window * window),
+    noise,
+    sky: stamp.sky,
+    hollows: stamp.hollows,
   };
 }

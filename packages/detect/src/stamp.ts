@@ -10,6 +10,8 @@ export interface Stamp {
   readonly left: number;
   readonly top: number;
   readonly sky: number;
+  /** How far the darker parts of the rim lie under the sky. Neighbouring stars only ever add light, and leave it small. */
+  readonly hollows: number;
   readonly saturated: boolean;
 }
 
@@ -37,8 +39,8 @@ export function cutStamp(image: Image, x: number, y: number, sigma: number, nois
   readCells(image, left, top, side, bin);
   const saturated = hasFlatTop(side, noise / bin);
   if (image.bayer && bin % 2 === 1) subtractPattern(side);
-  const sky = subtractSky(side, noise / bin);
-  return mendCells(side, sky, noise / bin) ? { cells, side, bin, left, top, sky, saturated } : undefined;
+  const { sky, hollows } = subtractSky(side, noise / bin);
+  return mendCells(side, sky, noise / bin) ? { cells, side, bin, left, top, sky, hollows, saturated } : undefined;
 }
 
 function readCells({ width, channels }: Image, left: number, top: number, side: number, bin: number): void {
@@ -114,7 +116,7 @@ function subtractPattern(side: number): void {
 }
 
 /** Takes off a plane through the stamp's rim, and returns its level. A slope left in would shift the centroid. */
-function subtractSky(side: number, noise: number): number {
+function subtractSky(side: number, noise: number): Pick<Stamp, 'sky' | 'hollows'> {
   const last = side - 2;
   // The median of five differences of 2x2 means has about 0.4 of a cell's noise. A smaller slope is only noise.
   const believed = (rise: number): number => (Math.sign(rise) * Math.max(0, Math.abs(rise) - 0.6 * noise)) / last || 0;
@@ -135,7 +137,7 @@ function subtractSky(side: number, noise: number): number {
     const start = sky + slopeY * (y - middle) - slopeX * middle;
     for (let x = 0; x < side; x++) cells[cell++] -= start + slopeX * x;
   }
-  return sky;
+  return { sky, hollows: sky - samples[1] };
 }
 
 /** Levels hot pixels and gaps in the outskirts. False if too much is missing, or anything near the centre. */

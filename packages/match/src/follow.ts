@@ -1,13 +1,31 @@
 import { median, type Warp } from '@rbf/core';
-import { type Field, relink } from './field.ts';
-import { growLinks } from './grow.ts';
+import { type Field, type Link, relink } from './field.ts';
+import { growLinks, linkAll } from './grow.ts';
 import { testGuess } from './guess.ts';
 import type { Linker } from './linker.ts';
 import { searchForMatch } from './search.ts';
 import { CLEARLY_WIDER } from './still.ts';
+import { landOf } from './territory.ts';
 
-/** Finds a match and grows it. If cosmic rays or smeared hot pixels swamp a list, its wide sources try alone. */
-export function follow(reference: Field, frame: Field, guess?: Pick<Warp, 'map'>): Linker | undefined {
+/** A part of a list that is tried on its own has few stars, so a deep search would only slow down a refusal. */
+const DEPTH_IN_PARTS = 270;
+
+/** Sources that moved together. */
+export interface Motion {
+  readonly linker: Linker;
+  readonly links: readonly Link[];
+}
+
+/** Finds the motion of the sky between two fields. */
+export function follow(reference: Field, frame: Field, guess?: Pick<Warp, 'map'>): Motion | undefined {
+  const linker = findLinker(reference, frame, guess);
+  if (!linker) return undefined;
+  const motion = { linker, links: linkAll(linker) };
+  return widerRival(motion) ?? motion;
+}
+
+/** If cosmic rays or smeared hot pixels swamp a list, its wide sources try alone. */
+function findLinker(reference: Field, frame: Field, guess?: Pick<Warp, 'map'>): Linker | undefined {
   const proof = (guess && testGuess(reference, frame, guess)) ?? searchForMatch(reference, frame);
   if (proof) return growLinks(reference, frame, proof.start, proof.links);
 
@@ -17,16 +35,45 @@ export function follow(reference: Field, frame: Field, guess?: Pick<Warp, 'map'>
     { reference, frame: theirs },
     { reference: ours, frame },
   ]) {
-    const found = searchForMatch(parts.reference, parts.frame, DEPTH_AMONG_WIDE);
+    const found = searchForMatch(parts.reference, parts.frame, DEPTH_IN_PARTS);
     if (found) return growLinks(reference, frame, found.start, relink(found.links, parts, { reference, frame }));
   }
   return undefined;
 }
 
-/** Stars that are a minority of their own list are few, so a deep search would only slow down a refusal. */
-const DEPTH_AMONG_WIDE = 270;
-
 function wideSources(field: Field): Field {
   const size = median(field.ids.map((_, star) => field.fwhm(star)));
   return field.where((star) => field.fwhm(star) > CLEARLY_WIDER * size);
+}
+
+/**
+ * On a tracking mount, or after a bump to the tripod, lamps move too, and they are the first to be tried because they
+ * are bright. So a motion that leaves more of the overlap unexplained than it explains must face a rival from there.
+ */
+function widerRival({ linker, links }: Motion): Motion | undefined {
+  const { reference, frame, predictor } = linker;
+  const land = landOf(reference);
+  const heldBy = (pairs: readonly Link[]): Set<number> =>
+    land.heldBy(
+      reference,
+      pairs.map(([star]) => star),
+    );
+  const held = heldBy(links);
+  const open = new Set<number>();
+  const unexplained = reference.where((star) => {
+    const [x, y] = [reference.points[2 * star], reference.points[2 * star + 1]];
+    if (held.has(land.cellOf(x, y))) return false;
+    predictor.locateRoughly(x, y);
+    if (linker.isOnFrame()) open.add(land.cellOf(x, y));
+    return true;
+  });
+  if (open.size <= held.size) return undefined;
+
+  const parts = { reference: unexplained, frame: frame.without(links.map(([, partner]) => partner)) };
+  const proof = searchForMatch(parts.reference, parts.frame, DEPTH_IN_PARTS);
+  if (!proof) return undefined;
+  const grown = growLinks(parts.reference, parts.frame, proof.start, proof.links);
+  const rival = growLinks(reference, frame, proof.start, relink(grown.links, parts, { reference, frame }));
+  const rivalLinks = linkAll(rival);
+  return heldBy(rivalLinks).size > held.size ? { linker: rival, links: rivalLinks } : undefined;
 }

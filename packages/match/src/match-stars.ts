@@ -79,14 +79,14 @@ function sortOut(reference: Field, frame: Field, guess: MatchOptions['guess']): 
     return stayPut(reference, frame, still);
   }
 
-  const moved = relink(linkAll(moving), moving, { reference, frame });
+  const moved = relink(moving.links, moving.linker, { reference, frame });
   // Stars near a pole, or all of them under a tiny drift, seem still and yet belong to the motion.
   const [carried, setAside]: Link[][] = [[], []];
-  for (const link of stayed) (movesAlong(moving, reference, frame, link) ? carried : setAside).push(link);
+  for (const link of stayed) (movesAlong(moving.linker, reference, frame, link) ? carried : setAside).push(link);
   if (still && setAside.length > carried.length && stillOutranksMoving(reference, frame, stayed, moved)) {
     return stayPut(reference, frame, still);
   }
-  return { stars: [...moved, ...carried].sort((a, b) => a[0] - b[0]), setAside, scale: moving.predictor.scale };
+  return { stars: [...moved, ...carried].sort((a, b) => a[0] - b[0]), setAside, scale: moving.linker.predictor.scale };
 }
 
 /** The still links, with whatever others they lead to. */

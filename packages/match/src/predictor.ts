@@ -32,6 +32,7 @@ export class Predictor {
   variance = 0;
   readonly scale: number;
 
+  readonly #start: Start;
   readonly #degree: number;
   readonly #centre: readonly [number, number];
   readonly #radius: number;
@@ -42,7 +43,8 @@ export class Predictor {
   readonly #covariance: Float64Array;
   readonly #gain: Float64Array;
 
-  constructor({ left, top, right, bottom }: Bounds, { from, to, turn, doubt }: Start, { distortion, degree }: Prior) {
+  constructor({ left, top, right, bottom }: Bounds, start: Start, { distortion, degree }: Prior) {
+    const { from, to, turn, doubt } = (this.#start = start);
     const size = ((degree + 1) * (degree + 2)) / 2;
     const radius = Math.hypot(right - left, bottom - top) / 2;
     const [dx, dy] = [(left + right) / 2 - from[0], (top + bottom) / 2 - from[1]];
@@ -66,6 +68,13 @@ export class Predictor {
             : distortion * FALL_BY_DEGREE ** (order - 2);
       for (let i = 0; i <= order; i++, term++) this.#covariance[term * (size + 1)] = (share * radius * this.scale) ** 2;
     }
+  }
+
+  /** Sets `x` and `y` by the starting similarity, which unlike the polynomial stays sane far from the pairs. */
+  locateRoughly(x: number, y: number): void {
+    const { from, to, turn } = this.#start;
+    this.x = to[0] + turn[0] * (x - from[0]) + turn[1] * (y - from[1]);
+    this.y = to[1] + turn[2] * (x - from[0]) + turn[3] * (y - from[1]);
   }
 
   /** Sets `x` and `y` only, which is much quicker than `predict`. */

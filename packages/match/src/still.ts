@@ -2,6 +2,7 @@ import { median } from '@rbf/core';
 import { pickPoints, PointIndex, typicalSpacing } from '@rbf/spatial';
 import { type Field, type Link, relink } from './field.ts';
 import type { Start } from './predictor.ts';
+import { landOf } from './territory.ts';
 
 /** In pixels. Trees sway and lamps flicker, so what stays still does not do so exactly. */
 const STILL_RADIUS = 1.2;
@@ -11,6 +12,8 @@ export const CLEARLY_WIDER = 1.25;
 const LEAST_COVER = 0.6;
 /** Where two kinds are mixed, one lies about a spacing from the nearest of the other, and not this many. */
 const MINGLED = 1.6;
+/** Fixed tripods are commoner than trackers, so still sources pass for the sky only with this many times the area. */
+const SKY_OVER_GROUND = 2;
 
 /** Sources that lie on the same part of the sensor in both lists. */
 export interface Still {
@@ -85,11 +88,7 @@ function cover({ points, bounds, count }: Field, still: Set<number>): number {
   return new Set([...still].map(cellOf)).size / new Set([...Array(count).keys()].map(cellOf)).size;
 }
 
-/**
- * When some sources stay and others move, the moving ones are normally the stars. But in frames that were registered
- * before, the stars stay and the hot pixels move. Then the still ones are wider, and mingle with the others as lamps
- * and trees do not.
- */
+/** When some sources stay and others move, the moving ones are the stars, but for two exceptions. */
 export function stillOutranksMoving(
   reference: Field,
   frame: Field,
@@ -97,18 +96,33 @@ export function stillOutranksMoving(
   moving: readonly Link[],
 ): boolean {
   const [stayed, moved] = [still, moving].map((links) => links.map(([star]) => star));
-  const size = (stars: readonly number[]): number => median(stars.map((star) => reference.fwhm(star)));
-  if (size(stayed) < CLEARLY_WIDER * size(moved)) return false;
+  if (!wasRegisteredBefore(reference, stayed, moved) && !isTrackedOverGround(reference, stayed, moved)) return false;
+  const rest = { reference: reference.without(moved), frame: frame.without(moving.map(([, partner]) => partner)) };
+  return areUnmovedStars(rest.reference, rest.frame, relink(still, { reference, frame }, rest));
+}
 
-  const points = pickPoints(reference.points, moved);
+/** The stars stay and the hot pixels move: the still ones are wider, and mingle with the others as lamps do not. */
+function wasRegisteredBefore(field: Field, stayed: readonly number[], moved: readonly number[]): boolean {
+  const size = (stars: readonly number[]): number => median(stars.map((star) => field.fwhm(star)));
+  return size(stayed) >= CLEARLY_WIDER * size(moved) && liesAmong(field, stayed, moved);
+}
+
+/** The stars stay and the ground moves: the moving ones keep to a small region, which has no still ones. */
+function isTrackedOverGround(field: Field, stayed: readonly number[], moved: readonly number[]): boolean {
+  const land = landOf(field);
+  return (
+    land.heldBy(field, stayed).size > SKY_OVER_GROUND * land.heldBy(field, moved).size &&
+    !liesAmong(field, moved, stayed)
+  );
+}
+
+function liesAmong(field: Field, guests: readonly number[], hosts: readonly number[]): boolean {
+  const points = pickPoints(field.points, hosts);
   const index = new PointIndex(points);
-  const gaps = stayed.map((star) => {
-    const [x, y] = reference.place(star);
+  const gaps = guests.map((star) => {
+    const [x, y] = field.place(star);
     const [near] = index.nearest(x, y);
     return Math.hypot(points[2 * near] - x, points[2 * near + 1] - y);
   });
-  if (median(gaps) > MINGLED * typicalSpacing(points)) return false;
-
-  const rest = { reference: reference.without(moved), frame: frame.without(moving.map(([, partner]) => partner)) };
-  return areUnmovedStars(rest.reference, rest.frame, relink(still, { reference, frame }, rest));
+  return median(gaps) <= MINGLED * typicalSpacing(points);
 }
