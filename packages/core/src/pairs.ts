@@ -20,6 +20,8 @@ export class FitError extends Error {
 
 /** Throws unless the arrays agree in length and hold usable numbers. Returns the number of pairs. */
 export function checkPairs({ source, target, variances }: Pairs): number {
+  checkFlat(source, 'source');
+  checkFlat(target, 'target');
   if (source.length !== target.length || source.length % 2 !== 0) {
     throw new FitError(
       `Source and target must hold equally many x, y pairs, not ${source.length} and ${target.length} numbers.`,
@@ -30,6 +32,14 @@ export function checkPairs({ source, target, variances }: Pairs): number {
   checkFinite(target, 2, 'Target point');
   if (variances) checkVariances(variances, count, 'pair');
   return count;
+}
+
+/** Other libraries take a list for each point, and callers without types will try that first. */
+export function checkFlat(list: ArrayLike<number> | undefined, name: string): void {
+  if (typeof list?.length === 'number' && (list.length === 0 || typeof list[0] === 'number')) return;
+  throw new FitError(
+    `The ${name} must be a flat list of numbers, such as [x0, y0, x1, y1]. Nested lists need .flat().`,
+  );
 }
 
 export function checkFinite(numbers: Float64Array, dimension: number, noun: string): void {

@@ -1,3 +1,4 @@
+import { rmsDistance, seededRandom } from '@rbf/sky';
 import { describe, expect, test } from 'vitest';
 import { largestError } from '../../../tooling/config/numbers.js';
 import { fitLandmarks, LINEAR_PARTS, linearWarp, MODEL_NAMES, warpFromJson } from '../src/index.ts';
@@ -85,6 +86,22 @@ describe('the linear part', () => {
     const moments = [moment(() => 1), moment((i) => centres[i]), moment((i) => centres[i + 1])];
     expect(largestError(moments, [0, 0, 0])).toBeLessThan(1e-8);
   });
+});
+
+test('a grid through uneven landmarks swings out little more than a thin plate', () => {
+  const random = seededRandom(1);
+  const source = Float64Array.from({ length: 200 }, () => random.uniform(0, 500));
+  const pairs = { source, target: source.map((x) => x + random.normal()) };
+  const places = scatter(300, 2, 5).map((x) => 500 * x);
+  const swing = (model) => rmsDistance(fitLandmarks(pairs, { model }).map(places), places);
+  expect(swing('b-spline')).toBeLessThan(1.25 * swing('thin-plate'));
+});
+
+test.each(MODEL_NAMES)('%s takes plain arrays as it does typed ones', (model) => {
+  const { source, target } = landmarks(6, 1);
+  const plain = fitLandmarks({ source: [...source], target: [...target] }, { model });
+  expect(plain.map([...probes])).toEqual(fitLandmarks({ source, target }, { model }).map(probes));
+  expect(largestError(plain.inverse([...plain.map(probes)]), probes)).toBeLessThan(1e-6);
 });
 
 test('a NURBS warp holds a homography exactly', () => {

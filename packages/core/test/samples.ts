@@ -8,9 +8,17 @@ export function scatter(count, dimension, seed) {
   const points = [];
   while (points.length < count) {
     const point = Array.from({ length: dimension }, () => random.uniform(0, 1));
-    if (points.every((other) => Math.hypot(...other.map((x, k) => x - point[k])) > gap)) points.push(point);
+    if (points.every((other) => other.reduce((sum, x, k) => sum + (x - point[k]) ** 2, 0) > gap * gap))
+      points.push(point);
   }
   return Float64Array.from(points.flat());
+}
+
+/** Two random values at each of some scattered points. */
+export function scatteredData(count, dimension, seed) {
+  const random = seededRandom(seed + 1);
+  const values = Float64Array.from({ length: 2 * count }, () => random.uniform(-1, 1));
+  return { dimension, points: scatter(count, dimension, seed), values };
 }
 
 /** Landmarks on a picture 500 wide, moved by a turn and by up to `shift` each. */

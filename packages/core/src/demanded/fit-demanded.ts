@@ -6,14 +6,16 @@ import type { Pairs } from '../pairs.ts';
 import type { WarpFit } from '../selection/fit-warp.ts';
 import type { Warp } from '../warp.ts';
 import { descend, type Settings } from './descend.ts';
-import { heldOutByFolds, pickPairs } from './held-out.ts';
+import { dealFolds, foldScore, heldOutByFolds, pickPairs } from './held-out.ts';
 import type { Demand } from './route.ts';
 
 /** Unless every pair must be a centre. Time grows with the cube of this. */
 const MOST_CENTRES = 600;
 /** Up to this many pairs, each is left out alone. */
-const FEW_PAIRS = 30;
+const FEW_PAIRS = 15;
 const FOLDS = 5;
+/** So many held-out pairs tell good settings from bad. More folds would cost fits and not change the choice. */
+const PAIRS_TO_JUDGE = 300;
 /** No pair counts for more than the one at this share of them, best first: bright stars are less exact than stated. */
 const TRUSTED_SHARE = 0.25;
 
@@ -37,17 +39,19 @@ export function fitDemanded(pairs: Pairs, demand: Demand, pilot: WarpFit, guides
     const weights = joined.variances.map((variance) => 1 / variance);
     return bend(remainderOf(joined, weights, linear, landmarkLayout(joined)), { model, ...settings });
   }
-  const crossValidate = (settings: Settings, folds: number): Float64Array =>
+  const crossValidate = (settings: Settings, folds: number[][]): Float64Array =>
     heldOutByFolds(used, folds, (some) => fit(some, settings).warp);
 
+  const folds = dealFolds(used.source, chosen.length <= FEW_PAIRS ? chosen.length : FOLDS);
+  const judges = folds.slice(0, Math.ceil(PAIRS_TO_JUDGE / folds[0].length));
   const settings = descend(widthsToTry(used, demand), demand.smoothing, (tried) =>
-    meanSquare(crossValidate(tried, FOLDS), used.variances),
+    foldScore(crossValidate(tried, judges), used.variances, judges),
   );
   const { warp, width } = fit(used, settings);
 
   // Pairs that the fit did not see are held out already.
   const heldOut = warp.map(pairs.source).map((mapped, at) => pairs.target[at] - mapped);
-  crossValidate({ ...settings, width }, chosen.length <= FEW_PAIRS ? chosen.length : FOLDS).forEach((miss, k) => {
+  crossValidate({ ...settings, width }, folds).forEach((miss, k) => {
     const at = 2 * chosen[k >> 1] + (k & 1);
     heldOut[at] = Number.isNaN(miss) ? pilot.heldOut[at] : miss;
   });
@@ -98,10 +102,4 @@ function widthsToTry(pairs: Pairs, { model, width, smoothing }: Demand): (number
   if (width !== undefined || smoothing === 0 || !(isFreeForm(model) || model === 'truncated-gaussian')) return [width];
   const { extent } = landmarkLayout(pairs);
   return [3, 6, 12, 24, 48].map((parts) => extent / parts);
-}
-
-/** Infinite if a fit failed. */
-function meanSquare(heldOut: Float64Array, variances: Float64Array): number {
-  const mean = heldOut.reduce((sum, miss, at) => sum + (miss * miss) / variances[at >> 1], 0) / heldOut.length;
-  return Number.isNaN(mean) ? Infinity : mean;
 }

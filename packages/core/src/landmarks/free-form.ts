@@ -19,8 +19,8 @@ import type { Remainder } from './remainder.ts';
 const MARGIN = 0.125;
 /** Along the longer side. The fit's time grows with the fourth power of this, and is seconds here. */
 const MOST_CELLS = 200;
-/** Cubic cells hold one control point each, so this many for each landmark leave room to pass through uneven ones. */
-const CELLS_PER_LANDMARK = 2;
+/** Two would be enough to pass through uneven landmarks, but only by swinging far out between close ones. */
+const CELLS_PER_LANDMARK = 16;
 /** A warp passes through a landmark if it misses by less than this share of their extent. */
 const PASSES = 1e-9;
 

@@ -1,6 +1,6 @@
 import type { Matrix } from '../algebra/matrix.ts';
 import type { Kernel } from '../kernels.ts';
-import { checkFinite, checkSmoothing, checkVariances, FitError } from '../pairs.ts';
+import { checkFinite, checkFlat, checkSmoothing, checkVariances, FitError } from '../pairs.ts';
 import {
   isHardy,
   type RbfKernelName,
@@ -65,6 +65,7 @@ interface Needs {
 export function prepareGram(data: ScatteredPoints, options: KernelOptions, needs: Needs): Gram & { layout: Layout } {
   const { dimension = 2 } = data;
   const { kernel: chosen = 'thin-plate', norm = EUCLIDEAN } = options;
+  checkFlat(data.points, 'points');
   const points = Float64Array.from(data.points);
   const count = points.length / dimension;
   if (!Number.isInteger(dimension) || dimension < 1 || !Number.isInteger(count)) {
@@ -87,6 +88,7 @@ export function prepareGram(data: ScatteredPoints, options: KernelOptions, needs
 export function prepareProblem(data: ScatteredData, options: RbfOptions, needs: Needs = {}): Problem {
   const gram = prepareGram(data, options, needs);
   const { points, count, metric, layout } = gram;
+  checkFlat(data.values, 'values');
   const values = { rows: count, columns: data.values.length / count, data: Float64Array.from(data.values) };
   if (!Number.isInteger(values.columns) || values.columns === 0) {
     throw new FitError(`There are ${count} points but ${values.data.length} values. Give each point equally many.`);

@@ -1,7 +1,7 @@
 import { multiply } from '../algebra/matrix.ts';
 import { JsonReader } from '../json-reader.ts';
 import type { Kernel } from '../kernels.ts';
-import { FitError } from '../pairs.ts';
+import { checkFlat, FitError } from '../pairs.ts';
 import type { Warp } from '../warp.ts';
 import { kernelSum, type KernelSumJson, readKernelSum } from './kernel-sum.ts';
 import { EUCLIDEAN, type Metric, type Norm, resolveMetric } from './norms.ts';
@@ -34,6 +34,7 @@ export function createRbf(json: RbfJson, metric: Metric, custom?: Kernel): Rbf {
     multiply(monomialMatrix(polynomial, points, along), { rows: data.length / columns, columns, data }).data;
 
   function wholePoints(numbers: ArrayLike<number>): Float64Array {
+    checkFlat(numbers, 'points');
     if (numbers.length % dimension === 0) return Float64Array.from(numbers);
     throw new FitError(`${numbers.length} numbers do not make whole points of dimension ${dimension}.`);
   }
