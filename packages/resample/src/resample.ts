@@ -61,7 +61,8 @@ export function resample(
   const target = new Target(engine, image, { width, height }, { ...options, zeroIsData });
   // Kernels of radius 1 have no negative weights, so they cannot ring.
   const job = { engine, source, target, grids, radius, clamp: clamp && radius > 1, conserveFlux, antialias, hasAlpha };
-  for (const tile of tilesOf(engine, target)) renderTile(job, tile);
+  const everyChannel = [...target.image.channels.keys()];
+  for (const tile of tilesOf(engine, target)) renderTile(job, tile, everyChannel);
   return target.image;
 }
 

@@ -69,10 +69,10 @@ export class Target {
     return { left: tile.left, top, width: tile.width, height: Math.min(tile.top + tile.height, this.rows[1]) - top };
   }
 
-  writeMissing(part: Rectangle): void {
+  writeMissing(channel: number, part: Rectangle): void {
     for (let y = part.top; y < part.top + part.height; y++) {
       const start = y * this.image.width + part.left;
-      for (const samples of this.image.channels) samples.fill(this.#fill, start, start + part.width);
+      this.image.channels[channel].fill(this.#fill, start, start + part.width);
       this.#coverage?.fill(0, start, start + part.width);
     }
   }
