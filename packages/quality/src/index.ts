@@ -2,3 +2,5 @@ export { assess, type Assessment, type AssessOptions, type Quality } from './ass
 export { type ErrorMap, mapErrors, type Sizes } from './error-map.ts';
 export { checkFolds, type FoldCheck, type FoldOptions } from './folds.ts';
 export { fitWithoutFolds, type SoundFit } from './repair.ts';
+export { findFoldRegions, type FoldRegion, type FoldRegionOptions } from './fold-regions.ts';
+export { type Unfolding, unfoldLandmarks, type UnfoldOptions } from './unfold-landmarks.ts';
