@@ -1,7 +1,7 @@
 export type { BayerPattern, Image, Samples, Size } from './image.ts';
 export type { Kernel, KernelName } from './kernels.ts';
 export type { LinearModel } from './linear-fit.ts';
-export { FitError, type Pairs } from './pairs.ts';
+export { FitError, type Landmarks, type Pairs } from './pairs.ts';
 export type { Warp, WarpJson } from './warp.ts';
 export { linearWarp } from './warps/linear-warp.ts';
 export { warpFromJson } from './warps/warp-from-json.ts';
@@ -11,6 +11,7 @@ export { median } from './median.ts';
 export { fitLandmarks, type LandmarkOptions } from './landmarks/fit-landmarks.ts';
 export { MODEL_NAMES, type ModelName } from './landmarks/models.ts';
 export { LINEAR_PARTS, type LinearPart } from './landmarks/linear-part.ts';
+export type { Centres } from './rbf/centres.ts';
 export { generalisedCrossValidation, leaveOneOut } from './rbf/cross-validation.ts';
 export { fitRbf, gramMatrix } from './rbf/fit-rbf.ts';
 export type { RbfKernelName, Width } from './rbf/kernel-choice.ts';

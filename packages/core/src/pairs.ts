@@ -6,6 +6,9 @@ export interface Pairs {
   readonly variances?: Float64Array;
 }
 
+/** Pairs in any kind of flat list. */
+export type Landmarks = { readonly [Name in keyof Pairs]: ArrayLike<number> };
+
 /** The points cannot determine the model that was asked for. */
 export class FitError extends Error {
   override readonly name = 'FitError';
@@ -18,10 +21,20 @@ export class FitError extends Error {
   }
 }
 
+export function toPairs({ source, target, variances }: Landmarks): Pairs {
+  const typed = (list: ArrayLike<number>, name: string): Float64Array => {
+    checkFlat(list, name);
+    return list instanceof Float64Array ? list : Float64Array.from(list);
+  };
+  return {
+    source: typed(source, 'source'),
+    target: typed(target, 'target'),
+    variances: variances && typed(variances, 'variances'),
+  };
+}
+
 /** Throws unless the arrays agree in length and hold usable numbers. Returns the number of pairs. */
 export function checkPairs({ source, target, variances }: Pairs): number {
-  checkFlat(source, 'source');
-  checkFlat(target, 'target');
   if (source.length !== target.length || source.length % 2 !== 0) {
     throw new FitError(
       `Source and target must hold equally many x, y pairs, not ${source.length} and ${target.length} numbers.`,

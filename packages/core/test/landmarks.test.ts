@@ -127,6 +127,17 @@ test("Shepard's method equals its formula, and its fitted local maps recover a l
   expect(largestError(fitted.map(probes), shear.map(probes))).toBeLessThan(1e-9);
 });
 
+test('swapping the two ends of a landmark gives the backward formula, which is near the inverse but not it', () => {
+  const options = { model: 'gaussian', width: 100, linear: 'identity' };
+  const [s, t, y] = [[200, 200], [210, 205], Float64Array.of(260, 240)];
+  const backward = fitLandmarks({ source: t, target: s }, options).map(y);
+  const share = Math.exp(-(50 ** 2 + 35 ** 2) / 100 ** 2);
+  expect(largestError(backward, [260 - 10 * share, 240 - 5 * share])).toBeLessThan(1e-12);
+  const gap = largestError(backward, fitLandmarks({ source: s, target: t }, options).inverse(y));
+  expect(gap).toBeGreaterThan(0.1);
+  expect(gap).toBeLessThan(1);
+});
+
 test('a width in spacings is a multiple of the median distance to a neighbour', () => {
   const pairs = pairsOf([0, 0, 10, 0, 0, 10, 50, 50, 10, 10], [0, 0, 11, 0, 0, 10, 50, 50, 10, 10]);
   expect(fitLandmarks(pairs, { model: 'gaussian', width: '2.5x' }).toJSON().width).toBe(25);
@@ -139,6 +150,8 @@ test.each([
   [pairsOf([0, 0, 1, 1, 2, 2, 5, 5], square), {}, /\(0, 0\) to 3 \(5, 5\), lie on one line/],
   [pairsOf(square, square.with(5, NaN)), {}, /Target point 2 holds NaN/],
   [pairsOf(square, [0, 0]), {}, /8.*2|4.*1/],
+  [{ source: [...square, 0, 9], target: [...square, 1, 9] }, {}, /Points 2 \(0, 9\) and 4/],
+  [{ source: [[0, 0]], target: [[1, 1]] }, {}, /source must be a flat list/],
   [pairsOf([], []), {}, /Too few/],
   [pairsOf([0, 0], [1, 1]), { linear: 'affine' }, /needs 3, and there are 1/],
   [pairsOf(square, square), { model: 'cubic' }, /no model called "cubic".*thin-plate/],

@@ -60,3 +60,12 @@ export function subtract(a: Matrix, b: Matrix): Matrix {
   for (let i = 0; i < a.data.length; i++) result.data[i] = a.data[i] - b.data[i];
   return result;
 }
+
+/** diag(scales) · A */
+export function scaleRows({ rows, columns, data }: Matrix, scales: Float64Array): Matrix {
+  const result = zeros(rows, columns);
+  for (let i = 0; i < rows; i++) {
+    for (let at = i * columns; at < (i + 1) * columns; at++) result.data[at] = scales[i] * data[at];
+  }
+  return result;
+}

@@ -1,6 +1,6 @@
 import type { Kernel } from '../kernels.ts';
 import { PAIRS_NEEDED } from '../linear-fit.ts';
-import { checkPairs, checkSmoothing, FitError, type Pairs } from '../pairs.ts';
+import { checkPairs, checkSmoothing, FitError, type Landmarks, type Pairs, toPairs } from '../pairs.ts';
 import { solveProblem } from '../rbf/fit-rbf.ts';
 import { resolveKernel, resolveWidth, type Width } from '../rbf/kernel-choice.ts';
 import { layoutOf } from '../rbf/neighbours.ts';
@@ -37,7 +37,8 @@ export interface LandmarkOptions {
 }
 
 /** The warp that takes each source landmark to its target. For pairs with noise and outliers, see `fitWarp`. */
-export function fitLandmarks(pairs: Pairs, options: LandmarkOptions = {}): Warp {
+export function fitLandmarks(landmarks: Landmarks, options: LandmarkOptions = {}): Warp {
+  const pairs = toPairs(landmarks);
   const count = checkPairs(pairs);
   const { model = 'thin-plate', smoothing = 0 } = options;
   if (typeof model === 'string') checkModelName(model);

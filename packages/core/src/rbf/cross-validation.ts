@@ -2,23 +2,18 @@ import { zeros } from '../algebra/matrix.ts';
 import { describePoint, FitError } from '../pairs.ts';
 import { solveDense } from './dense-solver.ts';
 import { isSound, singularError } from './fit-rbf.ts';
+import { leastSquares } from './least-squares.ts';
 import { prepareProblem, type Problem, type RbfOptions, type ScatteredData } from './problem.ts';
+import type { Influence } from './system.ts';
 
 /** The system, its inverse, and the copies on the way to it. */
 const MATRICES_FOR_INVERSE = 7;
 /** A point with this little of its polynomial row left to the others is the only one that fixes some polynomial. */
 const INDISPENSABLE = 1e-10;
 
-/** All that cross-validation needs to know about a fit. */
-export interface Influence {
-  readonly weights: Float64Array;
-  /** For each point, its diagonal entry in the inverse of the system's matrix. */
-  readonly inverseDiagonal: Float64Array;
-}
-
 /**
- * Each value minus its prediction from all the other points, at the cost of one inversion (Rippa 1999). The width, and
- * Hardy's radii, stay as all the points set them.
+ * Each value minus its prediction from all the other points, at the cost of one inversion (Rippa 1999). The width,
+ * the centres and Hardy's radii stay as all the points set them.
  */
 export function leaveOneOut(data: ScatteredData, options: RbfOptions = {}): Float64Array {
   const problem = prepareProblem(data, options, { matrices: MATRICES_FOR_INVERSE });
@@ -45,7 +40,8 @@ export function checkDispensable({ basis, points, metric, count }: Problem): voi
 }
 
 export function influenceOf(problem: Problem): Influence {
-  const { count, values } = problem;
+  const { count, values, centres } = problem;
+  if (centres) return leastSquares(problem, centres).influence(problem.smoothing);
   const columns = values.columns + count;
   const sides = zeros(count, columns);
   for (let i = 0; i < count; i++) {

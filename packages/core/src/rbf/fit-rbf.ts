@@ -1,8 +1,9 @@
-import { type Matrix, multiply, zeros } from '../algebra/matrix.ts';
+import { multiply } from '../algebra/matrix.ts';
 import { describePoint, FitError } from '../pairs.ts';
 import { solveDense } from './dense-solver.ts';
 import { DEFAULT_CUTOFF } from './kernel-choice.ts';
 import type { KernelSumJson } from './kernel-sum.ts';
+import { leastSquares } from './least-squares.ts';
 import {
   type KernelOptions,
   prepareGram,
@@ -14,12 +15,12 @@ import {
 } from './problem.ts';
 import { createRbf, type Rbf, type RbfJson } from './rbf.ts';
 import { solveSparse } from './sparse-solver.ts';
-import { checkDenseSize, type Gram, gramScale, largest, writeGramRow } from './system.ts';
+import { checkDenseSize, fullGram, gramScale, largest, type Solution } from './system.ts';
 
 /** A fit is refused if rounding alone would move it by more than this share of the largest value. */
 const MOST_ROUNDING = 1e-5;
 
-/** The function from ℝⁿ to ℝᵐ that passes through scattered data, or near it, with a kernel on every point. */
+/** The function from ℝⁿ to ℝᵐ that passes through scattered data, or near it. */
 export function fitRbf(data: ScatteredData, options: RbfOptions = {}): Rbf {
   const problem = prepareProblem(data, options);
   const { metric } = problem;
@@ -33,34 +34,32 @@ export function gramMatrix(points: ScatteredPoints, options: KernelOptions = {})
   return fullGram(prepareGram(points, options, { matrices: 1 })).data;
 }
 
-export function fullGram(gram: Gram): Matrix {
-  const matrix = zeros(gram.count, gram.count);
-  for (let i = 0; i < gram.count; i++) writeGramRow(gram, i, 0, matrix.data, i * gram.count);
-  return matrix;
-}
-
 export function solveProblem(
   problem: Problem,
   options: KernelOptions,
 ): { sum: KernelSumJson; polynomial: RbfJson['polynomial'] } {
   const { kernel = 'thin-plate', cutoff = DEFAULT_CUTOFF } = options;
-  const { radii } = problem;
-  let solution = solveSparse(problem, problem.values);
-  if (!solution) {
-    checkDenseSize(problem.count, 1);
-    solution = solveDense(problem, problem.values);
-  }
-  if (!solution || !isSound(problem, solution.weights.data)) throw singularError(problem);
-  const { weights, trend } = solution;
+  const { radii, centres } = problem;
+  const { weights, trend } = centres ? leastSquares(problem, centres).solve(problem.smoothing) : solveSquare(problem);
   const sum: KernelSumJson = {
     kernel: typeof kernel === 'string' ? kernel : 'custom',
     width: problem.width,
     ...(kernel === 'truncated-gaussian' && { cutoff }),
     ...(radii && { radii: toList(radii) }),
-    centres: toList(problem.points),
+    centres: toList(centres ?? problem.points),
     weights: toList(weights.data),
   };
   return { sum, polynomial: { ...problem.monomials, coefficients: toList(multiply(problem.mixture, trend).data) } };
+}
+
+function solveSquare(problem: Problem): Solution {
+  let solution = solveSparse(problem, problem.values);
+  if (!solution) {
+    checkDenseSize(problem.count);
+    solution = solveDense(problem, problem.values);
+  }
+  if (!solution || !isSound(problem, solution.weights.data)) throw singularError(problem);
+  return solution;
 }
 
 /** Huge weights that cancel are the mark of a system that is singular but for rounding. */

@@ -1,6 +1,7 @@
 import type { Matrix } from '../algebra/matrix.ts';
 import type { Kernel } from '../kernels.ts';
 import { checkFinite, checkFlat, checkSmoothing, checkVariances, FitError } from '../pairs.ts';
+import { type Centres, resolveCentres } from './centres.ts';
 import {
   isHardy,
   type RbfKernelName,
@@ -44,11 +45,21 @@ export interface RbfOptions extends KernelOptions {
   readonly smoothing?: number | ArrayLike<number>;
   /** Of the polynomial that is fitted with the kernels: −1 (none) to 3. Default: the lowest that the kernel needs. */
   readonly degree?: number;
+  /**
+   * Fit by penalised least squares with kernels on these places alone, or on this many well-spread points. A width in
+   * spacings then counts theirs. Default: a kernel on every point.
+   */
+  readonly centres?: Centres;
 }
 
 /** Checked data with every default filled in. */
 export interface Problem extends System, Trend {
+  /** Where the kernels are, if not on the points. */
+  readonly centres?: Float64Array;
+  /** Of the kernels' places. */
   readonly layout: Layout;
+  /** λ, if it is the same for all points. */
+  readonly smoothing: number;
   readonly values: Matrix;
   readonly variances: Float64Array;
 }
@@ -60,9 +71,12 @@ interface Needs {
   readonly partialTrend?: boolean;
   /** The points' layout, if the caller has it already. */
   readonly layout?: Layout;
+  readonly centres?: Centres;
 }
 
-export function prepareGram(data: ScatteredPoints, options: KernelOptions, needs: Needs): Gram & { layout: Layout } {
+type Prepared = Gram & Pick<Problem, 'layout' | 'centres'>;
+
+export function prepareGram(data: ScatteredPoints, options: KernelOptions, needs: Needs): Prepared {
   const { dimension = 2 } = data;
   const { kernel: chosen = 'thin-plate', norm = EUCLIDEAN } = options;
   checkFlat(data.points, 'points');
@@ -74,19 +88,21 @@ export function prepareGram(data: ScatteredPoints, options: KernelOptions, needs
   if (count === 0) throw new FitError('Too few points: there are none.');
   checkFinite(points, dimension, 'Point');
   const kernel = resolveKernel(chosen, options.cutoff);
-  if (needs.matrices) checkDenseSize(count, needs.matrices, 'Use a sample of the points.');
-  if (kernel.support === undefined) checkDenseSize(count, 1);
-
   const metric = resolveMetric(dimension, norm);
-  const layout = needs.layout ?? layoutOf(points, metric);
+  const centres = needs.centres === undefined ? undefined : resolveCentres(needs.centres, points, metric);
+  if (centres && isHardy(chosen)) throw new FitError("Hardy's kernels go on every point. Leave out the centres.");
+  if (!centres && needs.matrices) checkDenseSize(count, needs.matrices * count, 'Use fewer centres, or a sample.');
+  if (!centres && kernel.support === undefined) checkDenseSize(count);
+
+  const layout = needs.layout ?? layoutOf(centres ?? points, metric);
   const width = resolveWidth(options.width ?? textbookWidth(chosen) ?? (layout.extent || 1), () => layout.spacing());
-  if (!isHardy(chosen)) return { points, count, metric, kernel, width, layout };
+  if (!isHardy(chosen)) return { points, count, metric, kernel, width, layout, centres };
   layout.checkDistinct("Hardy's radius would be 0 there: remove one.");
   return { points, count, metric, kernel, width, layout, radii: count > 1 ? layout.nearest() : Float64Array.of(width) };
 }
 
 export function prepareProblem(data: ScatteredData, options: RbfOptions, needs: Needs = {}): Problem {
-  const gram = prepareGram(data, options, needs);
+  const gram = prepareGram(data, options, { ...needs, centres: options.centres });
   const { points, count, metric, layout } = gram;
   checkFlat(data.values, 'values');
   const values = { rows: count, columns: data.values.length / count, data: Float64Array.from(data.values) };
@@ -101,10 +117,14 @@ export function prepareProblem(data: ScatteredData, options: RbfOptions, needs: 
   const each = typeof smoothing === 'number' ? new Float64Array(count).fill(smoothing) : Float64Array.from(smoothing);
   if (each.length !== count) throw new FitError(`There are ${count} points but ${each.length} smoothings.`);
   each.forEach(checkSmoothing);
-  if (each.every((lambda) => lambda === 0)) layout.checkDistinct('Remove one, or use smoothing.');
+  if (gram.centres && typeof smoothing !== 'number') {
+    throw new FitError('With fewer centres there is one smoothing for all. Give the points variances instead.');
+  }
+  if (!gram.centres && each.every((lambda) => lambda === 0)) layout.checkDistinct('Remove one, or use smoothing.');
   if (![-1, 0, 1, 2, 3].includes(degree))
     throw new FitError(`The degree must be −1 (none), 0, 1, 2 or 3, not ${degree}.`);
 
   const ridge = each.map((lambda, i) => lambda * variances[i]);
-  return { ...gram, ...trendOf(points, metric.dimension, degree, needs.partialTrend), values, variances, ridge };
+  const trend = trendOf(points, metric.dimension, degree, needs.partialTrend);
+  return { ...gram, ...trend, values, variances, smoothing: each[0], ridge };
 }

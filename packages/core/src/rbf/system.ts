@@ -1,4 +1,4 @@
-import type { Matrix } from '../algebra/matrix.ts';
+import { type Matrix, zeros } from '../algebra/matrix.ts';
 import type { Kernel } from '../kernels.ts';
 import { FitError } from '../pairs.ts';
 import { isEuclideanPlane, type Metric } from './norms.ts';
@@ -25,21 +25,34 @@ export interface Solution {
   readonly trend: Matrix;
 }
 
+/** All that cross-validation needs to know about a fit. */
+export interface Influence {
+  readonly weights: Float64Array;
+  /** For each point, its diagonal entry in the inverse of the system's matrix. */
+  readonly inverseDiagonal: Float64Array;
+}
+
 /** The most numbers that a solver may hold: 2 GB, half of what WebAssembly can address. */
 export const MOST_NUMBERS: number = 2 ** 28;
 
-/** Refuses a dense problem that needs so many n x n matrices, before any work is done. */
+/** Refuses a dense problem that needs so many numbers for each point, before any work is done. */
 export function checkDenseSize(
   count: number,
-  matrices: number,
+  numbersEach: number = count,
   advice = 'Use a narrow Wendland kernel, or fewer centres.',
 ): void {
-  const numbers = matrices * count * count;
+  const numbers = count * numbersEach;
   if (numbers <= MOST_NUMBERS) return;
   const gigabytes = (size: number): string => `${((8 * size) / 2 ** 30).toFixed(1)} GB`;
   throw new FitError(
     `A dense system of ${count} points needs ${gigabytes(numbers)}, and the limit is ${gigabytes(MOST_NUMBERS)}. ${advice}`,
   );
+}
+
+export function fullGram(gram: Gram): Matrix {
+  const matrix = zeros(gram.count, gram.count);
+  for (let i = 0; i < gram.count; i++) writeGramRow(gram, i, 0, matrix.data, i * gram.count);
+  return matrix;
 }
 
 /** Writes row i of Φ, from column `first` on, into a row of `out` that begins at `start`. */

@@ -1,17 +1,20 @@
-import { type Matrix, multiply, multiplyTransposed, subtract, symmetricEigen, transpose } from '../algebra/matrix.ts';
-import { checkSmoothing, FitError } from '../pairs.ts';
 import {
-  checkDispensable,
-  generalisedScore,
-  type Influence,
-  influenceOf,
-  leaveOneOutScore,
-} from './cross-validation.ts';
-import { fullGram, isSound } from './fit-rbf.ts';
+  type Matrix,
+  multiply,
+  multiplyTransposed,
+  scaleRows,
+  subtract,
+  symmetricEigen,
+  transpose,
+} from '../algebra/matrix.ts';
+import { checkSmoothing, FitError } from '../pairs.ts';
+import { checkDispensable, generalisedScore, influenceOf, leaveOneOutScore } from './cross-validation.ts';
+import { isSound } from './fit-rbf.ts';
 import { hasWidth, resolveWidth, type Width } from './kernel-choice.ts';
+import { leastSquares } from './least-squares.ts';
 import { orthonormaliser } from './polynomial.ts';
 import { prepareProblem, type Problem, type RbfOptions, type ScatteredData } from './problem.ts';
-import { gramScale, largest } from './system.ts';
+import { fullGram, gramScale, type Influence, largest } from './system.ts';
 
 export interface TuneOptions extends Omit<RbfOptions, 'width' | 'smoothing'> {
   /** Default: from half the textbook width, doubling, to a few times the points' extent. */
@@ -62,9 +65,9 @@ export function tuneRbf(data: ScatteredData, options: TuneOptions = {}): Tuning 
 
   const trials = widths.flatMap((named) => {
     const width = resolveWidth(named, () => layout.spacing());
-    const solve = base.radii ? solveAnew : spectralSolver({ ...base, width });
+    const solve = solverFor({ ...base, width });
     return smoothings.flatMap((smoothing) => {
-      const problem = { ...base, width, ridge: variances.map((variance) => smoothing * variance) };
+      const problem = { ...base, width, smoothing, ridge: variances.map((variance) => smoothing * variance) };
       const influence = solve(problem, smoothing);
       const score = influence && isSound(problem, influence.weights) ? SCORES[criterion](problem, influence) : NaN;
       return Number.isFinite(score) ? { width, smoothing, score } : [];
@@ -74,6 +77,15 @@ export function tuneRbf(data: ScatteredData, options: TuneOptions = {}): Tuning 
     throw new FitError('Every width and smoothing gave a singular system. Offer narrower widths or more smoothing.');
   trials.sort((a, b) => a.score - b.score);
   return { ...trials[0], trials };
+}
+
+type Solver = (problem: Problem, smoothing: number) => Influence | undefined;
+
+function solverFor(problem: Problem): Solver {
+  if (problem.radii) return solveAnew;
+  if (!problem.centres) return spectralSolver(problem);
+  const fit = leastSquares(problem, problem.centres);
+  return (_, smoothing) => fit.influence(smoothing);
 }
 
 /** Hardy's matrix is not symmetric, so it has no orthogonal eigenvectors to share among the smoothings. */
@@ -90,23 +102,20 @@ function solveAnew(problem: Problem): Influence | undefined {
  * Dividing each row and column by its point's deviation turns the ridge into λI. With the polynomials projected out,
  * the inverse is then V (Λ + λ)⁻¹ Vᵀ for every λ.
  */
-function spectralSolver(problem: Problem): (problem: Problem, smoothing: number) => Influence | undefined {
+function spectralSolver(problem: Problem): Solver {
   const { count, values } = problem;
   const scales = problem.variances.map((variance) => 1 / Math.sqrt(variance));
-  const scaleRows = (matrix: Matrix): Matrix => ({
-    ...matrix,
-    data: matrix.data.map((entry, at) => entry * scales[Math.floor(at / matrix.columns)]),
-  });
-  const polynomials = scaleRows(problem.basis);
+  const weigh = (matrix: Matrix): Matrix => scaleRows(matrix, scales);
+  const polynomials = weigh(problem.basis);
   const basis = multiply(polynomials, orthonormaliser(polynomials));
   const project = (matrix: Matrix): Matrix => subtract(matrix, multiply(basis, multiplyTransposed(basis, matrix)));
 
-  const reduced = project(scaleRows(transpose(project(scaleRows(fullGram(problem))))));
+  const reduced = project(weigh(transpose(project(weigh(fullGram(problem))))));
   // The polynomials get an eigenvalue well clear of 0, so that their vectors do not mix with the faintest others.
   const lift = gramScale(problem) * scales[0] ** 2;
   multiply(basis, transpose(basis)).data.forEach((entry, at) => (reduced.data[at] += lift * entry));
   const { values: eigenvalues, vectors } = symmetricEigen(reduced);
-  const modes = scaleRows(project(transpose(vectors)));
+  const modes = weigh(project(transpose(vectors)));
   const squares = { ...modes, data: modes.data.map((entry) => entry * entry) };
   const amounts = multiplyTransposed(modes, values);
   const floor = LEAST_EIGENVALUE * largest(eigenvalues);
@@ -114,9 +123,8 @@ function spectralSolver(problem: Problem): (problem: Problem, smoothing: number)
   return (_, smoothing) => {
     if (eigenvalues.some((value) => Math.abs(value + smoothing) < floor)) return undefined;
     const gains = eigenvalues.map((value) => 1 / (value + smoothing));
-    const amplified = amounts.data.map((amount, at) => amount * gains[Math.floor(at / values.columns)]);
     return {
-      weights: multiply(modes, { ...amounts, data: amplified }).data,
+      weights: multiply(modes, scaleRows(amounts, gains)).data,
       inverseDiagonal: multiply(squares, { rows: count, columns: 1, data: gains }).data,
     };
   };

@@ -3,7 +3,7 @@ import { fitDemanded } from '../demanded/fit-demanded.ts';
 import { demandOf } from '../demanded/route.ts';
 import type { KernelName } from '../kernels.ts';
 import { isLinearModel, type ModelName } from '../landmarks/models.ts';
-import { checkPairs, type Pairs } from '../pairs.ts';
+import { checkPairs, type Landmarks, type Pairs, toPairs } from '../pairs.ts';
 import { resolveWidth, type Width } from '../rbf/kernel-choice.ts';
 import type { Warp } from '../warp.ts';
 import { learnNoise, type Noise, statedAsNoise, type StatedNoise } from './noise.ts';
@@ -42,7 +42,8 @@ export interface WarpFit {
 }
 
 /** Fits a smooth warp to noisy pairs, choosing whatever the options leave open by leave-one-out cross-validation. */
-export function fitWarp(pairs: Pairs, options: FitWarpOptions = {}): WarpFit {
+export function fitWarp(given: Landmarks, options: FitWarpOptions = {}): WarpFit {
+  const pairs = toPairs(given);
   const count = checkPairs(pairs);
   const demand = demandOf(pairs, options);
   if (demand) {
