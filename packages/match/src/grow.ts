@@ -2,6 +2,7 @@ import { pickPoints, PointIndex } from '@rbf/spatial';
 import type { Field, Link } from './field.ts';
 import { Linker } from './linker.ts';
 import type { Prior, Start } from './predictor.ts';
+import { Prospects } from './prospects.ts';
 
 /** Wide enough for an all-sky lens after hours of rotation. The pairs soon narrow it for a tamer field. */
 const ANY_LENS: Prior = { distortion: 0.1, degree: 7, slack: 0.25 };
@@ -16,8 +17,9 @@ const MISFIT = 16;
 
 /** Spreads out from proven links until the pairs cover all of the overlap that has stars. */
 export function growLinks(reference: Field, frame: Field, start: Start, proven: readonly Link[]): Linker {
+  const prospects = new Prospects(reference.count);
   const restart = (links: readonly Link[]): Linker => {
-    const fresh = new Linker(reference, frame, start, ANY_LENS);
+    const fresh = new Linker(reference, frame, start, ANY_LENS, prospects);
     for (const link of links) fresh.adopt(link);
     return fresh;
   };
@@ -55,7 +57,10 @@ function extend(linker: Linker, depth: number): number {
     // Where the map is already well known, one more pair would add only time.
     if (linker.links.length > ENOUGH_TO_LEARN && variance < linker.slack / 8) continue;
     const found = linker.seek(star);
-    if (found && found.odds > ODDS.learning) linker.accept([star, found.star]);
+    const odds = found?.odds ?? 0;
+    const isSure = odds * linker.prospects.of(star) > ODDS.learning;
+    if (variance < 4 * (linker.slack + linker.reference.variance(star))) linker.prospects.record(star, odds > ODDS.learning);
+    if (found && isSure) linker.accept([star, found.star]);
     else if (variance > 4 * linker.slack) doubtful++;
   }
   return doubtful;
@@ -70,9 +75,9 @@ function holdsUp(linker: Linker, link: Link): boolean {
   const freedom = Math.max(1e-6, 1 - predictor.variance / noise);
   const square = ((x - predictor.x) ** 2 + (y - predictor.y) ** 2) / freedom ** 2;
   if (square > (MISFIT * noise) / freedom) return false;
-  return (
-    freedom > 0.5 || linker.odds(link, square, predictor.variance / freedom, frame.densityAt(x, y)) > ODDS.steering
-  );
+  if (freedom > 0.5) return true;
+  const odds = linker.odds(link, square, predictor.variance / freedom, frame.densityAt(x, y));
+  return odds * linker.prospects.of(link[0]) > ODDS.steering;
 }
 
 /** The doubt of the map changes slowly, so it is worked out once in each cell of a grid with this many a side. */
@@ -80,7 +85,7 @@ const DOUBT_CELLS = 40;
 
 /** Every star's partner under a learnt map, brightest first. */
 export function linkAll(linker: Linker): Link[] {
-  const { predictor, reference, frame } = linker;
+  const { predictor, reference, frame, prospects } = linker;
   const { left, top, right, bottom } = reference.bounds;
   const learnt = new Map(linker.links);
   const doubts = new Float64Array((DOUBT_CELLS + 1) ** 2).fill(-1);
@@ -100,7 +105,9 @@ export function linkAll(linker: Linker): Link[] {
       doubts[cell] = predictor.variance;
       const steering = predictor.variance > 2 * linker.slack;
       const found = linker.seek(star, steering);
-      if (found && found.odds > (steering ? ODDS.steering : ODDS.final)) partner = found.star;
+      const odds = found?.odds ?? 0;
+      if (odds * prospects.of(star) > (steering ? ODDS.steering : ODDS.final)) partner = found?.star;
+      if (!steering) prospects.record(star, odds > ODDS.learning);
     }
     if (partner === undefined || taken[partner]) continue;
     taken[partner] = 1;

@@ -1,5 +1,6 @@
 import type { Field, Link } from './field.ts';
 import { Predictor, type Prior, type Start } from './predictor.ts';
+import { Prospects } from './prospects.ts';
 
 /** Partners are sought within this many deviations of the prediction. */
 const GATE = 4;
@@ -27,13 +28,15 @@ export class Linker {
   readonly predictor: Predictor;
   readonly reference: Field;
   readonly frame: Field;
+  readonly prospects: Prospects;
   readonly #taken: Uint8Array;
   readonly #leastSlack: number;
   #slack: number;
   #rankShift = 0;
   #rankSquare = RANK_SPREAD.first ** 2;
 
-  constructor(reference: Field, frame: Field, start: Start, prior: Prior) {
+  constructor(reference: Field, frame: Field, start: Start, prior: Prior, prospects: Prospects = new Prospects(0)) {
+    this.prospects = prospects;
     this.reference = reference;
     this.frame = frame;
     this.predictor = new Predictor(reference.bounds, start, prior);
