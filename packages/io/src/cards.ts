@@ -3,6 +3,15 @@ import type { Card, FrameKind } from './types.ts';
 /** The card by which a file is known as a registered frame of ours. */
 export const MARKER_KEY = 'RBFREG';
 
+/** Other programs copy the marker, into a stack for example, but then put cards of their own after it. */
+export function endsWithMarker(cards: readonly Card[]): boolean {
+  const last = cards.at(-1);
+  return last?.key === MARKER_KEY && last.value === true;
+}
+
+/** Other formats start at the top, and FITS viewers at the bottom unless they are told. */
+export const TOP_DOWN: Card = { key: 'ROWORDER', value: 'TOP-DOWN' };
+
 /** Cards about how the bytes lie in one particular file. Each writer makes its own. */
 const LAYOUT_KEY =
   /^(SIMPLE|XTENSION|BITPIX|NAXIS\d*|EXTEND|NEXTEND|INHERIT|PCOUNT|GCOUNT|GROUPS|BZERO|BSCALE|BLANK|CHECKSUM|DATASUM|LONGSTRN|END)$/;

@@ -78,6 +78,9 @@ export async function namingFile<T>(path: string, verb: 'read' | 'written', job:
     return await job();
   } catch (error) {
     if (error instanceof Refusal) throw new FileError(path, error.code, error.message);
+    if (error instanceof RangeError && error.message.includes('allocation failed')) {
+      throw new FileError(path, 'too-large', 'does not fit in memory. Close other programs, or crop it.');
+    }
     if (!(error instanceof Error) || !('syscall' in error)) throw error;
     const cause = SYSTEM_CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? error.message;
     const code = verb === 'read' ? 'unreadable' : 'unwritable';

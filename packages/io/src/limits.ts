@@ -5,7 +5,9 @@ import { corrupt, Refusal } from './errors.ts';
 export const MAX_PIXELS = 1e9;
 /** The longest array of bytes that Node 20 makes. */
 export const MAX_IMAGE_BYTES: number = 2 ** 32 - 8;
-/** Long processing histories reach a few megabytes. */
+/** Long processing histories reach some thousands. */
+export const MAX_CARDS = 100_000;
+/** For XML, which may have a small image in it, and for colour profiles. */
 export const MAX_HEADER_BYTES: number = 64 * 2 ** 20;
 /** Some millions of stars. */
 export const MAX_TABLE_BYTES: number = 128 * 2 ** 20;

@@ -1,6 +1,6 @@
 import type { BayerPattern, Samples } from '@rbf/core';
 import { mosaicFromCards, requireBayer } from './bayer.ts';
-import { cardValue, frameKind, MARKER_KEY } from './cards.ts';
+import { endsWithMarker, frameKind } from './cards.ts';
 import { Refusal } from './errors.ts';
 import { openDecoder } from './open.ts';
 import { SAMPLE_TYPES } from './samples.ts';
@@ -53,7 +53,7 @@ function describe(decoder: Decoder, options: InspectOptions): ImageInfo {
     byteLength: width * height * channelCount * SAMPLE_TYPES[sampleType].bytes,
     ...(bayer && { bayer }),
     ...(kind && { kind }),
-    writtenByRbf: cardValue(metadata.cards, MARKER_KEY) === true,
+    writtenByRbf: endsWithMarker(metadata.cards),
     metadata,
   };
 }

@@ -1,5 +1,5 @@
 import { withoutBayer } from './bayer.ts';
-import { cardNumber, MARKER_KEY, withoutLayout } from './cards.ts';
+import { cardNumber, MARKER_KEY, TOP_DOWN, withoutLayout } from './cards.ts';
 import type { Card, Metadata } from './types.ts';
 import { type OutputGrid, replaceWcs } from './wcs.ts';
 
@@ -21,18 +21,20 @@ const PIXEL_SIZE_KEY = /^([XY]PIXSZ|PIXSIZE[12]|PIXSCALE|SECPIX[12]?)$/;
  */
 export function registeredMetadata(
   frame: Metadata,
-  reference: Pick<Metadata, 'cards' | 'orientation'>,
+  reference: Pick<Metadata, 'cards' | 'orientation'> & Partial<Pick<Metadata, 'format'>>,
   options: RegisteredOptions = {},
 ): Metadata {
   const { demosaiced = false, history = [], scale = 1 } = options;
   const own = withoutLayout(demosaiced ? withoutBayer(frame.cards) : frame.cards)
     .filter(({ key }) => !STALE_KEY.test(key) && key !== 'ROWORDER' && key !== MARKER_KEY)
     .map((card) => (PIXEL_SIZE_KEY.test(card.key) ? pixelSize(card, reference.cards, scale) : card));
+  const { format = frame.format } = reference;
+  const order = reference.cards.find(({ key }) => key === 'ROWORDER') ?? (format === 'fits' ? undefined : TOP_DOWN);
   const cards: Card[] = [
     ...replaceWcs(own, reference.cards, options),
-    ...reference.cards.filter(({ key }) => key === 'ROWORDER').slice(0, 1),
-    { key: MARKER_KEY, value: true, comment: 'Registered by rbf' },
+    ...(order ? [order] : []),
     ...history.map((comment) => ({ key: 'HISTORY', comment })),
+    { key: MARKER_KEY, value: true, comment: 'Registered by rbf' },
   ];
   // A mosaic's profile describes grey, and would be invalid in a colour file.
   return { ...frame, cards, orientation: reference.orientation, ...(demosaiced && { iccProfile: undefined }) };

@@ -1,3 +1,4 @@
+import { TOP_DOWN } from './cards.ts';
 import { readInterleaved } from './codecs/interleave.ts';
 import { corrupt } from './errors.ts';
 import { checkSize } from './limits.ts';
@@ -54,7 +55,7 @@ export async function openSer(source: SizedSource): Promise<Decoder> {
     sampleType: type,
     frameCount,
     mosaic,
-    metadata: { format: 'ser', sampleType: type, cards: [...texts, { key: 'ROWORDER', value: 'TOP-DOWN' }] },
+    metadata: { format: 'ser', sampleType: type, cards: [...texts, TOP_DOWN] },
     decode(channels, { frame, serByteOrder }) {
       // The specification calls this flag "little-endian", but programs set it for big-endian data.
       const bigEndian = serByteOrder ? serByteOrder === 'big' : header.readInt32LE(AT.byteOrder) !== 0;

@@ -41,7 +41,7 @@ export interface ImageInfo extends Size {
   readonly bayer?: BayerPattern;
   /** Absent when the header does not say. */
   readonly kind?: FrameKind;
-  /** Whether the header comes from `registeredMetadata`. */
+  /** Whether the header comes from `registeredMetadata`, and no other program has added to it since. */
   readonly writtenByRbf: boolean;
   readonly metadata: Metadata;
 }

@@ -18,14 +18,16 @@ const STANDARD = [
   'RADECSYS|EPOCH|PROJP\\d+|PLTSOLVD',
   '(A|B|AP|BP)_(ORDER|DMAX|\\d+_\\d+)',
 ];
-/** Solutions in pixels that we cannot move to another grid: lookup tables, and those of IRAF, DSS and PinPoint. */
+/** These point to distortion tables in extensions of the reference's file, which the output does not have. */
+const LOOKUP = '(CPDIS|CQDIS|CPERR|CQERR|DP|DQ|D2IM|D2IMDIS|D2IMERR)\\d[A-Z]?|D2IMEXT|D2IMERR|AXISCORR|NPOLEXT';
+/** Solutions in pixels that we cannot move to another grid: those of IRAF, DSS and PinPoint. */
 const GRID_BOUND = [
-  '(CPDIS|CQDIS|CPERR|CQERR|DP|DQ|D2IM|D2IMDIS|D2IMERR)\\d[A-Z]?|D2IMEXT|NPOLEXT',
   'WAT\\d_\\d+|WCSDIM|LTV\\d|LTM\\d_\\d',
   'AMD(RE)?[XY]\\d+|PPO\\d|CNPIX\\d|PLTRA[HMS]|PLTDEC(SN|[DMS])',
   'TR\\d_\\d+|IMAGE[WH]',
 ];
-const WCS_KEY = new RegExp(`^(${[...STANDARD, ...GRID_BOUND].join('|')})$`);
+const WCS_KEY = new RegExp(`^(${[...STANDARD, LOOKUP, ...GRID_BOUND].join('|')})$`);
+const LOOKUP_KEY = new RegExp(`^(${LOOKUP})$`);
 const GRID_BOUND_KEY = new RegExp(`^(${GRID_BOUND.join('|')})$`);
 /** These also qualify the telescope's own RA and DEC cards. */
 const EQUINOX_KEY = /^(EQUINOX|EPOCH|RADESYS|RADECSYS)$/;
@@ -34,7 +36,7 @@ const EQUINOX_KEY = /^(EQUINOX|EPOCH|RADESYS|RADECSYS)$/;
 export function replaceWcs(frame: readonly Card[], reference: readonly Card[], grid: OutputGrid): Card[] {
   const isSolved = reference.some(({ key }) => /^(CRPIX[12][A-Z]?|AMDX1)$/.test(key));
   if (!isSolved) return frame.filter(({ key }) => !WCS_KEY.test(key) || EQUINOX_KEY.test(key));
-  const wcs = reference.filter(({ key }) => WCS_KEY.test(key));
+  const wcs = reference.filter(({ key }) => WCS_KEY.test(key) && !LOOKUP_KEY.test(key));
   // The standard wants WCSAXES before the other cards.
   wcs.sort((a, b) => Number(b.key.startsWith('WCSAXES')) - Number(a.key.startsWith('WCSAXES')));
   return [...frame.filter(({ key }) => !WCS_KEY.test(key)), ...moveWcs(wcs, grid)];

@@ -1,14 +1,14 @@
 import type { Image } from '@rbf/core';
 import { writeFileAtomic } from './atomic.ts';
 import { withBayerOf } from './bayer.ts';
-import { cardValue, withoutLayout } from './cards.ts';
+import { cardValue, MARKER_KEY, TOP_DOWN, withoutLayout } from './cards.ts';
 import { judgeWhite, rescale, whiteOfType } from './convert.ts';
 import { namingFile, Refusal } from './errors.ts';
 import { encodeFits, scalingHoldsZero } from './fits/write.ts';
 import { formatOfName, outputType, type OutputType } from './formats.ts';
 import { checkSize } from './limits.ts';
 import { isFloat, SAMPLE_TYPES, sampleTypeOf } from './samples.ts';
-import type { Chunks, Metadata, SampleType, WritableFormat } from './types.ts';
+import type { Card, Chunks, Metadata, SampleType, WritableFormat } from './types.ts';
 
 export interface WriteOptions {
   /** Default: by the path's extension, or else as `outputType` chooses for `metadata`, or else FITS. */
@@ -51,6 +51,14 @@ async function encodeChunks(original: Image, options: WriteOptions): Promise<Chu
   return ENCODERS[metadata.format](image, metadata);
 }
 
+function cardsToWrite(image: Image, cards: readonly Card[], becomesFits: boolean): Card[] {
+  const marker = cards.filter(({ key }) => key === MARKER_KEY);
+  const others = withoutLayout(cards).filter(({ key }) => key !== MARKER_KEY);
+  // A registered frame has its reference's row order already.
+  if (becomesFits && marker.length === 0 && cardValue(cards, 'ROWORDER') === undefined) others.push(TOP_DOWN);
+  return [...withBayerOf(image, others), ...marker];
+}
+
 interface Prepared {
   readonly image: Image;
   readonly metadata: Metadata & OutputType;
@@ -66,10 +74,7 @@ function prepare(image: Image, options: WriteOptions): Prepared {
   const { format: from = 'fits', sampleType: stored = own, cards = [], scaling, ...rest } = options.metadata ?? {};
   const { range, ...carried } = rest;
   const packed = outputType({ format: from, sampleType: stored }, options);
-  // Other formats start at the top, and FITS viewers at the bottom unless they are told.
-  const needsOrder = packed.format === 'fits' && from !== 'fits' && cardValue(cards, 'ROWORDER') === undefined;
-  const order = needsOrder ? [{ key: 'ROWORDER', value: 'TOP-DOWN' }] : [];
-  const common = { ...carried, cards: withBayerOf(image, [...withoutLayout(cards), ...order]) };
+  const common = { ...carried, cards: cardsToWrite(image, cards, packed.format === 'fits' && from !== 'fits') };
 
   const canPack = packed.format === 'fits' && packed.sampleType === stored && isFloat(own);
   if (canPack && scalingHoldsZero({ scaling, sampleType: stored })) {

@@ -84,3 +84,23 @@ export function serBytes({ colour = 0, flag = 0, width, height, bits, frames }, 
   header.write('ZWO ASI224MC', 82);
   return Buffer.concat([header, Buffer.from(data)]);
 }
+
+export function cardsOf(values) {
+  return Object.entries(values).map(([key, value]) => ({ key, value }));
+}
+
+/** An LZ4 block of `length` equal bytes: one literal, one long match, and a last literal. */
+export function lz4Run(byte, length) {
+  const extra = length - 2 - 4 - 15;
+  return Buffer.from([0x1f, byte, 1, 0, ...Array(Math.floor(extra / 255)).fill(255), extra % 255, 0x10, byte]);
+}
+
+/** A Zstandard frame of `blocks` runs of `length` equal bytes. */
+export function zstdRuns(byte, length, blocks = 1) {
+  const runs = Array.from({ length: blocks }, (_, index) => {
+    const run = Buffer.alloc(4, byte);
+    run.writeUIntLE((length << 3) | 2 | Number(index === blocks - 1), 0, 3);
+    return run;
+  });
+  return Buffer.concat([Buffer.from('28b52ffd0058', 'hex'), ...runs]);
+}

@@ -14,6 +14,9 @@ export const SHARP_DEPTHS: Partial<Record<SampleType, 'uchar' | 'ushort' | 'floa
   float32: 'float',
 };
 
+/** Fields of a JPEG header that decoders ignore. Some phones get them wrong in every picture. */
+const HARMLESS_WARNING = /Invalid SOS parameters|unknown JFIF revision/;
+
 async function loadSharp(): Promise<typeof import('sharp').default> {
   try {
     return (await import('sharp')).default;
@@ -31,9 +34,7 @@ export async function decodeWithSharp(source: SizedSource, size: Size, channels:
   if (source.size > MAX_IMAGE_BYTES) throw new Refusal('too-large', 'is over 4 GiB. Save it as FITS.');
   const type = sampleTypeOf({ ...size, channels });
   const [sharp, bytes] = await Promise.all([loadSharp(), readBytes(source, 0, source.size)]);
-  // Harmless TIFF tags raise warnings, but in a JPEG a warning means damaged pixels.
-  const failOn = bytes[0] === 0xff ? 'warning' : 'error';
-  const decode = async (): Promise<{ data: Buffer; info: Size & { channels: number } }> => {
+  const decode = async (failOn: 'warning' | 'error'): Promise<{ data: Buffer; info: Size & { channels: number } }> => {
     const pipeline = sharp(bytes, { ignoreIcc: true, limitInputPixels: MAX_PIXELS, failOn });
     const { space, width, height, hasAlpha } = await pipeline.metadata();
     if (width !== size.width || height !== size.height) throw new Error('it gives two different sizes');
@@ -42,9 +43,12 @@ export async function decodeWithSharp(source: SizedSource, size: Size, channels:
     const raw = pipeline.pipelineColourspace(space).toColourspace(output).raw({ depth: SHARP_DEPTHS[type] });
     return raw.toBuffer({ resolveWithObject: true });
   };
-  const { data, info } = await decode().catch((error: unknown) => {
-    throw corrupt(firstLine(error));
-  });
+  // Harmless TIFF tags raise warnings, but in a JPEG most warnings mean damaged pixels.
+  const { data, info } = await decode(bytes[0] === 0xff ? 'warning' : 'error')
+    .catch((error: Error) => (HARMLESS_WARNING.test(error.message) ? decode('error') : Promise.reject(error)))
+    .catch((error: unknown) => {
+      throw corrupt(firstLine(error));
+    });
   const { array, bytes: sampleBytes } = SAMPLE_TYPES[type];
   const length = channels[0].length * info.channels;
   if (data.length !== length * sampleBytes || info.channels < channels.length)

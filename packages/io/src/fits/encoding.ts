@@ -4,9 +4,6 @@ import { corrupt } from '../errors.ts';
 import { bytesOf, SAMPLE_TYPES, swapBytes } from '../samples.ts';
 import type { Card, Metadata, SampleType } from '../types.ts';
 
-/** Small enough to stay in the processor's cache between the system call and the byte swap. */
-export const CHUNK_BYTES: number = 256 * 1024;
-
 /** FITS has no unsigned types above 8 bits: it stores them signed, and adds `zero`. */
 export const STORAGE: Record<SampleType, { readonly bitpix: number; readonly zero: number }> = {
   uint8: { bitpix: 8, zero: 0 },
@@ -51,13 +48,6 @@ export function typeStoredAs(bitpix: number, zero: number): SampleType | undefin
   return types.find((type) => STORAGE[type].bitpix === bitpix && STORAGE[type].zero === zero);
 }
 
-/** Adds or takes away half the range, which turns signed samples into unsigned ones and back. */
-export function flipSigns(samples: Samples): void {
-  if (!(samples instanceof Uint16Array || samples instanceof Uint32Array)) return;
-  const signBit = 2 ** (8 * samples.BYTES_PER_ELEMENT - 1);
-  for (let i = 0; i < samples.length; i++) samples[i] ^= signBit;
-}
-
 /** The numbers in big-endian `bytes`, which are overwritten and must be aligned. */
 export function storedNumbers(bytes: Uint8Array, bitpix: number, offset = 0): Samples {
   const length = bytes.length / (Math.abs(bitpix) / 8);
@@ -71,6 +61,12 @@ export function storedNumbers(bytes: Uint8Array, bitpix: number, offset = 0): Sa
 
 export function toPhysical(stored: Samples, target: Samples, { zero, scale, blank }: Encoding): void {
   if (zero === 0 && scale === 1 && blank === undefined) return target.set(stored);
+  if (stored instanceof Int32Array && target instanceof Uint16Array) return addZero(stored, target, zero);
   const missing = blank ?? NaN;
   for (let i = 0; i < stored.length; i++) target[i] = stored[i] === missing ? NaN : zero + scale * stored[i];
+}
+
+/** A camera's frame in Rice tiles, the common case, is kept from the slower loop that serves every type. */
+function addZero(stored: Int32Array, target: Uint16Array, zero: number): void {
+  for (let i = 0; i < stored.length; i++) target[i] = stored[i] + (zero | 0);
 }

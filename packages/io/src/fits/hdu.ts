@@ -1,6 +1,6 @@
 import { cardNumber } from '../cards.ts';
 import { corrupt, incomplete } from '../errors.ts';
-import { MAX_HEADER_BYTES } from '../limits.ts';
+import { MAX_CARDS } from '../limits.ts';
 import { readUpTo, requireBytes, type Source } from '../source.ts';
 import type { Card } from '../types.ts';
 import { BLOCK_BYTES, CARD_BYTES, parseCards } from './parse-cards.ts';
@@ -37,7 +37,7 @@ export async function* readHdus(source: Source): AsyncGenerator<Hdu> {
 
 async function readHeader(source: Source, start: number): Promise<Pick<Hdu, 'cards' | 'dataStart'> | undefined> {
   const blocks: Buffer[] = [];
-  for (let position = start; position - start < MAX_HEADER_BYTES; position += BLOCK_BYTES) {
+  for (let position = start; position - start < MAX_CARDS * CARD_BYTES; position += BLOCK_BYTES) {
     const block = await readUpTo(source, position, BLOCK_BYTES);
     const mayBeExtension = block.length > 0 && 'XTENSION'.startsWith(block.toString('latin1', 0, 8));
     if (position === start && start > 0 && !mayBeExtension) return undefined;
@@ -49,7 +49,7 @@ async function readHeader(source: Source, start: number): Promise<Pick<Hdu, 'car
     if (block.length < BLOCK_BYTES) throw incomplete();
     blocks.push(block);
   }
-  throw corrupt('its FITS header has no END card');
+  throw corrupt(`its FITS header has no END in its first ${MAX_CARDS} cards`);
 }
 
 export function readCount(cards: readonly Card[], key: string, fallback?: number): number {

@@ -1,5 +1,5 @@
 import { withoutLayout } from '../cards.ts';
-import { MAX_HEADER_BYTES } from '../limits.ts';
+import { MAX_CARDS } from '../limits.ts';
 import type { Card } from '../types.ts';
 import { formatCards } from './format-cards.ts';
 import { CARD_BYTES, parseCards } from './parse-cards.ts';
@@ -13,6 +13,6 @@ export function cardsToText(cards: readonly Card[]): string {
 export function cardsFromText(text: Buffer): Card[] {
   if (text.toString('latin1', 0, 9) !== 'SIMPLE  =') return [];
   const lines = text.toString('latin1').match(/[^\r\n\0]{1,80}/g) ?? [];
-  const padded = lines.slice(0, MAX_HEADER_BYTES / CARD_BYTES).map((line) => line.padEnd(CARD_BYTES));
+  const padded = lines.slice(0, MAX_CARDS).map((line) => line.padEnd(CARD_BYTES));
   return withoutLayout(parseCards(Buffer.from(padded.join(''), 'latin1')));
 }

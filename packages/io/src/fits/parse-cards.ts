@@ -8,22 +8,31 @@ export const COMMENTARY_KEYS: readonly string[] = ['COMMENT', 'HISTORY', ''];
 
 /** Reads 80-byte cards as loosely as programs write them. Long strings are joined, and blank cards dropped. */
 export function parseCards(bytes: Buffer): Card[] {
+  const lines = Array.from({ length: Math.ceil(bytes.length / CARD_BYTES) }, (_, index) => {
+    const raw = bytes.subarray(index * CARD_BYTES, (index + 1) * CARD_BYTES);
+    return raw.toString(isUtf8(raw) ? 'utf8' : 'latin1').replace(/\p{Cc}/gu, ' ');
+  }).filter((line) => line.trim() !== '');
   const cards: Card[] = [];
-  for (let start = 0; start < bytes.length; start += CARD_BYTES) {
-    const raw = bytes.subarray(start, start + CARD_BYTES);
-    const line = raw.toString(isUtf8(raw) ? 'utf8' : 'latin1').replace(/\p{Cc}/gu, ' ');
-    if (line.trim() === '') continue;
-    const previous = cards.at(-1);
-    if (line.startsWith('CONTINUE') && typeof previous?.value === 'string' && previous.value.endsWith('&')) {
-      const rest = parseValue(previous.key, line.slice(8));
-      const comment = [previous.comment, rest.comment].filter(Boolean).join(' ');
-      const value = previous.value.slice(0, -1) + String(rest.value ?? '');
-      cards[cards.length - 1] = { key: previous.key, value, ...(comment && { comment }) };
-    } else {
-      cards.push(parseCard(line));
+  for (let next = 0; next < lines.length;) {
+    const parts = [parseCard(lines[next++])];
+    while (goesOn(parts[parts.length - 1]) && lines.at(next)?.startsWith('CONTINUE')) {
+      parts.push(parseValue(parts[0].key, lines[next++].slice(8)));
     }
+    cards.push(parts.length > 1 ? joinParts(parts) : parts[0]);
   }
   return cards;
+}
+
+function goesOn({ value }: Card): boolean {
+  return typeof value === 'string' && value.endsWith('&');
+}
+
+function joinParts(parts: readonly Card[]): Card {
+  const texts = parts.map(({ value }, index) =>
+    String(value ?? '').slice(0, index < parts.length - 1 ? -1 : undefined),
+  );
+  const comment = parts.flatMap((part) => part.comment ?? []).join(' ');
+  return { key: parts[0].key, value: texts.join(''), ...(comment && { comment }) };
 }
 
 function parseCard(line: string): Card {

@@ -2,11 +2,12 @@ import type { Samples } from '@rbf/core';
 import { cardValue, cardWord, withoutLayout } from '../cards.ts';
 import { incomplete, Refusal } from '../errors.ts';
 import { checkSize, MAX_CHANNELS } from '../limits.ts';
-import { bytesOf, SAMPLE_TYPES, swapBytes } from '../samples.ts';
+import { SAMPLE_TYPES } from '../samples.ts';
 import { readBytes, readInto, requireBytes, type Source } from '../source.ts';
 import type { Card, Decoder } from '../types.ts';
-import { CHUNK_BYTES, type Encoding, flipSigns, readEncoding, storedNumbers, toPhysical } from './encoding.ts';
+import { type Encoding, readEncoding, storedNumbers, toPhysical } from './encoding.ts';
 import { type Hdu, readAxes, readBitpix, readHdus } from './hdu.ts';
+import { chunkLength, fromStoredBits } from './stored-bits.ts';
 import { openTiles, untiledCards } from './tiles.ts';
 
 /** Opens the first image of a FITS file. One in an extension also gets the cards of the primary header. */
@@ -65,7 +66,8 @@ async function openImage(source: Source, hdu: Hdu, { axes, isTiled, inherited }:
 
 async function readPlane(source: Source, start: number, encoding: Encoding, plane: Samples): Promise<void> {
   const sampleBytes = Math.abs(encoding.bitpix) / 8;
-  const step = CHUNK_BYTES / sampleBytes;
+  const step = chunkLength(sampleBytes);
+  // Unsigned 64-bit integers get their offset before they are rounded to doubles.
   const early = encoding.bitpix === 64 && encoding.scale === 1 && encoding.blank === undefined ? encoding.zero : 0;
   const offset = Math.trunc(early);
   for (let first = 0; first < plane.length; first += step) {
@@ -73,8 +75,7 @@ async function readPlane(source: Source, start: number, encoding: Encoding, plan
     const position = start + first * sampleBytes;
     if (encoding.isDirect) {
       await readInto(source, part, position);
-      swapBytes(bytesOf(part), sampleBytes);
-      flipSigns(part);
+      fromStoredBits(part);
     } else {
       const bytes = await readBytes(source, position, part.length * sampleBytes);
       toPhysical(storedNumbers(bytes, encoding.bitpix, offset), part, { ...encoding, zero: encoding.zero - offset });

@@ -13,7 +13,7 @@ import { type Hdu, readCount } from './hdu.ts';
 
 const HEAP_BITPIX: Record<string, number | undefined> = { B: 8, I: 16, J: 32, K: 64, E: -32, D: -64 };
 
-/** Gives the `length` numbers of one tile, as an uncompressed file would store them. */
+/** Gives the `length` numbers of one tile, as an uncompressed file would store them. The next may overwrite them. */
 export type TileReader = (tile: number, length: number) => Promise<Samples>;
 
 /** `data` is the table of a tile-compressed image, with its heap. */
@@ -30,10 +30,12 @@ export function tileReader(hdu: Hdu, data: Buffer, bitpix: number): TileReader {
     table.arrays,
   );
 
+  let integers = new Int32Array();
+
   async function unpack(stored: Buffer, length: number, how: string, isFloat: boolean): Promise<Samples> {
     if (how.startsWith('RICE')) {
       if (isFloat) throw corrupt('its Rice tiles of floats have no ZSCALE');
-      const integers = new Int32Array(length);
+      if (integers.length !== length) integers = new Int32Array(length);
       decodeRice(stored, integers, riceBytes, riceBlock);
       return integers;
     }

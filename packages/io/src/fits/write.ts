@@ -1,14 +1,15 @@
 import type { Image, Samples } from '@rbf/core';
-import { bytesOf, newSamples, SAMPLE_TYPES, sampleTypeOf, swapBytes } from '../samples.ts';
-import type { Card, Chunks, Metadata } from '../types.ts';
-import { CHUNK_BYTES, flipSigns, STORAGE } from './encoding.ts';
+import { newSamples, SAMPLE_TYPES, sampleTypeOf } from '../samples.ts';
+import type { Card, Chunks, Metadata, SampleType } from '../types.ts';
+import { STORAGE } from './encoding.ts';
 import { formatCards } from './format-cards.ts';
 import { padToBlock } from './hdu.ts';
+import { chunkLength, toStoredBits } from './stored-bits.ts';
 
 /** With `metadata.scaling`, the image holds physical values and `metadata.sampleType` is what they are packed into. */
 export function* encodeFits(image: Image, { cards, scaling, sampleType }: Metadata): Chunks {
   const type = scaling ? sampleType : sampleTypeOf(image);
-  const { bytes, min, max } = SAMPLE_TYPES[type];
+  const { bytes } = SAMPLE_TYPES[type];
   const { zero, scale } = scaling ?? { zero: STORAGE[type].zero, scale: 1 };
   const axes = [image.width, image.height, ...(image.channels.length > 1 ? [image.channels.length] : [])];
   const layout: Card[] = [
@@ -21,16 +22,11 @@ export function* encodeFits(image: Image, { cards, scaling, sampleType }: Metada
   const header = `${formatCards([...layout, ...cards]).join('')}END`;
   yield Buffer.from(header.padEnd(padToBlock(header.length)), 'latin1');
 
-  const chunk = newSamples(type, CHUNK_BYTES / bytes);
+  const step = chunkLength(bytes);
   for (const channel of image.channels) {
-    for (let first = 0; first < channel.length; first += chunk.length) {
-      const part = channel.subarray(first, first + chunk.length);
-      const stored = chunk.subarray(0, part.length);
-      if (scaling) pack(part, stored, { zero, scale, min, max });
-      else stored.set(part);
-      flipSigns(stored);
-      swapBytes(bytesOf(stored), bytes);
-      yield bytesOf(stored);
+    for (let first = 0; first < channel.length; first += step) {
+      const part = channel.subarray(first, first + step);
+      yield toStoredBits(scaling ? pack(part, type, scaling) : part);
     }
   }
   const dataBytes = image.width * image.height * image.channels.length * bytes;
@@ -45,8 +41,9 @@ export function scalingHoldsZero({ scaling, sampleType }: Pick<Metadata, 'scalin
   return stored >= min && stored <= max && scaling.zero + scaling.scale * stored === 0;
 }
 
-function pack(values: Samples, stored: Samples, packing: Record<'zero' | 'scale' | 'min' | 'max', number>): void {
-  const { zero, scale, min, max } = packing;
+function pack(values: Samples, type: SampleType, { zero, scale }: NonNullable<Metadata['scaling']>): Samples {
+  const { min, max } = SAMPLE_TYPES[type];
+  const stored = newSamples(type, values.length);
   const noData = Math.round(-zero / scale);
   const nearestData = noData < max ? noData + 1 : noData - 1;
   for (let i = 0; i < values.length; i++) {
@@ -54,4 +51,5 @@ function pack(values: Samples, stored: Samples, packing: Record<'zero' | 'scale'
     if (values[i] === 0 || Number.isNaN(values[i])) stored[i] = noData;
     else stored[i] = rounded === noData ? nearestData : rounded;
   }
+  return stored;
 }

@@ -15,7 +15,10 @@ export const TAG = {
   samplesPerPixel: 277,
   rowsPerStrip: 278,
   stripBytes: 279,
+  xResolution: 282,
+  yResolution: 283,
   planarConfiguration: 284,
+  resolutionUnit: 296,
   tileOffsets: 324,
   tileBytes: 325,
   subDirectories: 330,
@@ -25,7 +28,7 @@ export const TAG = {
   dngVersion: 50706,
 } as const;
 
-export const FIELD = { ascii: 2, short: 3, long: 4, undefined: 7 } as const;
+export const FIELD = { ascii: 2, short: 3, long: 4, rational: 5, undefined: 7 } as const;
 /** The width of each type of field that holds bytes or unsigned integers. We need no other. */
 export const FIELD_BYTES: Record<number, number | undefined> = { 1: 1, 2: 1, 3: 2, 4: 4, 7: 1, 13: 4, 16: 8, 18: 8 };
 

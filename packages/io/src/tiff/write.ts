@@ -18,6 +18,13 @@ type Field = readonly [tag: number, type: number, values: Uint8Array | Uint16Arr
 const shorts = (tag: number, ...values: number[]): Field => [tag, FIELD.short, Uint16Array.from(values)];
 const longs = (tag: number, values: number[]): Field => [tag, FIELD.long, Uint32Array.from(values)];
 
+/** Baseline TIFF requires a resolution. This one is 1/1 with no unit. */
+const SQUARE_PIXELS: readonly Field[] = [
+  [TAG.xResolution, FIELD.rational, Uint32Array.of(1, 1)],
+  [TAG.yResolution, FIELD.rational, Uint32Array.of(1, 1)],
+  shorts(TAG.resolutionUnit, 1),
+];
+
 /** Uncompressed, since noise hardly compresses and every program reads it. Sharp cannot write floats or cards faithfully. */
 export function* encodeTiff({ width, height, channels }: Image, metadata: Metadata): Chunks {
   const { sampleType, cards, iccProfile, orientation } = metadata;
@@ -39,6 +46,7 @@ export function* encodeTiff({ width, height, channels }: Image, metadata: Metada
       firstRows.map((row) => Math.min(rowsPerStrip, height - row) * rowBytes),
     ),
     shorts(TAG.planarConfiguration, 1),
+    ...SQUARE_PIXELS,
     shorts(TAG.sampleFormat, ...channels.map(() => sampleFormat)),
   ];
   if (channels.length % 2 === 0) fields.push(shorts(TAG.extraSamples, UNASSOCIATED_ALPHA));
@@ -78,7 +86,7 @@ function encodeDirectory(fields: readonly Field[]): Buffer {
     const at = HEADER_BYTES + 2 + index * ENTRY_BYTES;
     head.writeUInt16LE(tag, at);
     head.writeUInt16LE(type, at + 2);
-    head.writeUInt32LE(values.length, at + 4);
+    head.writeUInt32LE(type === FIELD.rational ? values.length / 2 : values.length, at + 4);
     if (values.byteLength <= 4) {
       head.set(bytesOf(values), at + 8);
     } else {

@@ -1,6 +1,6 @@
 import type { Samples } from '@rbf/core';
 import { parseXml, type XmlElement } from '@rgrove/parse-xml';
-import { cardValue, withoutLayout } from '../cards.ts';
+import { cardValue, frameKind, withoutLayout } from '../cards.ts';
 import { deinterleave } from '../codecs/interleave.ts';
 import { corrupt, Refusal } from '../errors.ts';
 import { COMMENTARY_KEYS, parseValue } from '../fits/parse-cards.ts';
@@ -84,7 +84,8 @@ async function readMetadata(
 ): Promise<Metadata> {
   const { bounds, imageType, orientation = '0', sampleFormat }: Attributes = image.attributes;
   const cards = withoutLayout(children.filter(({ name }) => name === 'FITSKeyword').map(readKeyword));
-  if (imageType && cardValue(cards, 'IMAGETYP') === undefined) cards.push({ key: 'IMAGETYP', value: imageType });
+  if (imageType && cardValue(cards, 'IMAGETYP') === undefined && !frameKind(cards))
+    cards.unshift({ key: 'IMAGETYP', value: imageType });
   const fullScale = sampleFormat === 'UInt64' ? 2 ** 64 : isFloat(type) ? NaN : SAMPLE_TYPES[type].max;
   const [black, white] = bounds?.split(':').map(Number) ?? [0, fullScale];
   const turn = ORIENTATIONS.indexOf(orientation) + 1;

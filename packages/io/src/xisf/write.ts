@@ -1,8 +1,8 @@
 import type { Image } from '@rbf/core';
-import { cardWord } from '../cards.ts';
+import { cardWord, frameKind } from '../cards.ts';
 import { judgeWhite } from '../convert.ts';
 import { formatValue } from '../fits/format-cards.ts';
-import { bytesOf, isFloat } from '../samples.ts';
+import { bytesOf, isFloat, SAMPLE_TYPES } from '../samples.ts';
 import type { Card, Chunks, Metadata } from '../types.ts';
 import { ORIENTATIONS, PREAMBLE_BYTES, SAMPLE_FORMATS, SIGNATURE } from './names.ts';
 
@@ -11,7 +11,9 @@ const ALIGNMENT_BYTES = 4096;
 
 export function* encodeXisf(image: Image, metadata: Metadata): Chunks {
   const { sampleType, range } = metadata;
-  const bounds = range ?? (isFloat(sampleType) ? [0, judgeWhite(image, sampleType)] : undefined);
+  // Floats must state their bounds, and integers should only if they are not the type's own.
+  const isDefault = range?.[0] === 0 && range[1] === SAMPLE_TYPES[sampleType].max;
+  const bounds = isFloat(sampleType) ? (range ?? [0, judgeWhite(image, sampleType)]) : isDefault ? undefined : range;
   const xmlFor = (dataStart: number): string => headerXml(image, { ...metadata, range: bounds }, dataStart);
   // The header names the place of the pixels, so it is measured with the longest number that can be.
   const longest = PREAMBLE_BYTES + Buffer.byteLength(xmlFor(Number.MAX_SAFE_INTEGER));
@@ -29,6 +31,7 @@ function headerXml({ width, height, channels, bayer }: Image, metadata: Metadata
     sampleFormat: [...SAMPLE_FORMATS].find(([, type]) => type === sampleType)?.[0],
     bounds: range?.join(':'),
     colorSpace: channels.length < 3 ? 'Gray' : 'RGB',
+    imageType: imageType(cards),
     orientation: orientation ? ORIENTATIONS[orientation - 1] : undefined,
     location: `attachment:${dataStart}:${channels.length * channels[0].byteLength}`,
   };
@@ -43,6 +46,12 @@ function headerXml({ width, height, channels, bayer }: Image, metadata: Metadata
   const body = [element('Image', attributes, children.join('\n')), element('Metadata', {}, properties.join('\n'))];
   const root = element('xisf', { version: '1.0', xmlns: 'http://www.pixinsight.com/xisf' }, body.join('\n'));
   return `<?xml version="1.0" encoding="UTF-8"?>\n${root}`;
+}
+
+function imageType(cards: readonly Card[]): string | undefined {
+  const kind = frameKind(cards);
+  const prefix = cardWord(cards, 'IMAGETYP').includes('MASTER') ? 'Master' : '';
+  return kind && prefix + kind[0].toUpperCase() + kind.slice(1);
 }
 
 /** XISF requires a time. The exposure's stands in for the clock's, so that the same input gives the same bytes. */
