@@ -36,6 +36,24 @@ importers:
         specifier: ^4.1.12
         version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43))
 
+  apps/editor:
+    dependencies:
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@rbf/io':
+        specifier: workspace:^
+        version: link:../../packages/io
+      '@rbf/quality':
+        specifier: workspace:^
+        version: link:../../packages/quality
+      '@rbf/register':
+        specifier: workspace:^
+        version: link:../../packages/register
+      '@rbf/resample':
+        specifier: workspace:^
+        version: link:../../packages/resample
+
   packages/core:
     dependencies:
       '@rbf/spatial':

@@ -1,0 +1,38 @@
+import { byId, setText } from './dom.ts';
+import type { Editing } from './editing.ts';
+
+/** In pixels. A smaller miss is rounding. */
+const NOTABLE_MISS = 0.005;
+
+/** The outcome of a save or a repair. It stands until the next change. */
+export interface Notice {
+  readonly text: string;
+  readonly kind: 'good' | 'busy' | 'bad';
+}
+
+export function showStatus(editing: Editing, hasReference: boolean, notice: Notice | undefined): void {
+  const { error, folds } = editing.fit;
+  const trouble = error?.message ?? describeFolds(editing);
+  setText('status', notice?.text ?? (trouble ? '' : describeLandmarks(editing, hasReference)));
+  byId('status').className = notice?.kind ?? '';
+  setText('trouble', trouble);
+  byId('repair').hidden = !folds?.length;
+}
+
+function describeFolds({ fit: { folds = [] } }: Editing): string {
+  if (folds.length === 0) return '';
+  const place = `(${Math.round(folds[0].x)}, ${Math.round(folds[0].y)})`;
+  return folds.length === 1
+    ? `The warp folds at ${place}.`
+    : `The warp folds in ${folds.length} places, most at ${place}.`;
+}
+
+function describeLandmarks({ draft, fit }: Editing, hasReference: boolean): string {
+  const count = draft.landmarks.length;
+  if (count === 0) return 'Click or tap a feature in the picture to place a landmark.';
+  const tally = count === 1 ? '1 landmark' : `${count} landmarks`;
+  if (fit.miss > NOTABLE_MISS) return `${tally}, missed by up to ${fit.miss.toFixed(2)} px.`;
+  return hasReference
+    ? `${tally}. In the result, drag each to its feature in the reference.`
+    : `${tally}. In the result, drag each to where it should go.`;
+}

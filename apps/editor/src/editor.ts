@@ -1,0 +1,142 @@
+import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { FitError, type Image, type Pairs } from '@rbf/core';
+import { formatOfName, imageStem, nameForFormat, readImage, readLandmarks, writeFileAtomic } from '@rbf/io';
+import { displayBytes, needsStretch, orientationOf } from './display.ts';
+import { type Job, type JobOptions, openJob } from './job.ts';
+import { fitBackward } from './landmark-warp.ts';
+import { readSettings } from './model-file.ts';
+import { parseDraft } from './parse-draft.ts';
+import { type Draft, type Landmark, landmarksCsv, pairsOf, type Start } from './protocol.ts';
+import { type LocalServer, refusal, type Reply, serveLocally } from './server.ts';
+import { writeWarped } from './warp-picture.ts';
+
+/** The same folder from `src` and from `dist`. */
+const PAGE_FOLDER = new URL('../dist/page/', import.meta.url);
+const PAGE_FILES = [
+  { path: '', name: 'index.html', type: 'text/html; charset=utf-8' },
+  { path: 'style.css', name: 'style.css', type: 'text/css; charset=utf-8' },
+  { path: 'main.js', name: 'main.js', type: 'text/javascript; charset=utf-8' },
+];
+
+export interface EditorOptions extends Pick<JobOptions, 'image' | 'reference'> {
+  /** Default: `<stem>_warped` in the working folder, in the picture's format; a JPEG becomes a PNG. */
+  readonly output?: string;
+  /** A table of `x,y,to_x,to_y` to begin with. Default: the one that was last saved with this output, if any. */
+  readonly landmarks?: string;
+  /** Default: any free one. */
+  readonly port?: number;
+  /** Told of each save, with the paths of the picture, the landmarks and the model. */
+  readonly onSave?: (paths: readonly string[]) => void;
+}
+
+export interface Editor extends LocalServer {
+  /** The paths that Save writes: the picture, the landmarks and the model. */
+  readonly paths: readonly string[];
+  /** The table that the editor began with, if any. */
+  readonly opened?: string;
+}
+
+/** Serves the landmark editor on this machine until it is closed. Bad files make it reject with a `FileError`. */
+export async function startEditor(options: EditorOptions): Promise<Editor> {
+  const { output = defaultOutput(options.image), port = 0, onSave } = options;
+  const job = await openJob({ image: options.image, reference: options.reference, output });
+  const reference = options.reference === undefined ? undefined : (await readImage(options.reference)).image;
+  const table = `${imageStem(output)}.landmarks.csv`;
+  const paths = [output, table, job.modelPath];
+  const opened = options.landmarks ?? (existsSync(table) ? table : undefined);
+  const overview = describe(job);
+  let draft = await openDraft(opened);
+
+  async function save(body: string): Promise<Reply> {
+    const sent = parseDraft(parseJson(body));
+    if (!sent) return refusal(400, 'These are no landmarks. Reload the page.');
+    const pairs = pairsOf(sent.landmarks);
+    try {
+      fitBackward(pairs, sent.settings);
+    } catch (error) {
+      if (error instanceof FitError) return refusal(422, error.message);
+      throw error;
+    }
+    // The landmarks go first: the rest can be made again from them.
+    await writeFileAtomic(table, landmarksCsv(sent.landmarks));
+    draft = sent;
+    await writeWarped(job, pairs, sent.settings);
+    onSave?.(paths);
+    return json(paths.map((path) => basename(path)));
+  }
+
+  // Saves take turns, so the three files always belong together.
+  let lastSave: Promise<unknown> = Promise.resolve();
+  const saveInTurn = (body: string): Promise<Reply> => {
+    const reply = lastSave.then(() => save(body));
+    lastSave = reply.catch(() => undefined);
+    return reply;
+  };
+  const routes = new Map<string, (body: string) => Reply | Promise<Reply>>([
+    ...(await Promise.all(PAGE_FILES.map(pageRoute))),
+    ...pictureRoutes('picture', job.file.image),
+    ...(reference ? pictureRoutes('reference', reference) : []),
+    ['GET start', () => json({ ...overview, draft })],
+    ['POST save', saveInTurn],
+  ]);
+  const server = await serveLocally(routes, port);
+  return { url: server.url, paths, opened, close: () => lastSave.then(() => server.close()) };
+}
+
+function defaultOutput(image: string): string {
+  const name = basename(image);
+  const format = formatOfName(name) ?? 'png';
+  const written = nameForFormat(name, format === 'jpeg' ? 'png' : format === 'ser' ? 'fits' : format);
+  return `${imageStem(written)}_warped${written.slice(imageStem(written).length)}`;
+}
+
+function describe({ options, file, referenceMetadata, picture, output }: Job): Omit<Start, 'draft'> {
+  const result = { ...output, orientation: orientationOf(referenceMetadata ?? file.metadata) };
+  return {
+    picture: { ...picture, name: basename(options.image), orientation: orientationOf(file.metadata) },
+    reference: options.reference === undefined ? undefined : { ...result, name: basename(options.reference) },
+    output: { ...result, name: basename(options.output) },
+    stretched: needsStretch(file.image),
+  };
+}
+
+/** A table that the editor saved has its settings in the model beside it. */
+async function openDraft(table: string | undefined): Promise<Draft> {
+  if (table === undefined) return { landmarks: [], settings: {} };
+  const model = table.replace(/\.landmarks\.csv$/, '.rbf.json');
+  const settings = model === table ? undefined : await readSettings(model);
+  return { landmarks: landmarksOf(await readLandmarks(table)), settings: settings ?? {} };
+}
+
+function landmarksOf({ source, target }: Pairs): Landmark[] {
+  return Array.from({ length: source.length / 2 }, (_, i) => ({
+    source: [source[2 * i], source[2 * i + 1]],
+    target: [target[2 * i], target[2 * i + 1]],
+  }));
+}
+
+async function pageRoute({ path, name, type }: (typeof PAGE_FILES)[number]): Promise<[string, () => Reply]> {
+  const body = await readFile(new URL(name, PAGE_FOLDER));
+  return [`GET ${path}`, () => ({ type, body })];
+}
+
+function pictureRoutes(name: string, image: Image): [string, () => Reply][] {
+  return [false, true].map((stretched) => [
+    `GET ${name}${stretched ? '?stretched' : ''}`,
+    () => ({ type: 'application/octet-stream', body: displayBytes(image, stretched) }),
+  ]);
+}
+
+function json(value: unknown): Reply {
+  return { type: 'application/json', body: JSON.stringify(value) };
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

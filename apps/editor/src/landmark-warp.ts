@@ -1,0 +1,46 @@
+// The page runs this file too, so that the preview and the saved picture come from one fit.
+import { fitLandmarks, type LinearPart, type ModelName, type Pairs, type Size, type Warp, type Width } from '@rbf/core';
+import { findFoldRegions, type FoldRegion, type Unfolding, unfoldLandmarks } from '@rbf/quality';
+
+/** As for `fitLandmarks` of `@rbf/core`. Widths are in the output's pixels. */
+export interface WarpSettings {
+  readonly model?: ModelName;
+  readonly width?: Width;
+  readonly smoothing?: number;
+  readonly linear?: LinearPart;
+}
+
+/** The sizes of the picture and of what it is warped into. */
+export interface Sizes {
+  readonly picture: Size;
+  readonly output: Size;
+}
+
+export const DEFAULT_MODEL: ModelName = 'thin-plate';
+
+/** Resampling pulls each output pixel from the picture, so the warp runs from the targets back to the sources. */
+function backward({ source, target }: Pairs): Pairs {
+  return { source: target, target: source };
+}
+
+export function fitBackward(landmarks: Pairs, settings: WarpSettings): Warp {
+  return fitLandmarks(backward(landmarks), settings);
+}
+
+export function unfoldBackward(landmarks: Pairs, settings: WarpSettings, { picture, output }: Sizes): Unfolding {
+  return unfoldLandmarks(backward(landmarks), output, { ...settings, source: picture });
+}
+
+export function visibleFolds(warp: Warp, landmarks: Pairs, { picture, output }: Sizes): FoldRegion[] {
+  return findFoldRegions(warp, output, { landmarks: landmarks.target, source: picture });
+}
+
+/** How far, in the picture's pixels, what shows at a target can be from its source. */
+export function largestMiss(warp: Warp, { source, target }: Pairs): number {
+  const pulled = warp.map(target);
+  let largest = 0;
+  for (let i = 0; i < source.length; i += 2) {
+    largest = Math.max(largest, Math.hypot(pulled[i] - source[i], pulled[i + 1] - source[i + 1]));
+  }
+  return largest;
+}
