@@ -36,6 +36,27 @@ importers:
         specifier: ^4.1.12
         version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43))
 
+  apps/cli:
+    dependencies:
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@rbf/detect':
+        specifier: workspace:^
+        version: link:../../packages/detect
+      '@rbf/io':
+        specifier: workspace:^
+        version: link:../../packages/io
+      '@rbf/register':
+        specifier: workspace:^
+        version: link:../../packages/register
+      '@rbf/resample':
+        specifier: workspace:^
+        version: link:../../packages/resample
+      commander:
+        specifier: ^14.0.0
+        version: 14.0.3
+
   apps/editor:
     dependencies:
       '@rbf/core':
@@ -123,12 +144,18 @@ importers:
       '@rbf/detect':
         specifier: workspace:^
         version: link:../detect
+      '@rbf/io':
+        specifier: workspace:^
+        version: link:../io
       '@rbf/match':
         specifier: workspace:^
         version: link:../match
       '@rbf/quality':
         specifier: workspace:^
         version: link:../quality
+      '@rbf/resample':
+        specifier: workspace:^
+        version: link:../resample
       '@rbf/spatial':
         specifier: workspace:^
         version: link:../spatial
@@ -1050,6 +1077,10 @@ packages:
 
   color-name@1.1.4:
     resolution: {integrity: sha512-dOy+3AuW3a2wNbZHIuMZpTcgjGuLU/uBL/ubcZF9OXbDo8ff4O8yVp5Bf0efS8uEoYo5q4Fx7dY9OgQGXgAsQA==}
+
+  commander@14.0.3:
+    resolution: {integrity: sha512-H+y0Jo/T1RZ9qPP4Eh1pkcQcLRglraJaSLoyOtHxu6AapkjWVCy2Sit1QQ4x3Dng8qDlSsZEet7g5Pq06MvTgw==}
+    engines: {node: '>=20'}
 
   concat-map@0.0.1:
     resolution: {integrity: sha512-/Srv4dswyQNBfohGpz9o6Yb3Gz3SrUDqBH5rTuhGR7ahtlbYKnVxw2bCFMRljaA7EXHaXZ8wsHdodFvbkhKmqg==}
@@ -2754,6 +2785,8 @@ snapshots:
       color-name: 1.1.4
 
   color-name@1.1.4: {}
+
+  commander@14.0.3: {}
 
   concat-map@0.0.1: {}
 

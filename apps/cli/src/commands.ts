@@ -1,0 +1,17 @@
+import type { Command } from 'commander';
+
+interface Entry {
+  readonly summary: string;
+  /** The module adds the arguments, the flags and the action. */
+  readonly load: () => Promise<{ define(command: Command): void }>;
+}
+
+/** Every command, in the order of `rbf --help`. Only the one that is run is loaded. */
+// prettier-ignore
+export const COMMANDS: Record<string, Entry> = {
+  register: { summary: 'line up the stars of files or folders', load: () => import('./commands/register.ts') },
+  apply: { summary: 'resample an image with a saved model', load: () => import('./commands/apply.ts') },
+  map: { summary: 'take points between a frame and its reference', load: () => import('./commands/map.ts') },
+  stars: { summary: 'print the stars of an image', load: () => import('./commands/stars.ts') },
+  match: { summary: 'pair the stars of two images or tables', load: () => import('./commands/match.ts') },
+};

@@ -1,0 +1,99 @@
+import { realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Size } from '@rbf/core';
+import { FileError, formatCsv, readStars, type StarTable } from '@rbf/io';
+import {
+  checkTarget,
+  describeRegistration,
+  findRegistration,
+  type FitOptions,
+  readModel,
+  Refusal,
+  Registrar,
+  type Registration,
+  type StarOptions,
+  writeModel,
+} from '@rbf/register';
+import type { Command } from 'commander';
+import { addFitFlags, addStarFlags, forceFlag } from '../flags.ts';
+import { measureColumn, pointColumns } from '../table.ts';
+import { counted, pixels, say } from '../terminal.ts';
+
+interface Flags extends FitOptions, StarOptions {
+  readonly output?: string;
+  readonly force?: boolean;
+}
+
+const EXAMPLES = `
+Examples:
+  rbf match light_0001.fits light_0002.fits > pairs.csv
+  rbf match first.cat second.csv -o second.rbf.json > pairs.csv`;
+
+export function define(command: Command): void {
+  command
+    .description('Pairs the stars of two images or tables. Prints x,y in the reference and to_x,to_y in the frame.')
+    .argument('<reference>', 'an image, or a CSV, SExtractor or FITS table')
+    .argument('<frame>', 'the same')
+    .option('-o, --output <file>', 'where to save the model, a .rbf.json')
+    .addOption(forceFlag())
+    .addHelpText('after', EXAMPLES)
+    .action(run);
+  addStarFlags(command);
+  addFitFlags(command);
+}
+
+async function run(referencePath: string, framePath: string, flags: Flags): Promise<void> {
+  const { output, force, model, width, smoothing } = flags;
+  const registrar = new Registrar();
+  const loading = [referencePath, framePath].map((path) => starsOf(registrar, path, flags));
+  const [reference, frame] = await Promise.all(loading).finally(() => registrar.close());
+  if (output !== undefined) {
+    const inputs = new Set([referencePath, framePath].map((path) => realpathSync.native(path)));
+    await checkTarget(output, { inputs, force, isOurs: (path) => readModel(path).then(Boolean, () => false) });
+  }
+
+  let registration: Registration;
+  try {
+    registration = findRegistration(frame, reference, { model, width, smoothing });
+  } catch (error) {
+    throw error instanceof Refusal ? new Refusal(error.code, `${framePath}: refused. ${error.message}`) : error;
+  }
+  if (output !== undefined) {
+    const [from, to] = [sizeOf(reference), sizeOf(frame)];
+    const files = { file: resolve(framePath), ...to, reference: { file: resolve(referencePath), ...from } };
+    await writeModel(output, { version: 1, ...files, ...describeRegistration(registration, from, to) });
+  }
+  process.stdout.write(formatPairs(registration));
+  const { pairs, quality, warnings } = registration;
+  say(`${counted(pairs, 'pair')}, ${registration.model}, error ${pixels(quality.expectedError)}`);
+  for (const warning of warnings) say(`Warning. ${warning}`);
+}
+
+async function starsOf(registrar: Registrar, path: string, flags: Flags): Promise<StarTable> {
+  try {
+    return (await registrar.measure(path, flags)).stars;
+  } catch (error) {
+    if (!(error instanceof FileError) || error.code !== 'not-an-image' || error.path !== resolve(path)) throw error;
+    const table = await readStars(path);
+    const centre = table.skyCentre?.map((degrees) => degrees.toFixed(6)).join(', ');
+    if (centre) say(`${path} has sky positions, so its x,y are arcseconds east and north of RA, Dec ${centre}.`);
+    return table;
+  }
+}
+
+/** A table may not say how large its image was. */
+function sizeOf({ points, width, height }: StarTable): Size {
+  const extent = (axis: number): number =>
+    Math.ceil(points.reduce((most, value, i) => (i % 2 === axis ? Math.max(most, value) : most), 0) + 1);
+  return { width: width ?? extent(0), height: height ?? extent(1) };
+}
+
+function formatPairs({ match, inliers, heldOut }: Registration): string {
+  const used = (points: Float64Array): Float64Array => points.filter((_, i) => inliers[i >> 1]);
+  const offsets = used(heldOut);
+  const residuals = Array.from({ length: offsets.length / 2 }, (_, i) =>
+    Math.hypot(offsets[2 * i], offsets[2 * i + 1]),
+  );
+  const places = [...pointColumns(used(match.source)), ...pointColumns(used(match.target), 'to_')];
+  return formatCsv([...places, measureColumn('residual', residuals)]);
+}

@@ -1,0 +1,75 @@
+import { registerSession, type SessionOptions, type SessionResult } from '@rbf/register';
+import { FRAMINGS } from '@rbf/resample';
+import { type Command, InvalidArgumentError } from 'commander';
+import {
+  addFitFlags,
+  addPixelFlags,
+  addStarFlags,
+  choice,
+  forceFlag,
+  type PixelFlags,
+  positiveNumber,
+  threadsFlag,
+  withPixelOptions,
+} from '../flags.ts';
+import { accuracyLine, narrate } from '../narrate.ts';
+import { Progress } from '../progress.ts';
+import { counted, duration, EXIT, interruption, say, shortPath } from '../terminal.ts';
+
+type Flags = SessionOptions & PixelFlags;
+
+const EXAMPLES = `
+Examples:
+  rbf register lights -o registered
+  rbf register night1 night2 --reference night1/light_0040.fits -o registered
+  rbf register "lights/*.xisf" --align-channels --framing intersection -o registered
+
+Exit code: 0 if every frame was registered, 1 if some were refused, 2 if the run failed.
+A run that was stopped is finished by the same command.`;
+
+export function define(command: Command): void {
+  command
+    .description('Lines up every frame with a reference. Writes r_<name>, <stem>.rbf.json and a report.')
+    .argument('<input...>', 'images, SER videos, folders or wildcards')
+    .requiredOption('-o, --output <folder>', 'where the results go')
+    .option('-r, --reference <file>', 'the frame to line up with (default: a sharp one near the middle)')
+    .option('--no-images', 'write only the models and the report')
+    .addOption(forceFlag())
+    .addOption(threadsFlag())
+    .option('--shard <i/n>', 'do the i-th of n shares of the frames, counted from 1', parseShard)
+    .addHelpText('after', EXAMPLES)
+    .action(run);
+  addStarFlags(command);
+  addFitFlags(command);
+  addPixelFlags(command);
+  command
+    .option('--align-channels', 'give each colour its own warp, against dispersion and lateral colour')
+    .addOption(choice('--framing <name>', 'the field of the output; by default the reference', FRAMINGS))
+    .option('--scale <factor>', 'output pixels for each reference pixel', positiveNumber)
+    .option('--coverage', 'also write coverage_<name>, white where a frame has data');
+}
+
+async function run(inputs: string[], flags: Flags): Promise<void> {
+  const progress = new Progress();
+  const onEvent = narrate(progress, (flags.framing ?? 'reference') !== 'reference');
+  const options = { ...withPixelOptions(flags), signal: interruption(), onEvent };
+  const result = await registerSession(inputs, options).finally(() => progress.end());
+  summarise(result, flags);
+  if (result.records.some(({ status }) => status === 'refused')) process.exitCode = EXIT.refused;
+}
+
+function summarise({ records }: SessionResult, { output, shard }: Flags): void {
+  const refused = records.filter(({ status }) => status === 'refused').length;
+  const tally = `Registered ${records.length - refused} of ${counted(records.length, 'frame')}`;
+  say(`${tally} in ${duration(process.uptime())}${refused > 0 ? `; ${refused} refused` : ''}.`);
+  const accuracy = accuracyLine(records);
+  if (accuracy) say(accuracy);
+  const folder = shortPath(output);
+  say(shard ? `When every shard has ended, join them with: rbf report ${folder}` : `The results are in ${folder}`);
+}
+
+function parseShard(text: string): SessionOptions['shard'] {
+  const [, index, count] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).map(Number);
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InvalidArgumentError('Give I/N with I from 1 to N, as in 2/8.');
+}

@@ -1,0 +1,100 @@
+import type { FitOptions, PixelOptions } from '@rbf/register';
+import { INTERPOLATIONS } from '@rbf/resample';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+
+const MODELS: readonly NonNullable<FitOptions['model']>[] = [
+  'auto',
+  'similarity',
+  'affine',
+  'homography',
+  'thin-plate',
+  'multiquadric',
+  'inverse-multiquadric',
+  'wendland-c2',
+  'wendland-c4',
+  'gaussian',
+  'inverse-quadratic',
+];
+const BAYER_PATTERNS = ['RGGB', 'BGGR', 'GRBG', 'GBRG', 'none'];
+const DEPTHS = { '8': 'uint8', '16': 'uint16', '32': 'float32', '64': 'float64' } as const;
+
+/** What `addPixelFlags` gives to an action. */
+export interface PixelFlags extends Omit<PixelOptions, 'sampleType'> {
+  readonly depth?: keyof typeof DEPTHS;
+}
+
+/** A flag with a fixed set of values, in any letter case. */
+export function choice(flags: string, description: string, choices: readonly string[]): Option {
+  return new Option(flags, description).choices(choices).argParser((text) => {
+    const found = choices.find((each) => each.toLowerCase() === text.toLowerCase());
+    if (found === undefined) throw new InvalidArgumentError(`Use one of ${choices.join(', ')}.`);
+    return found;
+  });
+}
+
+export function positiveNumber(text: string): number {
+  return numberThat(text, (value) => value > 0, 'a number above 0');
+}
+
+export function positiveInteger(text: string): number {
+  return numberThat(text, (value) => value > 0 && Number.isInteger(value), 'a whole number from 1 up');
+}
+
+function numberThat(text: string, isGood: (value: number) => boolean, wanted: string): number {
+  const value = text.trim() === '' ? NaN : Number(text);
+  if (Number.isFinite(value) && isGood(value)) return value;
+  throw new InvalidArgumentError(`Give ${wanted}.`);
+}
+
+export function bayerFlag(): Option {
+  return choice(
+    '--bayer <pattern>',
+    "the colours of the first stored 2x2 cell, in place of the header's",
+    BAYER_PATTERNS,
+  );
+}
+
+export function threadsFlag(): Option {
+  return new Option('--threads <count>', 'worker threads (default: one for each core)').argParser(positiveInteger);
+}
+
+/** The flags of `StarOptions`, but for `--align-channels`. */
+export function addStarFlags(command: Command): void {
+  command
+    .optionsGroup('Stars:')
+    .option('--mask <file>', 'an image that is black where no stars are to be taken')
+    .addOption(bayerFlag());
+}
+
+/** The flags of `FitOptions`. */
+export function addFitFlags(command: Command): void {
+  command
+    .optionsGroup('Model (by default, whichever predicts the stars best):')
+    .addOption(choice('--model <name>', 'a linear model alone, or a kernel on top of one', MODELS))
+    .option('--width <size>', "the kernel's width in pixels, or in star spacings as in 3x", (text) =>
+      /x$/i.test(text) ? `${positiveNumber(text.slice(0, -1))}x` : positiveNumber(text),
+    )
+    .option('--smoothing <lambda>', 'from 0, which follows the stars most closely', (text) =>
+      numberThat(text, (value) => value >= 0, 'a number from 0 up'),
+    );
+}
+
+export function addPixelFlags(command: Command): void {
+  command
+    .optionsGroup('Pixels:')
+    .addOption(choice('--interpolation <name>', 'by default lanczos3', INTERPOLATIONS))
+    .option('--no-clamp', 'allow dark rings around bright stars, so that resampling is linear')
+    .option('--conserve-flux', "keep each star's total, not the surface brightness")
+    .addOption(choice('--format <name>', "by default the input's", ['fits', 'xisf', 'tiff', 'png']))
+    .addOption(choice('--depth <bits>', "32 and 64 are floats; by default the input's", Object.keys(DEPTHS)))
+    .addOption(choice('--fill <value>', 'for pixels with no data; by default 0', ['0', 'nan']));
+}
+
+export function forceFlag(): Option {
+  return new Option('--force', 'replace files that rbf did not write');
+}
+
+/** The flags, with those of `addPixelFlags` as the library takes them. */
+export function withPixelOptions<Flags extends PixelFlags>(flags: Flags): Flags & PixelOptions {
+  return { ...flags, sampleType: flags.depth && DEPTHS[flags.depth], fill: flags.fill === 'nan' ? 'nan' : 'zero' };
+}

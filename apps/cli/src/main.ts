@@ -1,0 +1,50 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { COMMANDS } from './commands.ts';
+import { EXIT, say } from './terminal.ts';
+
+const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
+
+const EXAMPLES = `
+Examples:
+  rbf register lights -o registered
+  rbf map registered/light_0002.rbf.json points.csv
+  rbf register --help`;
+
+async function main(words: readonly string[]): Promise<void> {
+  const program = new Command('rbf')
+    .description('Lines up the stars of astronomical exposures, corner to corner.')
+    .version(version)
+    .addHelpText('after', EXAMPLES)
+    .enablePositionalOptions()
+    .configureOutput({ outputError: (message) => say(message.trim().replace(/^error:/, 'rbf:')) })
+    .exitOverride();
+  const wanted = words[0] === 'help' ? words[1] : words[0];
+  for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
+    const command = program.command(name).summary(summary);
+    if (name === wanted) (await load()).define(command);
+  }
+  await program.parseAsync(words, { from: 'user' });
+}
+
+function exitCodeFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.failed;
+  if (process.env.RBF_DEBUG) console.error(error);
+  const { name, message } = error instanceof Error ? error : new Error(String(error));
+  if (name === 'AbortError') {
+    say('rbf: stopped. Run the same command again to finish.');
+    return EXIT.interrupted;
+  }
+  say(`rbf: ${message}`);
+  return name === 'Refusal' ? EXIT.refused : EXIT.failed;
+}
+
+// A reader such as `head` may leave early. That is no fault, and must not cut short the writing of files.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') process.exitCode = EXIT.failed;
+  });
+}
+
+await main(process.argv.slice(2)).catch((error: unknown) => (process.exitCode = exitCodeFor(error)));

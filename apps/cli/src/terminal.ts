@@ -1,0 +1,38 @@
+import { isAbsolute, relative } from 'node:path';
+
+/** 130 is what shells report for Ctrl-C. */
+export const EXIT = { done: 0, refused: 1, failed: 2, interrupted: 130 } as const;
+
+/** One line on stderr. It may quote names and headers, whose control characters must not reach the terminal. */
+export function say(message: string): void {
+  process.stderr.write(`${message.replace(/\p{Cc}+/gu, ' ')}\n`);
+}
+
+/** A path as the user would type it. */
+export function shortPath(path: string): string {
+  const near = relative('.', path);
+  return near.startsWith('..') || isAbsolute(near) ? path : near || '.';
+}
+
+export function counted(count: number, noun: string): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function pixels(length: number): string {
+  return `${Number(length.toPrecision(2))} px`;
+}
+
+export function duration(seconds: number): string {
+  if (seconds < 10) return `${seconds.toFixed(1)} s`;
+  const whole = Math.round(seconds);
+  if (whole < 60) return `${whole} s`;
+  const minutes = Math.floor(whole / 60);
+  return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+/** Fires at Ctrl-C or a polite kill, so that the command can stop cleanly. A second one ends the process at once. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => controller.abort());
+  return controller.signal;
+}

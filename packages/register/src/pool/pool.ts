@@ -1,0 +1,122 @@
+import { createRequire } from 'node:module';
+import { Worker } from 'node:worker_threads';
+import { type PackedError, unpackError } from './errors.ts';
+import type * as tasks from './tasks.ts';
+
+type Tasks = typeof tasks;
+
+export interface Request {
+  readonly task: keyof Tasks;
+  readonly inputs: readonly unknown[];
+}
+
+export type Reply = { readonly result: unknown } | { readonly error: PackedError };
+
+/** Calls a function of `tasks.ts` on a worker thread. */
+export type Run = <Name extends keyof Tasks>(
+  task: Name,
+  ...inputs: Parameters<Tasks[Name]>
+) => Promise<Awaited<ReturnType<Tasks[Name]>>>;
+
+interface Job extends Request {
+  readonly rank: number;
+  readonly signal?: AbortSignal;
+  resolve(result: never): void;
+  reject(error: unknown): void;
+}
+
+/** Worker threads that take one task at a time. Idle ones do not keep the process alive. */
+export class Pool {
+  readonly threads: number;
+  readonly #working = new Map<Worker, Job>();
+  readonly #idle: Worker[] = [];
+  readonly #queue: Job[] = [];
+  #runners = 0;
+  #closed = false;
+
+  constructor(threads: number) {
+    this.threads = threads;
+  }
+
+  /** Starts threads ahead of their first tasks, so that they load while the caller reads headers. */
+  warm(count: number): void {
+    while (this.#idle.length + this.#working.size < Math.min(count, this.threads)) this.#idle.push(this.#start());
+  }
+
+  /** The tasks of an earlier runner go first, so that a frame which has begun is finished soon. */
+  runner(signal?: AbortSignal): Run {
+    const rank = this.#runners++;
+    return (task, ...inputs) =>
+      new Promise<never>((resolve, reject) => {
+        const place = this.#queue.findLastIndex((job) => job.rank <= rank) + 1;
+        this.#queue.splice(place, 0, { task, inputs, rank, signal, resolve, reject });
+        this.#dispatch();
+      });
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    this.#dispatch();
+    await Promise.all([...this.#idle, ...this.#working.keys()].map((worker) => worker.terminate()));
+  }
+
+  #dispatch(): void {
+    while (this.#closed || this.#working.size < this.threads) {
+      const job = this.#queue.shift();
+      if (!job) return;
+      if (this.#closed) job.reject(closedError());
+      else if (job.signal?.aborted) job.reject(job.signal.reason);
+      else this.#assign(job, this.#idle.pop() ?? this.#start());
+    }
+  }
+
+  #assign(job: Job, worker: Worker): void {
+    this.#working.set(worker, job);
+    worker.ref();
+    try {
+      worker.postMessage({ task: job.task, inputs: job.inputs } satisfies Request);
+    } catch (error) {
+      this.#release(worker)?.reject(error);
+    }
+  }
+
+  #release(worker: Worker): Job | undefined {
+    const job = this.#working.get(worker);
+    this.#working.delete(worker);
+    this.#idle.push(worker);
+    worker.unref();
+    return job;
+  }
+
+  #start(): Worker {
+    // The host's own flags, such as a test runner's or --input-type, are not meant for our threads.
+    const worker = new Worker(createRequire(import.meta.url).resolve('#worker'), { execArgv: [] });
+    let failure: unknown;
+    worker.on('message', (reply: Reply) => {
+      const job = this.#release(worker);
+      if ('error' in reply) job?.reject(unpackError(reply.error));
+      else job?.resolve(reply.result as never);
+      this.#dispatch();
+    });
+    worker.on('error', (error) => (failure = error));
+    worker.on('exit', () => {
+      const job = this.#working.get(worker);
+      this.#working.delete(worker);
+      if (this.#idle.includes(worker)) this.#idle.splice(this.#idle.indexOf(worker), 1);
+      job?.reject(this.#closed ? closedError() : (failure ?? new Error('A worker thread ended unexpectedly.')));
+      this.#dispatch();
+    });
+    worker.unref();
+    return worker;
+  }
+}
+
+function closedError(): Error {
+  return new DOMException('The registrar was closed.', 'AbortError');
+}
+
+/** `Promise.all` that fails only once all have ended, so that none still uses memory which the caller then hands on. */
+export async function allEnded<T>(promises: readonly Promise<T>[]): Promise<T[]> {
+  await Promise.allSettled(promises);
+  return Promise.all(promises);
+}

@@ -1,0 +1,42 @@
+import { join } from 'node:path';
+import { FileError, writeFileAtomic } from '@rbf/io';
+import { checkTarget } from '../registrar/guard.ts';
+import { formatJson, peekJson } from './json.ts';
+import type { FrameRecord, RefusedRecord, RegisteredRecord } from './record.ts';
+import { readRecords } from './store.ts';
+
+/** A frame in `report.json`: its record without the warps and the details. */
+export type ReportEntry =
+  | Omit<RegisteredRecord, 'version' | 'warp' | 'channelWarps' | 'details' | 'keys'>
+  | (Omit<RefusedRecord, 'version'> & { readonly model: null; readonly pairs: 0; readonly expectedError: null });
+
+const LEFT_OUT = ['version', 'warp', 'channelWarps', 'details', 'keys'];
+
+export function reportEntry(record: FrameRecord): ReportEntry {
+  const kept = Object.fromEntries(Object.entries(record).filter(([field]) => !LEFT_OUT.includes(field)));
+  return { ...kept, ...(record.status === 'refused' && { model: null, pairs: 0, expectedError: null }) } as ReportEntry;
+}
+
+/** Rejects if the folder has a `report.json` that is someone else's. */
+export function checkReport(folder: string, force = false): Promise<void> {
+  const isOurs = async (path: string): Promise<boolean> => {
+    const json = await peekJson(path);
+    return json?.version === 1 && Array.isArray(json.frames);
+  };
+  return checkTarget(join(folder, 'report.json'), { force, isOurs });
+}
+
+export function writeReport(folder: string, records: readonly FrameRecord[]): Promise<void> {
+  return writeFileAtomic(join(folder, 'report.json'), formatJson({ version: 1, frames: records.map(reportEntry) }));
+}
+
+/** Writes `report.json` for all the records in an output folder, whichever runs or shards left them, and returns them. */
+export async function joinResults(folder: string, options: { readonly force?: boolean } = {}): Promise<FrameRecord[]> {
+  const records = await readRecords(folder);
+  if (records.length === 0) {
+    throw new FileError(folder, 'unreadable', 'holds no results. Name the output folder of "rbf register".');
+  }
+  await checkReport(folder, options.force);
+  await writeReport(folder, records);
+  return records;
+}

@@ -1,0 +1,96 @@
+import type { Image } from '@rbf/core';
+import { SCAN_ALIGNMENT } from '@rbf/detect';
+import { type ImageFile, readImage } from '@rbf/io';
+import { colourCount } from '../frame/apply-registration.ts';
+import { GREEN } from '../frame/colours.ts';
+import { type Lane, Lanes } from '../pool/lanes.ts';
+import { allEnded, Pool, type Run } from '../pool/pool.ts';
+import { type Frame, type FrameStars, stampOf } from './frame.ts';
+import type { FrameOptions, Stage, StarOptions } from './options.ts';
+
+/** The threads and the memory that all the frames of a registrar share. */
+export class Crew {
+  readonly pool: Pool;
+  readonly lanes: Lanes;
+  #mask?: { readonly key: string; readonly image: Promise<Image> };
+
+  constructor(threads: number) {
+    this.pool = new Pool(threads);
+    this.lanes = new Lanes(threads);
+  }
+
+  /** Runs `job` once there is room for a frame that needs this much memory. */
+  fly<T>(bytes: number, options: FrameOptions, job: (flight: Flight) => Promise<T>): Promise<T> {
+    return this.lanes.use(bytes, (lane) => job(new Flight(this, lane, options)));
+  }
+
+  async mask(path: string): Promise<Image> {
+    const key = `${path} ${await stampOf(path)}`;
+    if (this.#mask?.key !== key) {
+      const allocate = (bytes: number): Uint8Array => new Uint8Array(new SharedArrayBuffer(bytes));
+      this.#mask = { key, image: readImage(path, { bayer: 'none', allocate }).then(withoutAlpha) };
+    }
+    return this.#mask.image;
+  }
+}
+
+/** An opaque black pixel is black. */
+function withoutAlpha({ image }: ImageFile): Image {
+  return { ...image, channels: image.channels.slice(0, image.channels.length >= 3 ? 3 : 1) };
+}
+
+/** One frame on its way through the threads, with the memory that it holds meanwhile. */
+export class Flight {
+  readonly lane: Lane;
+  readonly run: Run;
+  readonly threads: number;
+  readonly #crew: Crew;
+  readonly #options: StarOptions & Pick<FrameOptions, 'onStage'>;
+  #held?: { readonly frame: Frame; readonly file: ImageFile };
+
+  constructor(crew: Crew, lane: Lane, options: FrameOptions) {
+    this.lane = lane;
+    this.run = crew.pool.runner(options.signal);
+    this.threads = crew.pool.threads;
+    this.#crew = crew;
+    this.#options = options;
+  }
+
+  begin(stage: Stage): void {
+    this.#options.signal?.throwIfAborted();
+    this.#options.onStage?.(stage);
+  }
+
+  /** The pixels stay good until another frame is read. */
+  async read(frame: Frame): Promise<ImageFile> {
+    if (this.#held?.frame === frame) return this.#held.file;
+    this.begin('read');
+    this.#held = undefined;
+    const memory = this.lane.buffer('frame', frame.info.byteLength);
+    const file = await this.run('read', frame.file, memory, { bayer: this.#options.bayer, frame: frame.frameIndex });
+    this.#held = { frame, file };
+    return file;
+  }
+
+  async detect(frame: Frame): Promise<FrameStars> {
+    const { image } = await this.read(frame);
+    const { mask, alignChannels } = this.#options;
+    const options = { mask: mask === undefined ? undefined : await this.#crew.mask(mask) };
+    this.begin('detect');
+    if (alignChannels && colourCount(image) >= 3) {
+      const colours = await this.run('detectColours', image, options);
+      return { stars: colours[GREEN], colours };
+    }
+    // Scans have to be copied between threads, which pays only if some would otherwise be idle.
+    const bands = splitRows(image.height, Math.floor(this.threads / this.#crew.lanes.busy), SCAN_ALIGNMENT);
+    if (bands.length === 1) return { stars: await this.run('detectStars', image, options) };
+    const scans = await allEnded(bands.map((rows) => this.run('scanRows', image, rows)));
+    return { stars: await this.run('measureStars', image, scans, options) };
+  }
+}
+
+/** At most `count` bands, which start at multiples of `alignment`. */
+export function splitRows(height: number, count: number, alignment: number): [from: number, to: number][] {
+  const rows = alignment * Math.ceil(height / alignment / count);
+  return Array.from({ length: Math.ceil(height / rows) }, (_, i) => [i * rows, Math.min(height, (i + 1) * rows)]);
+}

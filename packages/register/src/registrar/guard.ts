@@ -1,0 +1,44 @@
+import { accessSync, constants, lstatSync, mkdirSync, statSync } from 'node:fs';
+import { FileError, inspectImage, namingFile } from '@rbf/io';
+import { realPath } from './frame.ts';
+
+export interface TargetRules {
+  /** The real paths of the inputs. */
+  readonly inputs?: ReadonlySet<string>;
+  readonly force?: boolean;
+  /** Whether rbf wrote the file that is there. Default: it did not. */
+  readonly isOurs?: (path: string) => Promise<boolean>;
+}
+
+/** Rejects with a `FileError` if writing to `path` would replace an input or, without `force`, someone else's file. */
+export async function checkTarget(path: string, { inputs, force, isOurs }: TargetRules): Promise<void> {
+  const found = await namingFile(path, 'written', () => Promise.resolve(lstatSync(path, { throwIfNoEntry: false })));
+  if (!found) return;
+  const refuse = (reason: string): FileError => new FileError(path, 'unwritable', reason);
+  if (inputs?.has(realPath(path))) throw refuse('is an input, and an output would replace it. Choose another output.');
+  if (found.isDirectory())
+    throw refuse('is a folder, where a file is to be written. Move it, or choose another output.');
+  if (force || (await isOurs?.(path))) return;
+  throw refuse('is there already, and rbf did not write it. Choose another output, or replace it with --force.');
+}
+
+/** `damaged` is an image of ours that was cut short, or a file that cannot say whose it is. */
+export async function imageState(path: string): Promise<'ours' | 'foreign' | 'damaged'> {
+  try {
+    return (await inspectImage(path, { bayer: 'none' })).writtenByRbf ? 'ours' : 'foreign';
+  } catch (error) {
+    if (!(error instanceof FileError)) throw error;
+    return error.code === 'incomplete' ? 'damaged' : 'foreign';
+  }
+}
+
+export function prepareFolder(folder: string): Promise<void> {
+  return namingFile(folder, 'written', () => {
+    if (statSync(folder, { throwIfNoEntry: false })?.isDirectory() === false) {
+      throw new FileError(folder, 'unwritable', 'is a file. Name a folder for the output.');
+    }
+    mkdirSync(folder, { recursive: true });
+    accessSync(folder, constants.W_OK);
+    return Promise.resolve();
+  });
+}

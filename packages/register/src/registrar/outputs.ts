@@ -1,0 +1,67 @@
+import { basename, extname, join } from 'node:path';
+import { formatOfName, type ImageInfo, nameForFormat, outputType, type OutputType } from '@rbf/io';
+import type { FrameRecord } from '../records/record.ts';
+import { peekRecord, recordPaths, removeFile } from '../records/store.ts';
+import { checkTarget, imageState, type TargetRules } from './guard.ts';
+import type { FrameOptions, PixelOptions } from './options.ts';
+
+/** The names of a frame's pictures in the output folder. */
+export interface ImageNames {
+  readonly image?: string;
+  readonly coverage?: string;
+}
+
+export function outputTypeFor({ metadata }: ImageInfo, options: PixelOptions): OutputType {
+  const type = outputType(metadata, options);
+  if (options.fill !== 'nan' || type.sampleType.startsWith('float')) return type;
+  return { format: type.format === 'png' ? 'tiff' : type.format, sampleType: 'float32' };
+}
+
+export function imageNames(file: string, info: ImageInfo, name: string, options: FrameOptions): ImageNames {
+  if (options.output === undefined || options.images === false) return {};
+  const { format } = outputTypeFor(info, options);
+  const extension = extname(nameForFormat(basename(file), format));
+  return {
+    image: options.imageName ?? `r_${name}${extension}`,
+    ...(options.coverage && { coverage: `coverage_${name}${extension}` }),
+  };
+}
+
+/** The format that a name chosen by the caller asks for. */
+export function formatFor(name: string | undefined, { format }: PixelOptions): PixelOptions['format'] {
+  const named = name === undefined ? undefined : formatOfName(name);
+  return format ?? (named === 'jpeg' || named === 'ser' ? undefined : named);
+}
+
+/** Rejects if any of a frame's outputs would replace a file that must stay. */
+export async function checkOutputs(folder: string, name: string, names: ImageNames, rules: TargetRules): Promise<void> {
+  const paths = recordPaths(folder, name);
+  for (const path of Object.values(paths)) {
+    await checkTarget(path, { ...rules, isOurs: async () => (await peekRecord(path)) !== undefined });
+  }
+  for (const file of listed(names)) {
+    const isOurs = async (path: string): Promise<boolean> => {
+      const state = await imageState(path);
+      return state === 'ours' || (state === 'damaged' && listed(await peekRecord(paths.model)).includes(file));
+    };
+    await checkTarget(join(folder, file), { ...rules, isOurs });
+  }
+}
+
+export async function imagesAreWhole(folder: string, names: ImageNames): Promise<boolean> {
+  const states = await Promise.all(listed(names).map((file) => imageState(join(folder, file))));
+  return states.every((state) => state === 'ours');
+}
+
+/** A stacker would take an earlier run's image of a frame that is now refused. */
+export async function removeImages(folder: string, record: FrameRecord | undefined): Promise<void> {
+  for (const file of listed(record)) {
+    const path = join(folder, basename(file));
+    if ((await imageState(path)) === 'ours') await removeFile(path);
+  }
+}
+
+function listed(names: ImageNames | FrameRecord | undefined): string[] {
+  const { image, coverage } = (names ?? {}) as ImageNames;
+  return [image, coverage].filter((file) => file !== undefined);
+}

@@ -1,0 +1,41 @@
+import type { FramingOptions } from '@rbf/resample';
+import type { FrameAddress, FrameRecord } from '../records/record.ts';
+import { checkOptions, type FrameOptions } from '../registrar/options.ts';
+import type { FrameResult } from '../registrar/register-frame.ts';
+import type { Registrar, RegistrarOptions } from '../registrar/registrar.ts';
+import type { Skipped } from './skip.ts';
+
+type PerFrame = 'name' | 'imageName' | 'grid' | 'neighbours' | 'previous' | 'onStage';
+
+export interface SessionOptions extends Omit<FrameOptions, PerFrame>, FramingOptions, RegistrarOptions {
+  /** The folder for the results. */
+  readonly output: string;
+  /** It is written only if it is among the inputs. Default: a sharp, star-rich frame near the middle of the session. */
+  readonly reference?: string | FrameAddress;
+  /** Write only every `count`th frame, starting with number `index`, from 1. `joinResults` then makes the report. */
+  readonly shard?: { readonly index: number; readonly count: number };
+  /** Warm threads to use, which are left open. Default: new ones, which are closed at the end. */
+  readonly registrar?: Registrar;
+  readonly onEvent?: (event: SessionEvent) => void;
+}
+
+/** Plain data, in this order. `fitted` comes only with a framing that needs every warp before the first image. */
+export type SessionEvent =
+  | { readonly type: 'listed'; readonly frames: number; readonly skipped: readonly Skipped[] }
+  | { readonly type: 'reference'; readonly reference: FrameAddress; readonly stars: number; readonly chosen: boolean }
+  | ({ readonly type: 'fitted' | 'finished'; readonly done: number; readonly total: number } & FrameResult);
+
+export interface SessionResult {
+  readonly reference: FrameAddress;
+  /** In the order of time. A shard has only its own. */
+  readonly records: readonly FrameRecord[];
+  readonly skipped: readonly Skipped[];
+}
+
+export function checkSessionOptions(options: SessionOptions): void {
+  const { index, count } = options.shard ?? { index: 1, count: 1 };
+  if (!(Number.isInteger(index) && Number.isInteger(count) && index >= 1 && index <= count)) {
+    throw new RangeError(`There is no shard ${index} of ${count}. Count them from 1.`);
+  }
+  checkOptions(options);
+}
