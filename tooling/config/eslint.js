@@ -23,6 +23,8 @@ const importDirection = LAYERS.map((folder, layer) => {
 
 export default typescript.config(
   { ignores: ['**/dist', 'demo-output'] },
+  // PixInsight's preprocessor directives are not JavaScript.
+  { ignores: ['apps/pjsr/{examples,pixinsight}'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },

@@ -1,6 +1,6 @@
 export { writeFileAtomic } from './atomic.ts';
 export { cardNumber, cardValue } from './cards.ts';
-export { convertImage, type ConvertOptions } from './convert.ts';
+export { convertImage, type ConvertOptions, judgeWhite } from './convert.ts';
 export { FileError, type FileErrorCode, namingFile } from './errors.ts';
 export { formatOfName, imageStem, nameForFormat, outputType, type OutputType } from './formats.ts';
 export { decodeImage, inspectImage, type InspectOptions, readImage, type ReadOptions } from './read.ts';

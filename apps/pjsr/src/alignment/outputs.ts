@@ -1,0 +1,65 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { formatOfName, type ImageFile, imageStem, nameForFormat, outputType } from '@rbf/io';
+import { File } from '../objects/file.ts';
+import { ImageWindow } from '../objects/window.ts';
+import { fullPath } from '../paths.ts';
+import { call } from '../runtime.ts';
+import type { Source } from './sources.ts';
+
+export interface Naming {
+  readonly outputDirectory: string;
+  readonly outputPrefix: string;
+  readonly outputPostfix: string;
+  readonly outputExtension: string;
+  readonly overwriteExistingFiles: boolean;
+}
+
+/** The same for two paths to one file, through links or in another case. */
+function identityOf(path: string): string {
+  return existsSync(path) ? realpathSync.native(path) : path;
+}
+
+/** Puts the results of one run where the script expects them: a file for a file, and a window for a view. */
+export class Outputs {
+  readonly #naming: Naming;
+  readonly #extension: string;
+  /** The run's inputs, and what it has written. They are never replaced. */
+  readonly #kept: Set<string>;
+
+  constructor(naming: Naming, inputs: readonly Source[]) {
+    this.#naming = naming;
+    this.#extension = naming.outputExtension.trim().replace(/^(?=[^.])/, '.');
+    const format = formatOfName(`image${this.#extension}`);
+    if (this.#extension !== '' && (!format || format === 'ser' || /\.(gz|fz)$/i.test(this.#extension))) {
+      throw new Error(
+        `rbf cannot write "${naming.outputExtension}" files. Set outputExtension to .xisf, .fits, .tif, .png or .jpg.`,
+      );
+    }
+    this.#kept = new Set(inputs.filter(({ isFile }) => isFile).map(({ name }) => identityOf(name)));
+  }
+
+  /** Gives the path, or the new window's identifier. */
+  put(result: ImageFile, source: Source, suffixes: { readonly file: string; readonly window: string }): string {
+    if (!source.isFile) {
+      const window = ImageWindow.holding(result, source.name + suffixes.window);
+      window.show();
+      return window.mainView.id;
+    }
+    const path = this.#pathFor(source.name, result, suffixes.file);
+    File.createDirectory(dirname(path));
+    call('writeImage', path, result.image, { metadata: result.metadata, sampleType: result.metadata.sampleType });
+    this.#kept.add(identityOf(path));
+    return path;
+  }
+
+  #pathFor(input: string, { metadata }: ImageFile, suffix: string): string {
+    const { outputDirectory, outputPrefix, outputPostfix, overwriteExistingFiles } = this.#naming;
+    const stem = outputPrefix + imageStem(basename(input)) + outputPostfix + suffix;
+    const extension = this.#extension || File.extractExtension(nameForFormat(input, outputType(metadata).format));
+    for (let number = 0; ; number++) {
+      const path = fullPath(outputDirectory || dirname(input), stem + (number ? `_${number}` : '') + extension);
+      if (!existsSync(path) || (overwriteExistingFiles && !this.#kept.has(identityOf(path)))) return path;
+    }
+  }
+}

@@ -1,0 +1,41 @@
+import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import { messageOf } from '../script-error.ts';
+import type { Services } from './services.ts';
+
+/**
+ * Scripts are synchronous, while image files and child processes are not. So a script runs on its own thread, which
+ * sleeps on `flag` while the main thread answers.
+ */
+export interface Channel {
+  readonly port: MessagePort;
+  readonly flag: Int32Array;
+}
+
+type Request = [name: keyof Services, ...parameters: unknown[]];
+type Reply = { value: unknown } | { error: string };
+
+/** The main thread's end. */
+export function serve({ port, flag }: Channel, services: Services): void {
+  async function answer([name, ...parameters]: Request): Promise<void> {
+    try {
+      const value = await (services[name] as (...parameters: unknown[]) => unknown)(...parameters);
+      port.postMessage({ value } satisfies Reply);
+    } catch (error) {
+      port.postMessage({ error: messageOf(error) } satisfies Reply);
+    }
+    Atomics.store(flag, 0, 1);
+    Atomics.notify(flag, 0);
+  }
+  port.on('message', (request: Request) => void answer(request));
+}
+
+/** The script's end. */
+export function ask({ port, flag }: Channel, request: Request): unknown {
+  Atomics.store(flag, 0, 0);
+  port.postMessage(request);
+  // A wake-up may be a late one, meant for the request before.
+  while (Atomics.load(flag, 0) === 0) Atomics.wait(flag, 0, 0);
+  const reply = receiveMessageOnPort(port)?.message as Reply;
+  if ('error' in reply) throw new Error(reply.error);
+  return reply.value;
+}
