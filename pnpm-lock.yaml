@@ -74,6 +74,10 @@ importers:
       '@rbf/resample':
         specifier: workspace:^
         version: link:../../packages/resample
+    devDependencies:
+      '@rbf/spatial':
+        specifier: workspace:^
+        version: link:../../packages/spatial
 
   apps/pjsr:
     dependencies:
@@ -219,6 +223,9 @@ importers:
       '@rbf/detect':
         specifier: workspace:^
         version: link:../../packages/detect
+      '@rbf/editor':
+        specifier: workspace:^
+        version: link:../../apps/editor
       '@rbf/io':
         specifier: workspace:^
         version: link:../../packages/io

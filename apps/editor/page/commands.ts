@@ -3,7 +3,16 @@ import { type Draft, landmarksCsv, pairsOf } from '../src/protocol.ts';
 import { saveDraft } from './api.ts';
 import { byId, onClick } from './dom.ts';
 import type { Editing } from './editing.ts';
-import type { Notice } from './status.ts';
+import { describeMiss, type Notice } from './status.ts';
+
+const SHORTCUTS: Readonly<Record<string, string | undefined>> = {
+  'ctrl+z': 'undo',
+  'ctrl+shift+z': 'redo',
+  'ctrl+y': 'redo',
+  'ctrl+s': 'save',
+  delete: 'delete',
+  backspace: 'delete',
+};
 
 /** Undo, redo, delete, repair and save, by button and by key. */
 export class Commands {
@@ -82,8 +91,8 @@ export class Commands {
     const { changed } = unfoldBackward(pairsOf(draft.landmarks), draft.settings, sizes);
     if (!changed.width && !changed.smoothing) return 'The warp does not fold.';
     this.#editing.configure(changed);
-    if (changed.width) return `Repaired with a width of ${changed.width} px.`;
-    return `Repaired with a smoothing of ${changed.smoothing}, which misses landmarks by up to ${this.#editing.fit.miss.toFixed(1)} px.`;
+    const remedy = changed.width ? `a width of ${changed.width} px` : `a smoothing of ${changed.smoothing}`;
+    return `Repaired with ${remedy}. ${describeMiss(this.#editing.fit)}`;
   }
 
   async #save(): Promise<string> {
@@ -104,12 +113,3 @@ export class Commands {
     }
   }
 }
-
-const SHORTCUTS: Readonly<Record<string, string | undefined>> = {
-  'ctrl+z': 'undo',
-  'ctrl+shift+z': 'redo',
-  'ctrl+y': 'redo',
-  'ctrl+s': 'save',
-  delete: 'delete',
-  backspace: 'delete',
-};

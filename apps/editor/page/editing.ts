@@ -1,6 +1,13 @@
 import { FitError, linearWarp, type Size, type Warp } from '@rbf/core';
 import { checkFolds, type FoldRegion } from '@rbf/quality';
-import { fitBackward, largestMiss, type Sizes, visibleFolds, type WarpSettings } from '../src/landmark-warp.ts';
+import {
+  fitBackward,
+  largestMiss,
+  type Miss,
+  type Sizes,
+  visibleFolds,
+  type WarpSettings,
+} from '../src/landmark-warp.ts';
 import { type Draft, type Landmark, pairsOf, type Point } from '../src/protocol.ts';
 import { clamp } from './camera.ts';
 import { History } from './history.ts';
@@ -20,13 +27,13 @@ export interface Fit {
   readonly mirrored: boolean;
   /** The picture's pixels for each of the output's. */
   readonly scale: number;
-  readonly miss: number;
+  readonly miss?: Miss;
   readonly error?: FitError;
   /** Present once they have been looked for, which is too slow for every step of a drag. */
   folds?: readonly FoldRegion[];
 }
 
-const UNWARPED: Fit = { warp: linearWarp(), mirrored: false, scale: 1, miss: 0 };
+const UNWARPED: Fit = { warp: linearWarp(), mirrored: false, scale: 1 };
 
 /** The landmarks and settings, what can be done to them, and the warp that they give. It knows nothing of the page. */
 export class Editing {

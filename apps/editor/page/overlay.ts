@@ -1,6 +1,7 @@
 import type { FoldRegion } from '@rbf/quality';
+import { neighbourDistances } from '@rbf/spatial';
 import type { Point } from '../src/protocol.ts';
-import type { Camera } from './camera.ts';
+import { type Camera, clamp } from './camera.ts';
 
 const INK = {
   landmark: '#5fe0ff',
@@ -12,9 +13,12 @@ const INK = {
   edge: '#566074',
 };
 /** In screen pixels. Rings are open, so that the feature under a landmark stays in sight. */
-const RING_RADIUS = 7;
+const RADIUS = { crowded: 3, plain: 7, selected: 9 };
 const FOLD_MARGIN = 10;
-/** With more landmarks in view, their numbers would hide the picture. */
+const LARGEST_FRAME = 60;
+/** In screen pixels: a landmark with a nearer neighbour shows no number, unless it is selected. */
+const LABEL_ROOM = 32;
+/** With more landmarks, their numbers would hide the picture. */
 const MOST_LABELS = 40;
 
 export interface Marks {
@@ -64,32 +68,34 @@ function drawWarp(context: CanvasRenderingContext2D, camera: Camera, { grid, fol
   for (const { left, top, right, bottom } of folds) {
     const [[nearX, nearY], [farX, farY]] = [camera.toScreen([left, top]), camera.toScreen([right, bottom])];
     const [across, down] = [farX - nearX, farY - nearY].map((side) => Math.abs(side) + 2 * FOLD_MARGIN);
+    if (Math.max(across, down) > LARGEST_FRAME) continue;
     context.strokeRect((nearX + farX - across) / 2, (nearY + farY - down) / 2, across, down);
   }
 }
 
 function drawLandmarks(context: CanvasRenderingContext2D, camera: Camera, marks: Marks): void {
   const { width, height } = camera.viewport;
-  const inView = marks.landmarks
-    .map((point, index) => ({ index, place: camera.toScreen(point) }))
-    .filter(({ place: [x, y] }) => Math.min(x, y, width - x, height - y) > -RING_RADIUS);
-  context.font = '600 12px system-ui, sans-serif';
-  context.lineJoin = 'round';
-  for (const { index, place } of inView) {
-    const [x, y] = place;
-    const isSelected = index === marks.selected;
-    const ink = marks.faulty.includes(index) ? INK.fault : isSelected ? INK.selected : INK.landmark;
+  const places = marks.landmarks.map((point) => camera.toScreen(point));
+  const gaps = neighbourDistances(places.flat());
+  Object.assign(context, { font: '600 12px system-ui, sans-serif', lineJoin: 'round' });
+  const draw = ([x, y]: Point, index: number): void => {
+    if (Math.min(x, y, width - x, height - y) < -RADIUS.selected) return;
+    const [isSelected, isFaulty] = [index === marks.selected, marks.faulty.includes(index)];
+    const ink = isFaulty ? INK.fault : isSelected ? INK.selected : INK.landmark;
+    const radius = isSelected ? RADIUS.selected : clamp(gaps[index] / 3, RADIUS.crowded, RADIUS.plain);
     context.beginPath();
-    context.arc(x, y, isSelected ? RING_RADIUS + 2 : RING_RADIUS, 0, 2 * Math.PI);
+    context.arc(x, y, radius, 0, 2 * Math.PI);
     Object.assign(context, { strokeStyle: INK.halo, fillStyle: ink, lineWidth: 3.5 }).stroke();
-    if (isSelected || inView.length <= MOST_LABELS) {
-      // On the side that faces the middle, so that no number is cut off at the pane's edge.
-      const [side, above] = [x > width - 5 * RING_RADIUS ? -1 : 1, y > 3 * RING_RADIUS];
-      const label = [String(index), x + side * (RING_RADIUS + 4), y + (above ? -1 : 2.5) * RING_RADIUS] as const;
-      context.textAlign = side > 0 ? 'left' : 'right';
+    if (isSelected || isFaulty || (gaps[index] > LABEL_ROOM && places.length <= MOST_LABELS)) {
+      // At the pane's edge the number changes sides, so that it is not cut off.
+      const [across, down] = [x > width - LABEL_ROOM ? -1 : 1, y > LABEL_ROOM ? -1 : 2];
+      const label = [String(index), x + across * (radius + 2), y + down * radius] as const;
+      context.textAlign = across > 0 ? 'left' : 'right';
       context.strokeText(...label);
       context.fillText(...label);
     }
     Object.assign(context, { strokeStyle: ink, lineWidth: 1.5 }).stroke();
-  }
+  };
+  places.forEach((place, index) => index === marks.selected || draw(place, index));
+  if (marks.selected !== undefined) draw(places[marks.selected], marks.selected);
 }

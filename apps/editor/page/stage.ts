@@ -63,6 +63,9 @@ export class Stage {
       refresh('reference', target, [reference], () => this.#previews.reference.draw(scene, target, isMoving));
     }
 
+    byId('source-fit').disabled = source.isFitted;
+    byId('target-fit').disabled = target.isFitted;
+
     const faulty = fit.error?.points ?? [];
     const marks = (side: Side): Marks => ({ selected, faulty, landmarks: draft.landmarks.map((each) => each[side]) });
     const onSource = marks('source');

@@ -1,8 +1,5 @@
 import { byId, setText } from './dom.ts';
-import type { Editing } from './editing.ts';
-
-/** In pixels. A smaller miss is rounding. */
-const NOTABLE_MISS = 0.005;
+import type { Editing, Fit } from './editing.ts';
 
 /** The outcome of a save or a repair. It stands until the next change. */
 export interface Notice {
@@ -19,6 +16,11 @@ export function showStatus(editing: Editing, hasReference: boolean, notice: Noti
   byId('repair').hidden = !folds?.length;
 }
 
+export function describeMiss({ miss }: Fit): string {
+  if (!miss) return 'The warp passes through every landmark.';
+  return `The largest miss is ${miss.distance.toFixed(2)} px, at landmark ${miss.landmark}.`;
+}
+
 function describeFolds({ fit: { folds = [] } }: Editing): string {
   if (folds.length === 0) return '';
   const place = `(${Math.round(folds[0].x)}, ${Math.round(folds[0].y)})`;
@@ -31,7 +33,7 @@ function describeLandmarks({ draft, fit }: Editing, hasReference: boolean): stri
   const count = draft.landmarks.length;
   if (count === 0) return 'Click or tap a feature in the picture to place a landmark.';
   const tally = count === 1 ? '1 landmark' : `${count} landmarks`;
-  if (fit.miss > NOTABLE_MISS) return `${tally}, missed by up to ${fit.miss.toFixed(2)} px.`;
+  if (fit.miss) return `${tally}. ${describeMiss(fit)}`;
   return hasReference
     ? `${tally}. In the result, drag each to its feature in the reference.`
     : `${tally}. In the result, drag each to where it should go.`;

@@ -17,6 +17,8 @@ export interface Sizes {
 }
 
 export const DEFAULT_MODEL: ModelName = 'thin-plate';
+/** In pixels. A smaller miss would be printed as 0.00. */
+const NOTABLE_MISS = 0.005;
 
 /** Resampling pulls each output pixel from the picture, so the warp runs from the targets back to the sources. */
 function backward({ source, target }: Pairs): Pairs {
@@ -35,12 +37,19 @@ export function visibleFolds(warp: Warp, landmarks: Pairs, { picture, output }: 
   return findFoldRegions(warp, output, { landmarks: landmarks.target, source: picture });
 }
 
-/** How far, in the picture's pixels, what shows at a target can be from its source. */
-export function largestMiss(warp: Warp, { source, target }: Pairs): number {
+/** The landmark that the warp passes furthest from, counted from 0, and by how many of the picture's pixels. */
+export interface Miss {
+  readonly landmark: number;
+  readonly distance: number;
+}
+
+/** Undefined if the warp passes through every landmark. */
+export function largestMiss(warp: Warp, { source, target }: Pairs): Miss | undefined {
   const pulled = warp.map(target);
-  let largest = 0;
+  let largest: Miss | undefined;
   for (let i = 0; i < source.length; i += 2) {
-    largest = Math.max(largest, Math.hypot(pulled[i] - source[i], pulled[i + 1] - source[i + 1]));
+    const distance = Math.hypot(pulled[i] - source[i], pulled[i + 1] - source[i + 1]);
+    if (distance > (largest?.distance ?? NOTABLE_MISS)) largest = { landmark: i / 2, distance };
   }
   return largest;
 }

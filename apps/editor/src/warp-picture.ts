@@ -3,7 +3,14 @@ import { FileError, type ImageFormat, type Metadata, readLandmarks, registeredMe
 import type { FoldRegion, Unfolding } from '@rbf/quality';
 import { bakeWarp, drawGrid, type Interpolation, resample } from '@rbf/resample';
 import { type Job, type JobOptions, openJob } from './job.ts';
-import { fitBackward, largestMiss, unfoldBackward, visibleFolds, type WarpSettings } from './landmark-warp.ts';
+import {
+  fitBackward,
+  largestMiss,
+  type Miss,
+  unfoldBackward,
+  visibleFolds,
+  type WarpSettings,
+} from './landmark-warp.ts';
 import { writeModel } from './model-file.ts';
 
 /** In these, black is a colour. In the astronomers' formats an area of zeros has no data. */
@@ -28,8 +35,8 @@ export interface WarpOutcome {
   readonly warp: Warp;
   readonly modelPath: string;
   readonly landmarkCount: number;
-  /** The furthest that the warp passes from a landmark, in the picture's pixels. */
-  readonly miss: number;
+  /** Absent if the warp passes through every landmark. */
+  readonly miss?: Miss;
   /** Where the output shows the picture turned over, the largest region first. */
   readonly folds: readonly FoldRegion[];
   /** What `repair` changed. */
