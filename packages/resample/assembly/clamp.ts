@@ -1,6 +1,6 @@
 // The least value that interpolation may give, against dark rings. Beside something bright it is the lowest of the
 // four nearest pixels. In plain noise that floor would lift the sky, so there it sinks to near the lowest around.
-import { boxHeight, boxTop, boxWidth, FLOORS, SCRATCH } from './layout';
+import { boxHeight, boxTop, boxWidth, SCRATCH } from './layout';
 import { add, least, most, mul, sub } from './vectors';
 
 /** Noise spans about 4.5 sigma in a window, so this share of it is 0.3 sigma. At a contrast of 30 it is 2. */
@@ -47,8 +47,8 @@ function highestOfTwo(at: usize): v128 {
   return most(v128.load(at), v128.load(at, 4));
 }
 
-/** FLOORS at (x, y) becomes the floor for points between that pixel of the box and (x + 1, y + 1). Uses SCRATCH. */
-export function findFloors(box: usize): void {
+/** `floors` at (x, y) becomes the floor for points between that pixel of the box and (x + 1, y + 1). Uses SCRATCH. */
+export function findFloors(box: usize, floors: usize): void {
   const row = <usize>boxWidth * 4;
   const lows = SCRATCH;
   const highs = SCRATCH + row;
@@ -64,10 +64,10 @@ export function findFloors(box: usize): void {
       const second = least(limit, lowestOfTwo(box + at + row));
       const third = lowestOfTwo(box + at + 2 * row);
       const fourth = least(limit, lowestOfTwo(box + at + 3 * row));
-      v128.store(at, least(second, lowestOfTwo(box + at)), FLOORS);
-      v128.store(at + row, least(second, third), FLOORS);
-      v128.store(at + 2 * row, least(fourth, third), FLOORS);
-      v128.store(at + 3 * row, least(fourth, lowestOfTwo(box + at + 4 * row)), FLOORS);
+      v128.store(floors + at, least(second, lowestOfTwo(box + at)));
+      v128.store(floors + at + row, least(second, third));
+      v128.store(floors + at + 2 * row, least(fourth, third));
+      v128.store(floors + at + 3 * row, least(fourth, lowestOfTwo(box + at + 4 * row)));
       x += 16;
     } while (x < row - 16);
   }

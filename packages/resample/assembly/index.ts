@@ -30,3 +30,4 @@ export { measureScales } from './scales';
 export { mendEdges, smoothShrunk, stretchFor } from './refine';
 export { mayBeMissing } from './vectors';
 export { tabulateWeights } from './weights';
+export { interpolateThree, takeWaiting } from './three';

@@ -55,11 +55,10 @@ export function address(slot: i32, from: i32, to: i32): void {
   } while (at < <usize>to * 4);
 }
 
-function weaveRows(box: usize): void {
+export function weaveRows(box: usize, to: usize): void {
   const row = <usize>boxWidth * 4;
   const end = box + row * (boxHeight - 1);
   let from = box;
-  let to = SCRATCH;
   do {
     const upper = v128.load(from);
     const lower = v128.load(from + row);
@@ -114,21 +113,19 @@ function addNeighbours(a: v128, b: v128): v128 {
   return add(v128.shuffle<f32>(a, b, 0, 2, 4, 6), v128.shuffle<f32>(a, b, 1, 3, 5, 7));
 }
 
-function floorsOf(pixel: usize): v128 {
-  let floors = v128.load32_zero(load<usize>(pixel, OFFSETS), FLOORS);
-  floors = v128.load32_lane(load<usize>(pixel, OFFSETS + 4), floors, 1, FLOORS);
-  floors = v128.load32_lane(load<usize>(pixel, OFFSETS + 8), floors, 2, FLOORS);
-  return v128.load32_lane(load<usize>(pixel, OFFSETS + 12), floors, 3, FLOORS);
+function floorsOf(pixel: usize, floors: usize): v128 {
+  let lanes = v128.load32_zero(floors + load<usize>(pixel, OFFSETS));
+  lanes = v128.load32_lane(floors + load<usize>(pixel, OFFSETS + 4), lanes, 1);
+  lanes = v128.load32_lane(floors + load<usize>(pixel, OFFSETS + 8), lanes, 2);
+  return v128.load32_lane(floors + load<usize>(pixel, OFFSETS + 12), lanes, 3);
 }
 
-/** Adds up each pixel's partial sums in SUMS, and holds it to its floor. */
-function finishRun(from: usize, end: usize, clamp: bool): void {
-  let pixel = from;
-  let sums = SUMS;
+/** Adds up each pixel's partial sums, holds it to its floor, and writes it to the tile array `to`. */
+export function finishRun(pixel: usize, end: usize, clamp: bool, sums: usize, floors: usize, to: usize): void {
   do {
     const first = addNeighbours(v128.load(sums), v128.load(sums, 16));
     const values = addNeighbours(first, addNeighbours(v128.load(sums, 32), v128.load(sums, 48)));
-    v128.store(pixel, clamp ? most(values, floorsOf(pixel)) : values, RESULT);
+    v128.store(to + pixel, clamp ? most(values, inline.always(floorsOf(pixel, floors))) : values);
     pixel += 16;
     sums += 64;
   } while (pixel < end);
@@ -150,7 +147,7 @@ function convolve(from: i32, to: i32, clamp: bool, blocks: i32): void {
       pixel += 8;
       sums += 32;
     } while (pixel < end);
-    finishRun(run, end, clamp);
+    inline.always(finishRun(run, end, clamp, SUMS, FLOORS, RESULT));
     run += RUN_PIXELS * 4;
   } while (run < last);
 }
@@ -178,8 +175,8 @@ function convolve12(from: i32, to: i32, clamp: bool): void {
 
 /** Fills RESULT from a slot's box. A pixel whose kernel touches a missing one comes out as NaN. */
 export function interpolate(slot: i32, from: i32, to: i32, clamp: bool): void {
-  if (clamp) findFloors(boxOf(slot));
-  weaveRows(boxOf(slot));
+  if (clamp) findFloors(boxOf(slot), FLOORS);
+  weaveRows(boxOf(slot), SCRATCH);
   if (radius === 3) convolve6(from, to, clamp);
   else if (radius === 1) convolve2(from, to, clamp);
   else if (radius === 2) convolve4(from, to, clamp);

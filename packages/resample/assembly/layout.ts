@@ -29,11 +29,11 @@ const CONTROLS_BYTES: usize = (TILE_WIDTH / 4 + 4) * (TILE_HEIGHT / 4 + 4) * 16;
 
 /** Four i32: the least x, least y, greatest x and greatest y among a tile's positions. */
 export const BOUNDS: usize = 64;
-/** A vector of partial sums for each of a run of pixels, few enough to stay in the first-level cache. */
+/** A vector of partial sums for each of a run of pixels in three channels, few enough to stay in the first-level cache. */
 export const SUMS: usize = BOUNDS + 64;
 export const RUN_PIXELS: usize = 128;
 /** f32: the kernel at distances 0, 1 / PHASES, ... */
-export const PROFILE: usize = SUMS + RUN_PIXELS * 16;
+export const PROFILE: usize = SUMS + 3 * RUN_PIXELS * 16;
 export const WEIGHTS: usize = PROFILE + MAX_RADIUS * PHASES * 4 + SLACK;
 /** For each axis, a wide row for each phase, filled when it is first needed. */
 export const WEIGHTS_X: usize = WEIGHTS + (PHASES + 4) * WEIGHT_ROW_BYTES;
@@ -50,11 +50,14 @@ export const AREAS: usize = SCALES_Y + TILE_BYTES;
 export const RESULT: usize = AREAS + TILE_BYTES;
 /** A tile array of f32: the output's alpha channel. */
 export const OPACITIES: usize = RESULT + TILE_BYTES;
-export const FLOORS: usize = OPACITIES + TILE_BYTES;
-/** Two boxes long. Each step uses it for its own ends, and expects nothing of it. */
-export const SCRATCH: usize = FLOORS + BOX_BYTES;
+/** Two tile arrays of f32: the results of slots 1 and 2 while they wait for their turn in RESULT. */
+export const WAITING: usize = OPACITIES + TILE_BYTES;
+/** A box array for each of three channels. */
+export const FLOORS: usize = WAITING + 2 * TILE_BYTES;
+/** Six boxes long. Each step uses it for its own ends, and expects nothing of it. */
+export const SCRATCH: usize = FLOORS + 3 * BOX_BYTES;
 /** Samples in their stored type, on their way in or out. Two boxes long, since its rows are padded. */
-export const STAGE: usize = SCRATCH + 2 * BOX_BYTES;
+export const STAGE: usize = SCRATCH + 6 * BOX_BYTES;
 const SLOTS: usize = STAGE + 2 * BOX_BYTES;
 const SLOT_BYTES: usize = BOX_BYTES + CONTROLS_BYTES + 2 * TILE_BYTES;
 

@@ -18,6 +18,8 @@ interface Functions {
   demosaicBox(redX: number, redY: number, noise: number, apart: boolean): void;
   address(slot: number, from: number, to: number): void;
   interpolate(slot: number, from: number, to: number, clamp: boolean): void;
+  interpolateThree(from: number, to: number, clamp: boolean): void;
+  takeWaiting(slot: number, from: number, to: number): void;
   mendEdges(channel: number, slot: number, from: number, to: number, clamp: boolean): void;
   smoothShrunk(channel: number, slot: number, from: number, to: number, clamp: boolean, limit: number): void;
   multiplyByAreas(from: number, to: number): void;

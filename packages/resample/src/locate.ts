@@ -1,3 +1,4 @@
+import { evaluateUniformGrid } from '@rbf/spline';
 import type { BakedWarp } from './bake.ts';
 import type { Engine, Rectangle } from './engine.ts';
 import type { Job } from './job.ts';
@@ -6,6 +7,18 @@ import type { Job } from './job.ts';
 const CLAMP_RADIUS = 3;
 /** A widened kernel reads at most this many pixels to each side, so that one output pixel always fits into a box. */
 const MAX_REACH = 80;
+
+/** Whether the tile's corners alone overflow a box, as in most turned frames. It is far quicker than locating a tile. */
+export function cornersOverflow({ grids, source }: Job, { left, top, width, height }: Rectangle): boolean {
+  const [right, bottom] = [left + width - 1, top + height - 1];
+  const corners = evaluateUniformGrid(grids[0], Float64Array.of(left, top, right, top, left, bottom, right, bottom));
+  const extent = (axis: number, side: number): number => {
+    const values = [corners[axis], corners[2 + axis], corners[4 + axis], corners[6 + axis]];
+    return Math.max(Math.min(Math.max(...values), side) - Math.max(Math.min(...values), 0), 0) || 0;
+  };
+  const { image } = source;
+  return !source.canHold({ left: 0, top: 0, width: extent(0, image.width), height: extent(1, image.height) });
+}
 
 /** Finds the tile's positions under each slot's grid, the source pixels that they need if any, and the widest stretch. */
 export function locateTile(

@@ -1,6 +1,6 @@
 import type { Rectangle } from './engine.ts';
 import type { Job } from './job.ts';
-import { locateTile, placeTile } from './locate.ts';
+import { cornersOverflow, locateTile, placeTile } from './locate.ts';
 import { narrowType } from './samples.ts';
 
 /** In pixels. A tile this small that overflows the box may do so because its channels' warps lie far apart. */
@@ -14,6 +14,7 @@ export function renderTile(job: Job, tile: Rectangle, channels: readonly number[
   const { source, target, grids } = job;
   const part = target.clip(tile);
   if (part.height <= 0) return;
+  if (cornersOverflow(job, tile)) return renderHalves(job, tile, channels);
   const slots = grids.length > 1 ? channels : [0];
   const { needed, stretch } = locateTile(job, tile, slots);
   if (!needed) {
@@ -24,8 +25,12 @@ export function renderTile(job: Job, tile: Rectangle, channels: readonly number[
   } else if (slots.length > 1 && tile.width * tile.height <= SMALL_TILE) {
     for (const channel of channels) renderTile(job, tile, [channel]);
   } else {
-    for (const half of halve(tile)) renderTile(job, half, channels);
+    renderHalves(job, tile, channels);
   }
+}
+
+function renderHalves(job: Job, tile: Rectangle, channels: readonly number[]): void {
+  for (const half of halve(tile)) renderTile(job, half, channels);
 }
 
 function renderLoaded(job: Job, tile: Rectangle, channels: readonly number[], stretch: number): void {
@@ -33,6 +38,8 @@ function renderLoaded(job: Job, tile: Rectangle, channels: readonly number[], st
   const part = target.clip(tile);
   const from = (part.top - tile.top) * tile.width;
   const to = from + part.height * tile.width;
+  // Colour frames with the default kernel have a loop of their own.
+  const isTrio = channels.length === 3 && grids.length === 1 && job.radius === 3 && !hasAlpha;
   let addressed = -1;
   const interpolate = (channel: number, slot: number): void => {
     if (slot !== addressed) {
@@ -43,7 +50,9 @@ function renderLoaded(job: Job, tile: Rectangle, channels: readonly number[], st
         engine.measureScales(slot);
       }
     }
-    engine.interpolate(channel, from, to, clamp);
+    if (!isTrio) engine.interpolate(channel, from, to, clamp);
+    else if (channel === 0) engine.interpolateThree(from, to, clamp);
+    else engine.takeWaiting(channel, from, to);
     engine.mendEdges(channel, slot, from, to, clamp);
     if (stretch > 1) engine.smoothShrunk(channel, slot, from, to, clamp, stretch);
   };

@@ -67,7 +67,7 @@ describe.each(Object.keys(PROFILES))('%s stars of FWHM 3', (name) => {
     }
   });
 
-  it.each([0.9, 0.95, 1])('keep their flux under a 10%% change of scale across the field, from %d', (least) => {
+  it.each([0.9, 0.95, 1])('keep their flux when the scale grows by a tenth across the field, from %d', (least) => {
     const { stars, draw } = fieldOf(PROFILES[name], 60_000, 12);
     const side = 12 * PITCH;
     const forth = (p) => least * p + (0.05 * p * p) / side;

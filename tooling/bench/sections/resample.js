@@ -51,6 +51,15 @@ function noiseOf(size, Type, channels, level) {
   return { ...size, channels: Array.from({ length: channels }, channel) };
 }
 
+/** Jobs take turns, so that a change in the machine's load bears on all alike. */
+async function cpuTimes(jobs, rounds) {
+  const best = jobs.map(() => Infinity);
+  for (let round = 0; round < rounds; round++) {
+    for (const [i, job] of jobs.entries()) best[i] = Math.min(best[i], (await time(job, 1)).cpu);
+  }
+  return best;
+}
+
 /** Each frame is fitted, baked and resampled anew, as when a landmark is dragged. */
 async function previewRates() {
   const picture = noiseOf(PREVIEW, Uint8Array, 4, 190);
@@ -82,21 +91,17 @@ export default async function resampling(report) {
   const mono = noiseOf(FRAME, Uint16Array, 1, 1000);
   const mosaic = { ...mono, bayer: 'RGGB' };
   const outputs = Array.from({ length: 3 }, () => mono.channels[0].slice());
-  const timeOne = (image, warp, options) => {
+  const drawing = (image, warp, options) => {
     const into = outputs.slice(0, image.bayer ? 3 : image.channels.length);
-    return time(() => resample(image, warp, { into, ...options }));
+    return () => resample(image, warp, { into, ...options });
   };
 
   const opencv = python(['cv2'], OPENCV_REMAP, { ...FRAME, turns: TURNS, barrel: BARREL });
   const turns = [];
   for (const [i, degrees] of TURNS.entries()) {
     const warp = turnedLens(degrees);
-    turns.push({
-      degrees,
-      ours: await timeOne(mono, warp),
-      bayer: await timeOne(mosaic, warp),
-      peer: opencv?.times[i],
-    });
+    const [ours, bayer] = await cpuTimes([drawing(mono, warp), drawing(mosaic, warp)], 7);
+    turns.push({ degrees, ours, bayer, peer: opencv?.times[i].cpu });
   }
   report.note(
     `24 megapixels of 16 bits through a turn and a lens. CPU seconds on one thread, the best of several runs. OpenCV ${opencv?.version ?? 'is missing'}.`,
@@ -104,9 +109,9 @@ export default async function resampling(report) {
   report.table(
     turns.map(({ degrees, ours, bayer, peer }) => ({
       Turn: `${degrees}°`,
-      'Clamped Lanczos-3': ours.cpu,
-      "OpenCV's Lanczos-4 remap": peer?.cpu,
-      'Bayer to RGB': bayer.cpu,
+      'Clamped Lanczos-3': ours,
+      "OpenCV's Lanczos-4 remap": peer,
+      'Bayer to RGB': bayer,
     })),
   );
 
@@ -121,7 +126,7 @@ export default async function resampling(report) {
     ['lanczos3, Bayer, a warp for each colour', mosaic, [dither, dither, dither]],
     ['lanczos3, to half the size', mono, halved, { into: [new Uint16Array(halved.width * halved.height)] }],
   ]) {
-    variants.push({ [`At ${TURNS[0]}°`]: name, 'CPU seconds': (await timeOne(image, warp, options)).cpu });
+    variants.push({ [`At ${TURNS[0]}°`]: name, 'CPU seconds': (await time(drawing(image, warp, options), 3)).cpu });
   }
   report.table(variants);
 
@@ -131,12 +136,12 @@ export default async function resampling(report) {
   report.targets([
     {
       name: "Clamped Lanczos-3: speed over OpenCV's, at the worst turn",
-      value: opencv && Math.min(...turns.map(({ ours, peer }) => ratio(peer.cpu, ours.cpu))),
+      value: opencv && Math.min(...turns.map(({ ours, peer }) => ratio(peer, ours))),
       atLeast: 2,
     },
     {
       name: 'Bayer: time over mono, at the worst turn',
-      value: Math.max(...turns.map(({ ours, bayer }) => bayer.cpu / ours.cpu)),
+      value: Math.max(...turns.map(({ ours, bayer }) => bayer / ours)),
       atMost: 3,
     },
     { name: 'Bilinear preview: frames a CPU second', value: previews[0]['Frames a CPU second'], atLeast: 30 },
