@@ -1,20 +1,8 @@
-import type { FitOptions, PixelOptions } from '@rbf/register';
+import { MODEL_NAMES } from '@rbf/core';
+import type { PixelOptions } from '@rbf/register';
 import { INTERPOLATIONS } from '@rbf/resample';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 
-const MODELS: readonly NonNullable<FitOptions['model']>[] = [
-  'auto',
-  'similarity',
-  'affine',
-  'homography',
-  'thin-plate',
-  'multiquadric',
-  'inverse-multiquadric',
-  'wendland-c2',
-  'wendland-c4',
-  'gaussian',
-  'inverse-quadratic',
-];
 const BAYER_PATTERNS = ['RGGB', 'BGGR', 'GRBG', 'GBRG', 'none'];
 const DEPTHS = { '8': 'uint8', '16': 'uint16', '32': 'float32', '64': 'float64' } as const;
 
@@ -63,14 +51,15 @@ export function addStarFlags(command: Command): void {
   command
     .optionsGroup('Stars:')
     .option('--mask <file>', 'an image that is black where no stars are to be taken')
-    .addOption(bayerFlag());
+    .addOption(bayerFlag())
+    .addOption(choice('--ser-byte-order <order>', 'for a 16-bit SER video that reads as noise', ['little', 'big']));
 }
 
 /** The flags of `FitOptions`. */
 export function addFitFlags(command: Command): void {
   command
     .optionsGroup('Model (by default, whichever predicts the stars best):')
-    .addOption(choice('--model <name>', 'a linear model alone, or a kernel on top of one', MODELS))
+    .addOption(choice('--model <name>', 'a linear model alone, or a kernel on top of one', ['auto', ...MODEL_NAMES]))
     .option('--width <size>', "the kernel's width in pixels, or in star spacings as in 3x", (text) =>
       /x$/i.test(text) ? `${positiveNumber(text.slice(0, -1))}x` : positiveNumber(text),
     )

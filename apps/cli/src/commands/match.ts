@@ -61,7 +61,12 @@ async function run(referencePath: string, framePath: string, flags: Flags): Prom
   if (output !== undefined) {
     const [from, to] = [sizeOf(reference), sizeOf(frame)];
     const files = { file: resolve(framePath), ...to, reference: { file: resolve(referencePath), ...from } };
-    await writeModel(output, { version: 1, ...files, ...describeRegistration(registration, from, to) });
+    await writeModel(output, {
+      version: 1,
+      ...files,
+      ...(!frame.width && { approximateSize: true }),
+      ...describeRegistration(registration, from, to),
+    });
   }
   process.stdout.write(formatPairs(registration));
   const { pairs, quality, warnings } = registration;

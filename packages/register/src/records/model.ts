@@ -6,7 +6,7 @@ import { formatJson, readJson } from './json.ts';
 import type { ModelJson } from './record.ts';
 
 /** A saved registration, ready for use. `width` and `height` are the frame's. */
-export interface Model extends Warps, Size {
+export interface Model extends Warps, Size, Pick<ModelJson, 'approximateSize'> {
   readonly reference: ModelJson['reference'];
   readonly grid: Required<OutputGrid>;
 }
@@ -49,6 +49,7 @@ export function modelFromJson(json: object): Model {
   }
   return {
     ...sizeOf(fields, 'frame'),
+    ...(fields.approximateSize && { approximateSize: true }),
     reference: { ...reference, ...referenceSize },
     grid: { ...sizeOf(fields.grid ?? reference, 'grid'), origin, scale },
     warp: warpFromJson(warp),

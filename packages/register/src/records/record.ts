@@ -14,6 +14,8 @@ export interface FrameAddress {
 /** What every `.rbf.json` holds: enough to map points and to resample. `width` and `height` are the frame's. */
 export interface ModelJson extends Size {
   readonly version: 1;
+  /** The frame was a table of stars, so `width` and `height` say only how far they reach. */
+  readonly approximateSize?: boolean;
   readonly reference: Size & Partial<FrameAddress>;
   /** From reference pixels to frame pixels. */
   readonly warp: WarpJson;

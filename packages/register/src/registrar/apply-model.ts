@@ -10,7 +10,7 @@ import { formatFor, imageNames, outputTypeFor } from './outputs.ts';
 import { flightBytes, render, writeRendering } from './render.ts';
 
 export interface ApplyModelOptions
-  extends PixelOptions, Pick<StarOptions, 'bayer' | 'signal'>, Pick<FrameOptions, 'onStage'> {
+  extends PixelOptions, Pick<StarOptions, 'bayer' | 'serByteOrder' | 'signal'>, Pick<FrameOptions, 'onStage'> {
   /** The image to write, whose extension sets the default format. A path with no such extension is a folder for `r_<name>`. */
   readonly output: string;
 }
@@ -33,7 +33,7 @@ export async function applyModel(
   const { image = '' } = imageNames(frame.file, frame.info, defaultName(frame), options);
   const output = formatOfName(given.output) ? given.output : join(given.output, image);
   const { width, height } = frame.info;
-  if (width !== model.width || height !== model.height) {
+  if (!model.approximateSize && (width !== model.width || height !== model.height)) {
     const sizes = `is ${width} x ${height} pixels, and the model is for ${model.width} x ${model.height}`;
     throw new FileError(frame.file, 'unsupported', `${sizes}. Give an image that lies like the model's frame.`);
   }

@@ -67,7 +67,8 @@ export class Flight {
     this.begin('read');
     this.#held = undefined;
     const memory = this.lane.buffer('frame', frame.info.byteLength);
-    const file = await this.run('read', frame.file, memory, { bayer: this.#options.bayer, frame: frame.frameIndex });
+    const { bayer, serByteOrder } = this.#options;
+    const file = await this.run('read', frame.file, memory, { bayer, serByteOrder, frame: frame.frameIndex });
     this.#held = { frame, file };
     return file;
   }

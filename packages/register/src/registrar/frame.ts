@@ -34,10 +34,10 @@ export function resolveAddress(source: string | FrameAddress): FrameAddress {
 }
 
 export async function inspectFrame(address: FrameAddress, options: StarOptions): Promise<Frame> {
-  const { bayer, mask, alignChannels = false } = options;
+  const { bayer, serByteOrder, mask, alignChannels = false } = options;
   const stamps = [await stampOf(address.file), mask && (await stampOf(mask))];
   const info = await inspectImage(address.file, { bayer });
-  return { ...address, info, key: digest([stamps, address.frameIndex, info.bayer, alignChannels]) };
+  return { ...address, info, key: digest([stamps, address.frameIndex, info.bayer, serByteOrder, alignChannels]) };
 }
 
 /** The folder is left out, since machines that share it may mount it in different places. */

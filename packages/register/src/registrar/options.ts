@@ -1,12 +1,14 @@
-import type { BayerPattern, FitWarpOptions, Image } from '@rbf/core';
+import { type BayerPattern, type FitWarpOptions, type Image, MODEL_NAMES } from '@rbf/core';
 import type { Metadata, SampleType, WritableFormat } from '@rbf/io';
-import type { Interpolation, OutputGrid } from '@rbf/resample';
+import { type Interpolation, INTERPOLATIONS, type OutputGrid } from '@rbf/resample';
 import type { FrameRecord, RegisteredRecord } from '../records/record.ts';
 
 /** How a file's stars are found. Give the same for the reference and for its frames. */
 export interface StarOptions {
   /** The pattern of the first stored cell, or `none`. Default: what the header says. */
   readonly bayer?: BayerPattern | 'none';
+  /** For SER videos whose header is wrong about it. Default: what the header says. */
+  readonly serByteOrder?: 'little' | 'big';
   /** The path of an image that is black where no stars are to be taken. It is stretched to each frame's size. */
   readonly mask?: string;
   /** Give each colour its own warp, which brings it to the reference's green. Default false. */
@@ -70,8 +72,21 @@ export interface FrameOptions extends StarOptions, FitOptions, PixelOptions {
   readonly onPixels?: (pixels: RegisteredPixels) => void | Promise<void>;
 }
 
+const LINEAR_MODELS: readonly string[] = ['similarity', 'affine', 'homography'];
+
+export function checkChoice(option: string, value: string, choices: readonly string[]): void {
+  if (!choices.includes(value))
+    throw new RangeError(`There is no ${option} called "${value}". Use one of ${choices.join(', ')}.`);
+}
+
 /** Throws a `RangeError` for options that would fail with every frame. */
-export function checkOptions({ fill, format, sampleType }: PixelOptions): void {
+export function checkOptions(options: FitOptions & PixelOptions): void {
+  const { model = 'auto', width, smoothing, interpolation = 'lanczos3', fill, format, sampleType } = options;
+  checkChoice('model', model, ['auto', ...MODEL_NAMES]);
+  checkChoice('interpolation', interpolation, INTERPOLATIONS);
+  if (LINEAR_MODELS.includes(model) && (width ?? smoothing) !== undefined) {
+    throw new RangeError(`The ${model} model has no width or smoothing. Leave them out, or choose a kernel.`);
+  }
   if (fill === 'nan' && (format === 'png' || (sampleType && !sampleType.startsWith('float')))) {
     throw new RangeError('Only float samples can hold NaN. Fill with zero, or write floats to FITS, XISF or TIFF.');
   }

@@ -1,6 +1,6 @@
-import type { FramingOptions } from '@rbf/resample';
+import { type FramingOptions, FRAMINGS } from '@rbf/resample';
 import type { FrameAddress, FrameRecord } from '../records/record.ts';
-import { checkOptions, type FrameOptions } from '../registrar/options.ts';
+import { checkChoice, checkOptions, type FrameOptions } from '../registrar/options.ts';
 import type { FrameResult } from '../registrar/register-frame.ts';
 import type { Registrar, RegistrarOptions } from '../registrar/registrar.ts';
 import type { Skipped } from './skip.ts';
@@ -37,5 +37,6 @@ export function checkSessionOptions(options: SessionOptions): void {
   if (!(Number.isInteger(index) && Number.isInteger(count) && index >= 1 && index <= count)) {
     throw new RangeError(`There is no shard ${index} of ${count}. Count them from 1.`);
   }
+  checkChoice('framing', options.framing ?? 'reference', FRAMINGS);
   checkOptions(options);
 }
