@@ -47,6 +47,9 @@ importers:
       '@rbf/io':
         specifier: workspace:^
         version: link:../../packages/io
+      '@rbf/pjsr':
+        specifier: workspace:^
+        version: link:../pjsr
       '@rbf/register':
         specifier: workspace:^
         version: link:../../packages/register
@@ -56,6 +59,10 @@ importers:
       commander:
         specifier: ^14.0.0
         version: 14.0.3
+    devDependencies:
+      '@rbf/sky':
+        specifier: workspace:^
+        version: link:../../tooling/sky
 
   apps/editor:
     dependencies:

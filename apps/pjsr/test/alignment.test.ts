@@ -1,5 +1,6 @@
 import { copyFileSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { cardValue, readImage } from '@rbf/io';
+import { readModel } from '@rbf/register';
 import { rmsDistance } from '@rbf/sky';
 import { beforeAll, expect, test } from 'vitest';
 import { gaps, misalignment, scene, workshop, writeFrames } from './helpers.ts';
@@ -159,7 +160,7 @@ test('StarDetector puts pixel centres on halves', async () => {
 test('RBFAlignment takes a model and a scale, and maps points both ways', async () => {
   const { source, target } = scene.truth(0, 2);
   const out = await observe(`${ALIGNER}
-    var P = aligner(["c", "cloud"], { model: "gaussian", outputScale: 2, outputPostfix: "_big" }, RBFAlignment);
+    var P = aligner(["c", "cloud"], { model: "gaussian", outputScale: 2, saveModels: true, outputPostfix: "_big" }, RBFAlignment);
     P.executeGlobal();
     out.results = P.results;
     var through = function (points, method) {
@@ -175,5 +176,7 @@ test('RBFAlignment takes a model and a scale, and maps points both ways', async 
   expect(rmsDistance(out.there, target)).toBeLessThan(0.06);
   expect(rmsDistance(out.back, source)).toBeLessThan(0.06);
   expect((await readImage(out.results[0].output)).image).toMatchObject({ width: 1200, height: 800 });
+  const model = await readModel(`${folder}/c_big.rbf.json`);
+  expect(rmsDistance(model.warp.map(source), out.there)).toBeLessThan(1e-6);
   expect(out.error).toMatch(/model must be one of auto, .* not magic/);
 });

@@ -3,8 +3,8 @@ import type { Warp } from '@rbf/core';
 import { detectStars } from '@rbf/detect';
 import type { ImageFile } from '@rbf/io';
 import type { StarList } from '@rbf/match';
-import { findRegistration, Refusal, type Registration, type RegistrationOptions } from '@rbf/register';
-import { findOutputGrid } from '@rbf/resample';
+import { findRegistration, type ModelJson, Refusal, type Registration, type RegistrationOptions } from '@rbf/register';
+import { findOutputGrid, type OutputGrid } from '@rbf/resample';
 import { warn } from '../objects/console.ts';
 import { messageOf } from '../script-error.ts';
 import { type Naming, Outputs } from './outputs.ts';
@@ -27,6 +27,8 @@ export interface Plan {
   readonly invert?: boolean;
   /** A star list to use in the place of the target's own stars. */
   readonly targetStars?: string;
+  /** Write a `.rbf.json` for each target that is a file. */
+  readonly saveModels?: boolean;
   /** With it, each result gets a mask. */
   readonly maskPostfix?: string;
 }
@@ -38,6 +40,7 @@ export interface Aligned {
   /** A path or a window's identifier. Empty if none was made. */
   readonly output: string;
   readonly mask: string;
+  readonly modelFile: string;
 }
 
 export type Outcome = Aligned | { readonly reason: string };
@@ -66,9 +69,8 @@ export function align(plan: Plan, targets: readonly (Source | undefined)[]): Out
     } catch (error) {
       stopped = plan.stopAtRefusal;
       const reason = messageOf(error);
-      // Errors about files name the file already.
-      const name = reason.includes(basename(target.name)) ? '' : `${basename(target.name)}: `;
-      warn(error instanceof Refusal ? `${basename(target.name)}: refused. ${reason}` : name + reason);
+      const label = `${basename(target.name)}:${error instanceof Refusal ? ' refused.' : ''}`;
+      warn(reason.startsWith(`${target.name}:`) ? reason : `${label} ${reason}`);
       return { reason };
     }
   });
@@ -84,7 +86,8 @@ function loadReference(plan: Plan): Reference {
     return { file, stars: starsOf(file, plan) };
   }
   const stars = loadStarList(plan.reference.name);
-  if (plan.product === 'nothing' || (plan.product === 'frame' && stars.width)) return { stars };
+  const needsSize = plan.product === 'frame' || plan.saveModels;
+  if (!plan.product.startsWith('union') && (stars.width || !needsSize)) return { stars };
   throw new Error(
     `${plan.reference.name}: this star list cannot give the output's size. Use an image, or OutputMatrix.`,
   );
@@ -105,7 +108,26 @@ function alignOne(plan: Plan, reference: Reference, target: Source, outputs: Out
       mask = outputs.put(maskOf(result), target, { file: plan.maskPostfix, window: `${window}_mask` });
     output = outputs.put(result, target, { file: '', window });
   }
-  return { registration, warp, output, mask };
+  const modelFile =
+    plan.saveModels && target.isFile ? outputs.putModel(modelOf(plan, reference, frame, warp), target) : '';
+  return { registration, warp, output, mask, modelFile };
+}
+
+function gridOf({ scale }: Plan, { stars: { width = 0, height = 0 } }: Reference): OutputGrid {
+  return findOutputGrid({ width, height }, [], { scale });
+}
+
+function modelOf(plan: Plan, reference: Reference, { image }: ImageFile, warp: Warp): ModelJson {
+  const file = plan.reference.isFile && reference.file ? plan.reference.name : undefined;
+  const { width = 0, height = 0 } = reference.stars;
+  const frame = { width: image.width, height: image.height };
+  return {
+    version: 1,
+    ...frame,
+    reference: { file, width, height },
+    warp: warp.toJSON(),
+    grid: gridOf(plan, reference),
+  };
 }
 
 /** Each image to be made, after the suffix of its window. */
@@ -118,8 +140,7 @@ function products(
 ): [string, Rendered][] {
   if (plan.product === 'nothing') return [];
   if (plan.product === 'frame' || !reference.file) {
-    const { width = 0, height = 0 } = reference.stars;
-    const grid = findOutputGrid({ width, height }, [], { scale: plan.scale });
+    const grid = gridOf(plan, reference);
     return [['_registered', render(frame, warp, reference.file?.metadata ?? { cards: [] }, grid, rendering)]];
   }
   const [first, second] = renderUnion(frame, warp, reference.file, rendering);
@@ -137,7 +158,7 @@ function report(name: string, { registration, output }: Aligned, { homographyOnl
   warn(`${name}: ${pairs} stars, ${fit}${output && ` -> ${output}`}`);
   for (const warning of warnings) warn(`${name}: ${warning}`);
   const distortion = Math.sqrt(quality.homographyResidual ** 2 - quality.residual ** 2);
-  if (homographyOnly && distortion > VISIBLE_DISTORTION) {
+  if (homographyOnly && output && distortion > VISIBLE_DISTORTION) {
     warn(`${name}: ${pixels(distortion)} of distortion is left in. Set distortionCorrection = true to remove it.`);
   }
 }

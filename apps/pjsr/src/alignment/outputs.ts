@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { formatOfName, type ImageFile, imageStem, nameForFormat, outputType } from '@rbf/io';
+import type { ModelJson } from '@rbf/register';
 import { File } from '../objects/file.ts';
 import { ImageWindow } from '../objects/window.ts';
 import { fullPath } from '../paths.ts';
@@ -46,19 +47,30 @@ export class Outputs {
       window.show();
       return window.mainView.id;
     }
-    const path = this.#pathFor(source.name, result, suffixes.file);
-    File.createDirectory(dirname(path));
-    call('writeImage', path, result.image, { metadata: result.metadata, sampleType: result.metadata.sampleType });
+    const { image, metadata } = result;
+    const extension = this.#extension || File.extractExtension(nameForFormat(source.name, outputType(metadata).format));
+    const path = this.#pathFor(source.name, suffixes.file, extension);
+    call('writeImage', path, image, { metadata, sampleType: metadata.sampleType });
     this.#kept.add(identityOf(path));
     return path;
   }
 
-  #pathFor(input: string, { metadata }: ImageFile, suffix: string): string {
+  /** Gives the path. */
+  putModel(model: ModelJson, source: Source): string {
+    const path = this.#pathFor(source.name, '', '.rbf.json');
+    call('writeModel', path, model);
+    this.#kept.add(identityOf(path));
+    return path;
+  }
+
+  /** A path that may be written, in a folder that exists. */
+  #pathFor(input: string, suffix: string, extension: string): string {
     const { outputDirectory, outputPrefix, outputPostfix, overwriteExistingFiles } = this.#naming;
     const stem = outputPrefix + imageStem(basename(input)) + outputPostfix + suffix;
-    const extension = this.#extension || File.extractExtension(nameForFormat(input, outputType(metadata).format));
+    const folder = outputDirectory || dirname(input);
+    File.createDirectory(fullPath(folder, dirname(stem)));
     for (let number = 0; ; number++) {
-      const path = fullPath(outputDirectory || dirname(input), stem + (number ? `_${number}` : '') + extension);
+      const path = fullPath(folder, stem + (number ? `_${number}` : '') + extension);
       if (!existsSync(path) || (overwriteExistingFiles && !this.#kept.has(identityOf(path)))) return path;
     }
   }

@@ -14,6 +14,8 @@ export type AlignmentResult =
       readonly status: 'registered';
       /** A path or a window's identifier. Empty if `generateOutput` is false. */
       readonly output: string;
+      /** Empty unless `saveModels` is true. */
+      readonly modelFile: string;
       /** Such as `homography + inverse-multiquadric`. */
       readonly model: string;
       readonly pairs: number;
@@ -45,6 +47,8 @@ export class RBFAlignment extends Base {
   starMask: Image | null = null;
   /** If false, the targets are only measured. */
   generateOutput = true;
+  /** Writes a `.rbf.json` for each target that is a file, for `rbf map` and `rbf apply`. */
+  saveModels = false;
   interpolation: Interpolation = 'lanczos3';
   /** Keeps bright stars free of dark rings. */
   clamp = true;
@@ -89,6 +93,7 @@ export class RBFAlignment extends Base {
       registration: { ...plan.registration, ...fit, mask: starMask?.pixels },
       rendering: { ...plan.rendering, interpolation, clamp, conserveFlux },
       scale: outputScale,
+      saveModels: this.saveModels,
     };
   }
 
@@ -101,7 +106,15 @@ export class RBFAlignment extends Base {
       const { expectedError, residual, homographyResidual } = quality;
       const figures = { model, pairs, expectedError, residual, homographyResidual, warnings };
       const [toTarget, toReference] = [mapper(outcome.warp, 'map'), mapper(outcome.warp, 'inverse')];
-      return { target, status: 'registered', output: outcome.output, ...figures, toTarget, toReference };
+      return {
+        target,
+        status: 'registered',
+        output: outcome.output,
+        modelFile: outcome.modelFile,
+        ...figures,
+        toTarget,
+        toReference,
+      };
     });
   }
 }

@@ -1,4 +1,5 @@
 import { inspectImage, readImage, readStars, writeFileAtomic, writeImage } from '@rbf/io';
+import { writeModel } from '@rbf/register';
 import type { Programs } from './programs.ts';
 
 export type Stream = 'stdout' | 'stderr';
@@ -10,6 +11,7 @@ export interface Services extends Pick<Programs, 'start' | 'feed' | 'signal' | '
   readonly readImage: typeof readImage;
   readonly readStars: typeof readStars;
   readonly writeImage: typeof writeImage;
+  readonly writeModel: typeof writeModel;
   readonly writeFileAtomic: typeof writeFileAtomic;
 }
 
@@ -20,6 +22,7 @@ export function createServices(print: Services['print'], programs: Programs): Se
     readImage,
     readStars,
     writeImage,
+    writeModel,
     writeFileAtomic,
     start: (launch) => programs.start(launch),
     feed: (pid, input) => programs.feed(pid, input),
