@@ -48,6 +48,11 @@ export class Camera {
     return this.#magnification * this.#fittingZoom();
   }
 
+  get isMirrored(): boolean {
+    const [a, b, c, d] = this.#turn;
+    return a * d < b * c;
+  }
+
   get isFitted(): boolean {
     const [x, y] = this.#centre;
     return this.#magnification === 1 && 2 * x === this.picture.width - 1 && 2 * y === this.picture.height - 1;

@@ -1,13 +1,15 @@
 import type { Size } from '@rbf/core';
 import type { Point } from '../src/protocol.ts';
 
-/** A warp, sampled on a lattice that is upright on the screen. */
+/** A warp, sampled on a square lattice over a canvas. */
 export interface Mesh {
   readonly columns: number;
   readonly rows: number;
   /** For each node, row by row, its x and y in the picture. */
   readonly points: Float64Array;
-  toScreen(column: number, row: number): Point;
+  /** On the canvas: the distance between nodes, and both coordinates of the first. */
+  readonly spacing: number;
+  readonly start: number;
 }
 
 /** The part of `Path2D` that is used. */
@@ -35,7 +37,7 @@ export function traceGrid(mesh: Mesh, spacing: number, picture: Size, pen: Pen):
   });
 }
 
-/** Outlines where the picture is turned over. `sign` is that of a healthy Jacobian from the screen to the picture. */
+/** Outlines where the picture is turned over. `sign` is that of a healthy Jacobian from the canvas to the picture. */
 export function traceFolds(mesh: Mesh, sign: number, picture: Size, pen: Pen): void {
   const { columns, rows, points } = mesh;
   const areas = new Float64Array(columns * rows);
@@ -70,7 +72,11 @@ function forEachTriangle({ columns, rows }: Mesh, visit: (a: number, b: number, 
 
 /** Where values at a triangle's corners cross zero on its sides. With the negative corners, that outlines their part. */
 function cut(mesh: Mesh, nodes: number[], values: number[], withNegativeCorners: boolean): Point[] {
-  const corners = nodes.map((node) => mesh.toScreen(node % mesh.columns, Math.floor(node / mesh.columns)));
+  const { columns, spacing, start } = mesh;
+  const corners = nodes.map((node) => [
+    start + spacing * (node % columns),
+    start + spacing * Math.floor(node / columns),
+  ]);
   const found: Point[] = [];
   corners.forEach(([x, y], i) => {
     const next = (i + 1) % 3;

@@ -3,36 +3,26 @@ import { neighbourDistances } from '@rbf/spatial';
 import type { Point } from '../src/protocol.ts';
 import { type Camera, clamp } from './camera.ts';
 
-const INK = {
-  landmark: '#5fe0ff',
-  selected: '#ffd54a',
-  fault: '#ff4d4d',
-  fold: 'rgb(255 30 30 / 55%)',
-  grid: 'rgb(255 255 255 / 75%)',
-  halo: 'rgb(0 0 0 / 55%)',
-  edge: '#566074',
-};
+const INK = { landmark: '#5fe0ff', fault: '#ff4d4d', halo: 'rgb(0 0 0 / 55%)', edge: '#566074' };
 /** In screen pixels. Rings are open, so that the feature under a landmark stays in sight. */
-const RADIUS = { crowded: 3, plain: 7, selected: 9 };
-const FOLD_MARGIN = 10;
-const LARGEST_FRAME = 60;
-/** In screen pixels: a landmark with a nearer neighbour shows no number, unless it is selected. */
+const RADIUS = { crowded: 3, plain: 7 };
+/** In screen pixels: a landmark with a nearer neighbour shows no number. */
 const LABEL_ROOM = 32;
 /** With more landmarks, their numbers would hide the picture. */
 const MOST_LABELS = 40;
+/** In screen pixels. A fold that is too small to catch the eye gets a frame. */
+const FOLD_FRAME = { margin: 10, largest: 60 };
 
 export interface Marks {
   readonly landmarks: readonly Point[];
+  /** It is left out: see `placeSelection`. */
   readonly selected: number | undefined;
   /** The landmarks that an error names. */
-  readonly faulty: readonly number[];
-  readonly grid?: Path2D;
-  readonly folded?: Path2D;
-  /** Folds too small to show at this zoom still get a frame. */
+  readonly faulty?: readonly number[];
   readonly folds?: readonly FoldRegion[];
 }
 
-/** Draws all that lies over a pane's picture. */
+/** Draws what lies over a pane's picture and stays still during a drag. */
 export function drawOverlay(canvas: HTMLCanvasElement, camera: Camera, marks: Marks): void {
   const { viewport } = camera;
   const [width, height] = [viewport.width, viewport.height].map((side) => Math.round(side * devicePixelRatio));
@@ -40,35 +30,29 @@ export function drawOverlay(canvas: HTMLCanvasElement, camera: Camera, marks: Ma
   const context = canvas.getContext('2d')!;
   context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
   context.clearRect(0, 0, viewport.width, viewport.height);
-  drawWarp(context, camera, marks);
+  const outline = camera.outline();
+  Object.assign(context, { strokeStyle: INK.edge, lineWidth: 1 });
+  context.strokeRect(outline.x - 0.5, outline.y - 0.5, outline.width + 1, outline.height + 1);
+  frameFolds(context, camera, marks.folds ?? []);
   drawLandmarks(context, camera, marks);
 }
 
-function drawWarp(context: CanvasRenderingContext2D, camera: Camera, { grid, folded, folds = [] }: Marks): void {
-  const { x, y, width, height } = camera.outline();
-  Object.assign(context, { strokeStyle: INK.edge, fillStyle: INK.fold, lineWidth: 1 });
-  context.strokeRect(x - 0.5, y - 0.5, width + 1, height + 1);
-  context.save();
-  context.beginPath();
-  context.rect(x, y, width, height);
-  context.clip();
-  if (folded) context.fill(folded);
-  if (grid) {
-    // Lines one device pixel wide are drawn many times faster than wider ones, so a shadow stands in for a halo.
-    context.lineWidth = 1 / devicePixelRatio;
-    context.strokeStyle = INK.grid;
-    context.stroke(grid);
-    context.translate(context.lineWidth, context.lineWidth);
-    context.strokeStyle = INK.halo;
-    context.stroke(grid);
-  }
-  context.restore();
+/** The selected landmark is an element of its own, so that dragging it repaints no whole canvas. */
+export function placeSelection(ring: HTMLElement, camera: Camera, { landmarks, selected, faulty }: Marks): void {
+  ring.hidden = selected === undefined;
+  if (selected === undefined) return;
+  const [x, y] = camera.toScreen(landmarks[selected]);
+  ring.style.translate = `${x}px ${y}px`;
+  ring.dataset.number = String(selected);
+  ring.classList.toggle('bad', faulty?.includes(selected) ?? false);
+}
 
+function frameFolds(context: CanvasRenderingContext2D, camera: Camera, folds: readonly FoldRegion[]): void {
   Object.assign(context, { strokeStyle: INK.fault, lineWidth: 1.5 });
   for (const { left, top, right, bottom } of folds) {
     const [[nearX, nearY], [farX, farY]] = [camera.toScreen([left, top]), camera.toScreen([right, bottom])];
-    const [across, down] = [farX - nearX, farY - nearY].map((side) => Math.abs(side) + 2 * FOLD_MARGIN);
-    if (Math.max(across, down) > LARGEST_FRAME) continue;
+    const [across, down] = [farX - nearX, farY - nearY].map((side) => Math.abs(side) + 2 * FOLD_FRAME.margin);
+    if (Math.max(across, down) > FOLD_FRAME.largest) continue;
     context.strokeRect((nearX + farX - across) / 2, (nearY + farY - down) / 2, across, down);
   }
 }
@@ -78,15 +62,15 @@ function drawLandmarks(context: CanvasRenderingContext2D, camera: Camera, marks:
   const places = marks.landmarks.map((point) => camera.toScreen(point));
   const gaps = neighbourDistances(places.flat());
   Object.assign(context, { font: '600 12px system-ui, sans-serif', lineJoin: 'round' });
-  const draw = ([x, y]: Point, index: number): void => {
-    if (Math.min(x, y, width - x, height - y) < -RADIUS.selected) return;
-    const [isSelected, isFaulty] = [index === marks.selected, marks.faulty.includes(index)];
-    const ink = isFaulty ? INK.fault : isSelected ? INK.selected : INK.landmark;
-    const radius = isSelected ? RADIUS.selected : clamp(gaps[index] / 3, RADIUS.crowded, RADIUS.plain);
+  places.forEach(([x, y], index) => {
+    if (index === marks.selected || Math.min(x, y, width - x, height - y) < -RADIUS.plain) return;
+    const isFaulty = marks.faulty?.includes(index);
+    const ink = isFaulty ? INK.fault : INK.landmark;
+    const radius = clamp(gaps[index] / 3, RADIUS.crowded, RADIUS.plain);
     context.beginPath();
     context.arc(x, y, radius, 0, 2 * Math.PI);
     Object.assign(context, { strokeStyle: INK.halo, fillStyle: ink, lineWidth: 3.5 }).stroke();
-    if (isSelected || isFaulty || (gaps[index] > LABEL_ROOM && places.length <= MOST_LABELS)) {
+    if (isFaulty || (gaps[index] > LABEL_ROOM && places.length <= MOST_LABELS)) {
       // At the pane's edge the number changes sides, so that it is not cut off.
       const [across, down] = [x > width - LABEL_ROOM ? -1 : 1, y > LABEL_ROOM ? -1 : 2];
       const label = [String(index), x + across * (radius + 2), y + down * radius] as const;
@@ -95,7 +79,5 @@ function drawLandmarks(context: CanvasRenderingContext2D, camera: Camera, marks:
       context.fillText(...label);
     }
     Object.assign(context, { strokeStyle: ink, lineWidth: 1.5 }).stroke();
-  };
-  places.forEach((place, index) => index === marks.selected || draw(place, index));
-  if (marks.selected !== undefined) draw(places[marks.selected], marks.selected);
+  });
 }

@@ -1,76 +1,92 @@
 import type { Size } from '@rbf/core';
 import { bakeWarp, type PointMap, resample } from '@rbf/resample';
 import type { Camera } from './camera.ts';
-import type { Mesh } from './contours.ts';
+import { type Mesh, traceFolds, traceGrid } from './contours.ts';
 import type { Pyramid } from './pyramid.ts';
 
 /** While something moves, and once it rests. `cells` is how many times the warp is evaluated, whatever the zoom. */
-const MOVING = { pixels: 1.2e6, cells: 3000, interpolation: 'bilinear', antialias: false } as const;
+const MOVING = { pixels: 1.2e6, cells: 1800, interpolation: 'bilinear', antialias: false } as const;
 const RESTING = { pixels: 5e6, cells: 12_000, interpolation: 'lanczos3', antialias: true } as const;
 /** The least that `bakeWarp` takes. */
 const LEAST_SPACING = 4;
+/** Along the picture's longer side, as `rbf warp --grid` has it. Zooming in halves them. */
+const GRID_CELLS = 20;
+const INK = { fold: 'rgb(255 30 30 / 55%)', grid: 'rgb(255 255 255 / 75%)', shadow: 'rgb(0 0 0 / 55%)' };
 
-export interface Scene {
-  readonly pyramid: Pyramid;
-  /** From the camera's picture into the pyramid's. Default: they are the same. */
-  readonly warp?: PointMap;
-  /** The pyramid's pixels for each of the camera's, along a line. Default 1. */
-  readonly scale?: number;
+/** How the camera's picture comes from the pyramid's. */
+export interface Bend {
+  readonly warp: PointMap;
+  /** The pyramid's pixels for each of the camera's, along a line. */
+  readonly scale: number;
+  readonly mirrored: boolean;
+  readonly showsGrid: boolean;
 }
 
-/** A canvas that shows the part of a warped picture that is in view, at the screen's resolution. */
+/** A canvas that shows the part of a picture that is in view, at the screen's resolution. */
 export class Preview {
-  readonly #canvas: HTMLCanvasElement;
   readonly #context: CanvasRenderingContext2D;
-  #buffers?: { pixels: ImageData; planes: Uint8Array[]; coverage: Uint8Array };
+  readonly #camera: Camera;
+  #buffers?: { pixels: ImageData; planes: Uint8Array[] };
 
-  constructor(canvas: HTMLCanvasElement) {
-    this.#canvas = canvas;
+  constructor(canvas: HTMLCanvasElement, camera: Camera) {
     this.#context = canvas.getContext('2d')!;
+    this.#camera = camera;
   }
 
-  /** Returns the warp as it was sampled, for drawing lines over it. */
-  draw({ pyramid, warp, scale = 1 }: Scene, camera: Camera, isMoving: boolean): Mesh {
+  draw(pyramid: Pyramid, isMoving: boolean, bend?: Bend): void {
+    const camera = this.#camera;
     const { pixels, cells, ...quality } = isMoving ? MOVING : RESTING;
     const area = visibleArea(camera);
     const density = Math.min(devicePixelRatio, Math.sqrt(pixels / (area.width * area.height)));
     const [width, height] = [area.width, area.height].map((side) => Math.ceil(side * density));
-    const { image, step } = pyramid.level(scale / (camera.zoom * density));
+    const { image, step } = pyramid.level((bend?.scale ?? 1) / (camera.zoom * density));
 
-    const toScreen = (x: number, y: number): [number, number] => [
-      area.x + ((x + 0.5) * area.width) / width,
-      area.y + ((y + 0.5) * area.height) / height,
-    ];
     const map = (points: Float64Array): Float64Array => {
       const places = new Float64Array(points.length);
-      for (let i = 0; i < points.length; i += 2) places.set(camera.toPicture(toScreen(points[i], points[i + 1])), i);
-      return (warp?.map(places) ?? places).map((value) => (value + 0.5) / step - 0.5);
+      for (let i = 0; i < points.length; i += 2) {
+        const x = area.x + ((points[i] + 0.5) * area.width) / width;
+        const y = area.y + ((points[i + 1] + 0.5) * area.height) / height;
+        [places[i], places[i + 1]] = camera.toPicture([x, y]);
+      }
+      return (bend?.warp.map(places) ?? places).map((value) => (value + 0.5) / step - 0.5);
     };
     const spacing = Math.max(Math.round(Math.sqrt((width * height) / cells)), LEAST_SPACING);
     const baked = bakeWarp({ map }, { width, height, spacing });
 
-    const { pixels: shown, planes, coverage } = this.#buffersFor({ width, height });
-    const into = planes.slice(0, image.channels.length);
-    resample(image, baked, { ...quality, into, coverage, zeroIsData: true });
-    interleave(into, coverage, shown);
-    const { style } = this.#canvas;
+    const buffers = this.#buffersFor({ width, height });
+    const into = buffers.planes.slice(0, image.channels.length);
+    resample(image, baked, { ...quality, into, zeroIsData: true });
+    interleave(into, buffers.pixels);
+    const { style } = this.#context.canvas;
     [style.left, style.top, style.width, style.height] = [area.x, area.y, area.width, area.height].map((n) => `${n}px`);
-    this.#context.putImageData(shown, 0, 0);
+    this.#context.putImageData(buffers.pixels, 0, 0);
+    if (!bend) return;
 
-    // A B-spline's control points lie close enough to it for lines, and start one cell before the first pixel.
-    return {
-      columns: baked.columns,
-      rows: baked.rows,
-      points: baked.controls.map((value) => (value + 0.5) * step - 0.5),
-      toScreen: (column, row) => toScreen((column - 1) * spacing, (row - 1) * spacing),
-    };
+    // A B-spline's control points lie close enough to it for lines.
+    const points = baked.controls.map((value) => (value + 0.5) * step - 0.5);
+    this.#drawLines({ ...baked, points, start: 0.5 - spacing }, pyramid.size, bend);
   }
 
-  #buffersFor({ width, height }: Size): { pixels: ImageData; planes: Uint8Array[]; coverage: Uint8Array } {
+  #drawLines(mesh: Mesh, picture: Size, { mirrored, showsGrid }: Bend): void {
+    const context = this.#context;
+    const [grid, folded] = [new Path2D(), new Path2D()];
+    traceFolds(mesh, mirrored === this.#camera.isMirrored ? 1 : -1, picture, folded);
+    Object.assign(context, { fillStyle: INK.fold }).fill(folded);
+    if (!showsGrid) return;
+    const halvings = Math.max(Math.floor(Math.log2(this.#camera.magnification)), 0);
+    traceGrid(mesh, Math.ceil(Math.max(picture.width, picture.height) / GRID_CELLS) / 2 ** halvings, picture, grid);
+    // Lines one pixel wide are drawn much faster than wider ones, so a shadow stands in for a halo.
+    context.translate(1, 1);
+    Object.assign(context, { strokeStyle: INK.shadow }).stroke(grid);
+    context.resetTransform();
+    Object.assign(context, { strokeStyle: INK.grid }).stroke(grid);
+  }
+
+  #buffersFor({ width, height }: Size): { pixels: ImageData; planes: Uint8Array[] } {
     if (this.#buffers?.pixels.width === width && this.#buffers.pixels.height === height) return this.#buffers;
-    Object.assign(this.#canvas, { width, height });
-    const [coverage, ...planes] = Array.from({ length: 4 }, () => new Uint8Array(width * height));
-    return (this.#buffers = { pixels: new ImageData(width, height), planes, coverage });
+    Object.assign(this.#context.canvas, { width, height });
+    const planes = Array.from({ length: 3 }, () => new Uint8Array(width * height));
+    return (this.#buffers = { pixels: new ImageData(width, height), planes });
   }
 }
 
@@ -83,8 +99,12 @@ function visibleArea(camera: Camera): DOMRect {
   return new DOMRect(x, y, side(right, camera.viewport.width, x), side(bottom, camera.viewport.height, y));
 }
 
-/** Pixels with no data are transparent. Every machine that runs a browser is little-endian. */
-function interleave([red, green = red, blue = red]: Uint8Array[], coverage: Uint8Array, { data }: ImageData): void {
+/** Opaque everywhere: where there is no data the preview is black, as the saved picture will be. */
+function interleave(planes: Uint8Array[], { data }: ImageData): void {
+  const red = planes[0];
+  const green = planes[1] ?? red;
+  const blue = planes[2] ?? red;
+  // Whole pixels at a time, which takes a little-endian machine, as all that run browsers are.
   const words = new Int32Array(data.buffer);
-  for (let i = 0; i < words.length; i++) words[i] = red[i] | (green[i] << 8) | (blue[i] << 16) | (-coverage[i] << 24);
+  for (let i = 0; i < words.length; i++) words[i] = red[i] | (green[i] << 8) | (blue[i] << 16) | (0xff << 24);
 }
