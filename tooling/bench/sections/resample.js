@@ -73,15 +73,15 @@ async function previewRates() {
   const target = source.map((value) => value + random.uniform(-LANDMARK_SHIFT, LANDMARK_SHIFT));
   const rows = [];
   for (const [name, spacing, options] of [
-    ['bilinear, `spacing: 20`, `antialias: false`', 20, { interpolation: 'bilinear', antialias: false }],
-    ['Lanczos-3, `spacing: 20`, `antialias: false`', 20, { antialias: false }],
+    ['bilinear, `spacing: 24`, `antialias: false`', 24, { interpolation: 'bilinear', antialias: false }],
+    ['Lanczos-3, `spacing: 24`, `antialias: false`', 24, { antialias: false }],
     ['the defaults', undefined, {}],
   ]) {
     const draw = () => {
       const grid = bakeWarp(fitLandmarks({ source, target }, { model: 'thin-plate' }), { ...PREVIEW, spacing });
       resample(picture, grid, { ...options, hasAlpha: true, into });
     };
-    const { wall, cpu } = await time(draw, spacing ? 20 : 3);
+    const { wall, cpu } = await time(draw, spacing ? 60 : 3);
     rows.push({ Preview: name, 'Frames a second': 1 / wall, 'Frames a CPU second': 1 / cpu });
   }
   return rows;
