@@ -1,6 +1,7 @@
 import { boundsOf } from '@rbf/spatial';
 import { cholesky, whitener } from './algebra/cholesky.ts';
-import { type Matrix, multiply, multiplyTransposed, transpose, zeros } from './algebra/matrix.ts';
+import { type Matrix, multiply, multiplyTransposed, transpose } from './algebra/matrix.ts';
+import { mappedVariances, normalEquations } from './linear-slopes.ts';
 import { FitError } from './pairs.ts';
 
 export type LinearModel = 'similarity' | 'affine' | 'homography';
@@ -54,17 +55,11 @@ export function fitLinear(
 
   /** One Gauss-Newton step. `spread · spreadᵀ` is the covariance of the entries. */
   function improve(entries: Float64Array, basis: Matrix): { spread: Matrix; size: number } {
-    const { slopes, mapped } = linearise(entries, points);
-    const misses = zeros(goals.length, 1);
-    for (let row = 0; row < goals.length; row++) {
-      const root = Math.sqrt(weights[row >> 1]);
-      misses.data[row] = root * (goals[row] - mapped[row]);
-      for (let j = 0; j < 8; j++) slopes.data[8 * row + j] *= root;
-    }
-    const factor = cholesky(multiplyTransposed(basis, multiply(multiplyTransposed(slopes, slopes), basis)));
+    const { normal, pulls } = normalEquations(entries, points, goals, weights);
+    const factor = cholesky(multiplyTransposed(basis, multiply(normal, basis)));
     if (!factor) throw new FitError(`The points lie on one line or coincide, so they do not fix the ${model} model.`);
     const spread = multiply(basis, whitener(factor));
-    const step = multiply(spread, multiplyTransposed(spread, multiplyTransposed(slopes, misses))).data;
+    const step = multiply(spread, multiplyTransposed(spread, pulls)).data;
     step.forEach((change, j) => (entries[j] += change));
     return { spread, size: Math.hypot(...step) };
   }
@@ -72,44 +67,21 @@ export function fitLinear(
   const inner = { rows: 3, columns: 3, data: Float64Array.of(...entries, 1) };
   return {
     matrix: [...multiply(to.backward, multiply(inner, from.forward)).data],
-    variance(places) {
-      const { data, columns } = multiply(linearise(entries, from.apply(places)).slopes, spread);
-      const variances = new Float64Array(places.length / 2);
-      for (let j = 0; j < data.length; j++) variances[Math.floor(j / (2 * columns))] += (data[j] * data[j]) / 2;
-      return variances;
-    },
+    variance: (places) => mappedVariances(entries, multiply(spread, transpose(spread)).data, from.apply(places)),
   };
-}
-
-/** Where the points go, and the derivatives of each mapped coordinate (a row) by the 8 entries. */
-function linearise(entries: Float64Array, points: Float64Array): { slopes: Matrix; mapped: Float64Array } {
-  const slopes = zeros(points.length, 8);
-  const mapped = new Float64Array(points.length);
-  for (let row = 0; row < points.length; row++) {
-    const first = 3 * (row & 1);
-    const x = points[row & ~1];
-    const y = points[row | 1];
-    const nearness = 1 / (entries[6] * x + entries[7] * y + 1);
-    mapped[row] = (entries[first] * x + entries[first + 1] * y + entries[first + 2]) * nearness;
-    slopes.data[8 * row + first] = x * nearness;
-    slopes.data[8 * row + first + 1] = y * nearness;
-    slopes.data[8 * row + first + 2] = nearness;
-    slopes.data[8 * row + 6] = -mapped[row] * x * nearness;
-    slopes.data[8 * row + 7] = -mapped[row] * y * nearness;
-  }
-  return { slopes, mapped };
 }
 
 /** The sign of the determinant of the cross-covariance says which handedness fits better. */
 function isMirrored(points: Float64Array, goals: Float64Array, weights: Float64Array): boolean {
   const sums = new Float64Array(9);
-  weights.forEach((weight, i) => {
-    const [from, to] = [
-      [points[2 * i], points[2 * i + 1], 1],
-      [goals[2 * i], goals[2 * i + 1], 1],
-    ];
-    for (let j = 0; j < 9; j++) sums[j] += weight * from[Math.floor(j / 3)] * to[j % 3];
-  });
+  for (let i = 0; i < weights.length; i++) {
+    for (let row = 0; row < 3; row++) {
+      const from = weights[i] * (row < 2 ? points[2 * i + row] : 1);
+      sums[3 * row] += from * goals[2 * i];
+      sums[3 * row + 1] += from * goals[2 * i + 1];
+      sums[3 * row + 2] += from;
+    }
+  }
   const moment = (row: number, column: number): number =>
     sums[3 * row + column] - (sums[3 * row + 2] * sums[6 + column]) / sums[8];
   // Points on one line fit both ways, and rounding must not choose the mirror.
@@ -130,6 +102,10 @@ function unitFrame(points: Float64Array): {
   return {
     forward: matrix(1 / size, 0, -x / size, 0, 1 / size, -y / size, 0, 0, 1),
     backward: matrix(size, 0, x, 0, size, y, 0, 0, 1),
-    apply: (places) => places.map((value, i) => (value - (i & 1 ? y : x)) / size),
+    apply(places) {
+      const moved = new Float64Array(places.length);
+      for (let i = 0; i < places.length; i++) moved[i] = (places[i] - (i & 1 ? y : x)) / size;
+      return moved;
+    },
   };
 }

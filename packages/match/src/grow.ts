@@ -59,7 +59,8 @@ function extend(linker: Linker, depth: number): number {
     const found = linker.seek(star);
     const odds = found?.odds ?? 0;
     const isSure = odds * linker.prospects.of(star) > ODDS.learning;
-    if (variance < 4 * (linker.slack + linker.reference.variance(star))) linker.prospects.record(star, odds > ODDS.learning);
+    if (variance < 4 * (linker.slack + linker.reference.variance(star)))
+      linker.prospects.record(star, odds > ODDS.learning);
     if (found && isSure) linker.accept([star, found.star]);
     else if (variance > 4 * linker.slack) doubtful++;
   }

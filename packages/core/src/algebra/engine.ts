@@ -38,12 +38,26 @@ export interface Engine {
 const PAGE_BYTES = 65536;
 /** WebAssembly memory never shrinks, so a job of more numbers than this (64 MB) gets an engine that is freed with it. */
 const MOST_SHARED_NUMBERS = 2 ** 23;
-let shared: Engine | undefined;
+const shared: (Engine | undefined)[] = [];
+
+interface Reservation {
+  readonly engine: Engine;
+  readonly arrays: Float64Array[];
+}
 
 /** Arrays of the given lengths in the engine's memory. They hold leftovers, and last until the next call. */
-export function reserve(...lengths: number[]): { engine: Engine; arrays: Float64Array[] } {
+export function reserve(...lengths: number[]): Reservation {
+  return reserveIn(0, lengths);
+}
+
+/** The same in a second engine, for arrays that must outlast calls of `reserve`. */
+export function reserveApart(...lengths: number[]): Reservation {
+  return reserveIn(1, lengths);
+}
+
+function reserveIn(slot: number, lengths: number[]): Reservation {
   const large = lengths.reduce((sum, length) => sum + length, 0) > MOST_SHARED_NUMBERS;
-  const engine = large ? (instantiate() as Engine) : (shared ??= instantiate() as Engine);
+  const engine = large ? (instantiate() as Engine) : (shared[slot] ??= instantiate() as Engine);
   let end = engine.heapBase();
   const starts = lengths.map((length) => (end += 8 * length) - 8 * length);
   const missing = end - engine.memory.buffer.byteLength;

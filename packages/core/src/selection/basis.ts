@@ -1,6 +1,7 @@
 import { farthestPoints, pickPoints } from '@rbf/spatial';
 import { whitener } from '../algebra/cholesky.ts';
 import { type Matrix, multiply, zeros } from '../algebra/matrix.ts';
+import { workspace } from '../algebra/workspace.ts';
 import type { Kernel } from '../kernels.ts';
 import { FitError } from '../pairs.ts';
 
@@ -28,7 +29,8 @@ export interface Basis {
 export function chooseCentres(points: Float64Array, count: number): Float64Array {
   const [start, ...others] = farthestPoints(points, Math.max(count, AFFINE_TERMS));
   const order = [...others, start];
-  const area = (i: number): number => Math.abs(cross(pickPoints(points, [order[0], order[1], i])));
+  const [ax, ay, bx, by] = pickPoints(points, order.slice(0, 2));
+  const area = (i: number): number => Math.abs((bx - ax) * (points[2 * i + 1] - ay) - (by - ay) * (points[2 * i] - ax));
   const third = order.reduce((best, i) => (area(i) > area(best) ? i : best));
   if (!(area(third) > 0)) throw new FitError('The points lie on one line, so they do not fix a warp.');
   return pickPoints(points, [...new Set([order[0], order[1], third, ...order])]);
@@ -46,7 +48,8 @@ function cross([ax, ay, bx, by, cx, cy]: Float64Array): number {
 export function kernelBasis(kernel: Kernel, width: number, offered: Float64Array): Basis {
   const corners = offered.slice(0, 2 * AFFINE_TERMS);
   const barycentric = barycentricTerms(corners);
-  const terms = (points: Float64Array, centres: Float64Array): Matrix => plainTerms(kernel, width, points, centres);
+  const terms = (points: Float64Array, centres: Float64Array): Matrix =>
+    fillTerms(kernel, width, points, centres, zeros(points.length / 2, AFFINE_TERMS + centres.length / 2));
   const sharesOf = (points: Float64Array): Float64Array =>
     multiply(terms(points, new Float64Array()), barycentric).data;
 
@@ -71,7 +74,12 @@ export function kernelBasis(kernel: Kernel, width: number, offered: Float64Array
     }
   });
 
-  const design = (points: Float64Array): Matrix => multiply(terms(points, centres), expansion);
+  function design(points: Float64Array): Matrix {
+    const space = workspace(points.length / 2, AFFINE_TERMS + size, size);
+    const [plain, result] = space.matrices;
+    fillTerms(kernel, width, points, centres, plain);
+    return { ...result, data: space.multiply(plain, expansion, result).data.slice() };
+  }
   return {
     centres,
     expansion,
@@ -80,7 +88,7 @@ export function kernelBasis(kernel: Kernel, width: number, offered: Float64Array
       const atCorners = design(corners).data;
       const toCorners = terms(points, corners).data;
       const amongCorners = terms(corners, corners).data;
-      return Float64Array.from({ length: points.length / 2 }, (_, i) => {
+      return new Float64Array(points.length / 2).map((_, i) => {
         const share = rows.subarray(i * size, i * size + AFFINE_TERMS);
         let left = kernel.value(0);
         for (let a = 0; a < AFFINE_TERMS; a++) {
@@ -98,8 +106,7 @@ export function kernelBasis(kernel: Kernel, width: number, offered: Float64Array
 }
 
 /** For each point a row: x, y, 1, then the kernel's value at each centre. */
-function plainTerms(kernel: Kernel, width: number, points: Float64Array, centres: Float64Array): Matrix {
-  const terms = zeros(points.length / 2, AFFINE_TERMS + centres.length / 2);
+function fillTerms(kernel: Kernel, width: number, points: Float64Array, centres: Float64Array, terms: Matrix): Matrix {
   const { data } = terms;
   const perSquare = 1 / (width * width);
   for (let i = 0, entry = 0; i < points.length; i += 2) {
@@ -152,7 +159,8 @@ function pivotedCholesky({ rows: size, data }: Matrix): { kept: number[]; factor
   const lower = new Float64Array(size * size);
   const kept: number[] = [];
   for (let column = 0; ; column++) {
-    const pivot = left.indexOf(Math.max(...left));
+    let pivot = 0;
+    for (let i = 1; i < size; i++) if (left[i] > left[pivot]) pivot = i;
     if (!(left[pivot] > floor)) break;
     kept.push(pivot);
     const root = Math.sqrt(left[pivot]);

@@ -6,16 +6,17 @@ import { isLinearModel, type ModelName } from '../landmarks/models.ts';
 import { checkPairs, type Landmarks, type Pairs, toPairs } from '../pairs.ts';
 import { resolveWidth, type Width } from '../rbf/kernel-choice.ts';
 import type { Warp } from '../warp.ts';
+import { fitWithEnoughCentres } from './enough-centres.ts';
 import { learnNoise, type Noise, statedAsNoise, type StatedNoise } from './noise.ts';
-import { type Guides, rbfFitter } from './rbf-fitter.ts';
-import { type Contender, searchModels, type SearchLimits } from './search.ts';
+import { type Guides } from './rbf-fitter.ts';
+import { type Contender, OUT_OF_THE_RACE, searchModels, type SearchLimits } from './search.ts';
 import { settle } from './settle.ts';
 import { linearFitter, type ModelChoice, residualsOf } from './trial.ts';
 
 /** Models are compared on this many of the best pairs. More would cost time and not change the winner. */
-const PAIRS_FOR_SEARCH = 1200;
-/** A rival this far behind in log-likelihood has under 2% of the winner's odds, and adds nothing to the doubt. */
-const OUT_OF_THE_RACE = 4;
+const PAIRS_FOR_SEARCH = 700;
+/** Centres are added until their lack raises the variance by no more than this share. */
+const COARSENESS = 0.3;
 
 export interface FitWarpOptions {
   /** A linear model alone, or any other on top of the best linear one. Default `auto`: whichever predicts best. */
@@ -57,16 +58,12 @@ export function fitWarp(given: Landmarks, options: FitWarpOptions = {}): WarpFit
   const sampleNoise = { ...stated, variances: Float64Array.from(chosen, (i) => stated.variances[i]) };
   const [winner, ...rivals] = searchModels(sample, sampleNoise, limits);
 
-  const { candidate } = winner;
-  const fitter = candidate
-    ? rbfFitter(candidate, pairs, limits.guides)
-    : linearFitter(winner.trial.choice.linear, pairs);
-  const { trial, noise } = settle(
-    fitter,
-    stated,
-    count > chosen.length ? noiseUnder(winner, pairs, stated) : winner.noise,
-    count > chosen.length ? 0 : 1,
-  );
+  const sawAll = count === chosen.length;
+  const start = sawAll ? winner.noise : noiseUnder(winner, pairs, stated);
+  const setting = { pairs, stated, guides: limits.guides, tolerance: COARSENESS, leastRefits: Number(sawAll) };
+  const { trial, noise } = winner.candidate
+    ? fitWithEnoughCentres(winner.candidate, start, setting)
+    : settle(linearFitter(winner.trial.choice.linear, pairs), stated, start, setting.leastRefits);
   const close = rivals.filter((rival) => rival.standing < winner.standing + OUT_OF_THE_RACE);
   return {
     warp: trial.warp,

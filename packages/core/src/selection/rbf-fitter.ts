@@ -1,3 +1,4 @@
+import { pickPoints } from '@rbf/spatial';
 import { multiply } from '../algebra/matrix.ts';
 import { type KernelName, KERNELS } from '../kernels.ts';
 import type { LinearModel } from '../linear-fit.ts';
@@ -6,7 +7,7 @@ import { linearWarp } from '../warps/linear-warp.ts';
 import { rbfWarp } from '../warps/rbf-warp.ts';
 import { AFFINE_TERMS, chooseCentres, kernelBasis } from './basis.ts';
 import { solveRidge } from './ridge.ts';
-import { type Fitter, leaveOut, residualsOf } from './trial.ts';
+import { type Fitter, leaveOut, residualsOf, type Trial } from './trial.ts';
 
 export interface RbfCandidate {
   readonly linear: LinearModel;
@@ -17,6 +18,8 @@ export interface RbfCandidate {
   readonly centres: number;
   /** Default: chosen by leave-one-out. */
   readonly smoothing?: number;
+  /** The penalty that a like fit chose, from which the search for this one's starts. */
+  readonly near?: number;
 }
 
 /** Places that the warp should pass near, each with a fixed weight. They shape the fit but never judge it. */
@@ -24,22 +27,32 @@ export interface Guides extends Pick<Pairs, 'source' | 'target'> {
   readonly weights: Float64Array;
 }
 
+export interface RbfTrial extends Trial {
+  readonly penalty: number;
+  /** Among the pairs, the variance of shapes that these centres cannot take, over the variance of the fit itself. */
+  coarseness(): number;
+}
+
+const COARSENESS_PROBES = 60;
+
 /** Penalised least squares on what the linear model leaves, with far fewer centres than pairs. */
-export function rbfFitter(candidate: RbfCandidate, pairs: Pairs, guides?: Guides): Fitter {
+export function rbfFitter(candidate: RbfCandidate, pairs: Pairs, guides?: Guides): Fitter<RbfTrial> {
   const { linear, matrix, kernel, width, smoothing } = candidate;
   const measured = pairs.source.length / 2;
   const source = joined(pairs.source, guides?.source);
   const target = joined(pairs.target, guides?.target);
   const basis = kernelBasis(KERNELS[kernel], width, chooseCentres(source, candidate.centres));
   const design = basis.design(source);
-  const values = { rows: design.rows, columns: 2, data: residualsOf(linearWarp(matrix), { source, target }) };
+  const values = residualsOf(linearWarp(matrix), { source, target });
+  let near = candidate.near;
 
   return (weights) => {
     const meanWeight = weights.reduce((sum, weight) => sum + weight) / measured;
     const penalty = smoothing === undefined ? undefined : smoothing * meanWeight;
-    const solution = solveRidge({ design, values, weights: joined(weights, guides?.weights), measured, penalty });
-    const residuals = multiply(design, solution.coefficients).data;
-    for (let i = 0; i < residuals.length; i++) residuals[i] = values.data[i] - residuals[i];
+    const solution = solveRidge({ design, values, weights: joined(weights, guides?.weights), measured, penalty, near });
+    near = solution.penalty;
+    const residuals = solution.fitted;
+    for (let i = 0; i < residuals.length; i++) residuals[i] = values[i] - residuals[i];
     const terms = multiply(basis.expansion, solution.coefficients).data;
     return {
       warp: rbfWarp({
@@ -52,7 +65,15 @@ export function rbfFitter(candidate: RbfCandidate, pairs: Pairs, guides?: Guides
         weights: [...terms.subarray(2 * AFFINE_TERMS)],
       }),
       choice: { linear, kernel, width, smoothing: solution.penalty / meanWeight, centres: basis.centres.length / 2 },
-      ...leaveOut(residuals, solution.variance(), weights),
+      ...leaveOut(residuals, solution.variances, weights),
+      penalty: solution.penalty,
+      coarseness() {
+        const step = Math.ceil(measured / COARSENESS_PROBES);
+        const probes = Array.from({ length: Math.floor(measured / step) }, (_, i) => i * step);
+        const points = pickPoints(source, probes);
+        const missed = basis.shortfall(points, basis.design(points)).reduce((sum, each) => sum + each);
+        return missed / solution.penalty / probes.reduce((sum, i) => sum + solution.variances[i], 0);
+      },
       variance(points) {
         // Read as a Gaussian process, the warp has the kernel over the penalty as its prior covariance. Far from the
         // centres most of the doubt lies in shapes that they cannot take.

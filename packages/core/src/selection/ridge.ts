@@ -1,83 +1,87 @@
 import { cholesky, whitener } from '../algebra/cholesky.ts';
 import { type Matrix, multiply, multiplyTransposed, symmetricEigen, zeros } from '../algebra/matrix.ts';
+import { workspace } from '../algebra/workspace.ts';
 import { FitError } from '../pairs.ts';
 import { AFFINE_TERMS } from './basis.ts';
-import { LEAST_FREEDOM } from './trial.ts';
-
-/** The penalties tried run from the largest eigenvalue down 13 decades, where its rounding error begins. */
-const PENALTY_STEPS = 27;
-const PENALTY_RATIO = Math.sqrt(10);
-/** A fit that spends more than this share of the pairs on parameters can no longer tell noise from shape. */
-const MOST_PARAMETERS_PER_PAIR = 0.7;
+import { bestPenalty, leastPenalty, MOST_PENALTIES_AT_ONCE, scorePenalties } from './penalty.ts';
 
 export interface RidgeProblem {
   readonly design: Matrix;
-  /** Two columns: the wanted displacement along x and y. */
-  readonly values: Matrix;
+  /** For each row, the wanted displacement along x and y. */
+  readonly values: Float64Array;
   readonly weights: Float64Array;
   /** How many of the first rows are measurements, which alone judge the penalty. */
   readonly measured: number;
   /** Default: the one with the best leave-one-out score. */
   readonly penalty?: number;
+  /** Where to start the search for it. */
+  readonly near?: number;
 }
 
 export interface RidgeSolution {
   readonly penalty: number;
   readonly coefficients: Matrix;
-  /** The variance of the fitted value for each row of a design matrix; by default, the problem's own. */
-  variance(design?: Matrix): Float64Array;
+  /** For each row of the problem, its fitted displacement and that one's variance. */
+  readonly fitted: Float64Array;
+  readonly variances: Float64Array;
+  /** The variance of the fitted value for each row of another design matrix. */
+  variance(design: Matrix): Float64Array;
 }
 
 /** Weighted least squares with a penalty on the squares of all but the affine coefficients. */
 export function solveRidge(problem: RidgeProblem): RidgeSolution {
-  const { design, values, weights } = problem;
-  const weighted = zeros(design.rows, design.columns);
-  for (let i = 0, entry = 0; i < design.rows; i++) {
-    for (let j = 0; j < design.columns; j++, entry++) weighted.data[entry] = weights[i] * design.data[entry];
-  }
-  const { axes, strengths } = diagonalise(multiplyTransposed(weighted, design));
-  const pulls = multiplyTransposed(axes, multiplyTransposed(weighted, values));
-  const rotated = multiply(design, axes);
-  const squares = squared(rotated);
+  const { values, weights, measured } = problem;
+  const { rows, columns } = problem.design;
+  const space = workspace(rows, columns, columns, 2, 2 * MOST_PENALTIES_AT_ONCE, MOST_PENALTIES_AT_ONCE);
+  const [design, spare, wanted, fitted, variances] = space.matrices;
+  design.data.set(problem.design.data);
+  wanted.data.set(values);
+  weigh(design, weights, spare.data);
+  const { axes, strengths } = diagonalise(space.multiplyTransposed(spare, design));
+  const pulls = multiplyTransposed(axes, space.multiplyTransposed(spare, wanted)).data;
+  const rotated = space.multiply(design, axes, spare);
+  const squares = square(rotated, design);
 
   // Along these axes a penalty only shrinks each coefficient, so one decomposition serves every penalty.
-  const strongest = Math.max(Number.MIN_VALUE, ...strengths.subarray(AFFINE_TERMS));
-  const ladder = Array.from({ length: PENALTY_STEPS }, (_, step) => strongest / PENALTY_RATIO ** (step - 1));
-  const shrinkage = (penalties: number[]): Matrix => {
-    const factors = zeros(strengths.length, penalties.length);
-    strengths.forEach((strength, k) =>
-      penalties.forEach(
-        (penalty, j) => (factors.data[k * penalties.length + j] = k < AFFINE_TERMS ? 1 : 1 / (strength + penalty)),
-      ),
-    );
-    return factors;
-  };
-  const solutions = ({ rows, columns, data }: Matrix): Matrix => {
-    const shrunk = zeros(rows, 2 * columns);
-    for (let entry = 0; entry < shrunk.data.length; entry++) {
-      shrunk.data[entry] = data[entry >> 1] * pulls.data[2 * Math.floor(entry / (2 * columns)) + (entry & 1)];
+  const shrink = (penalties: number[]): { factors: Matrix; shrunk: Matrix } => {
+    const [factors, shrunk] = [zeros(columns, penalties.length), zeros(columns, 2 * penalties.length)];
+    for (let k = 0, entry = 0; k < columns; k++) {
+      for (const penalty of penalties) {
+        const factor = (factors.data[entry] = k < AFFINE_TERMS ? 1 : 1 / (strengths[k] + penalty));
+        shrunk.data[2 * entry] = factor * pulls[2 * k];
+        shrunk.data[2 * entry++ + 1] = factor * pulls[2 * k + 1];
+      }
     }
-    return shrunk;
+    return { factors, shrunk };
   };
-  const bestPenalty = (): number => {
-    const factors = shrinkage(ladder);
-    const scores = scorePenalties(problem, multiply(rotated, solutions(factors)), multiply(squares, factors));
-    return ladder[scores.indexOf(Math.min(...scores))] ?? ladder[0];
+  const score = (penalties: number[]): Float64Array => {
+    const { factors, shrunk } = shrink(penalties);
+    const [places, doubts] = [space.multiply(rotated, shrunk, fitted), space.multiply(squares, factors, variances)];
+    return scorePenalties(values, weights.subarray(0, measured), places, doubts);
   };
 
-  const penalty = Math.max(problem.penalty ?? bestPenalty(), ladder[PENALTY_STEPS - 1]);
-  const factors = shrinkage([penalty]);
+  const strongest = Math.max(Number.MIN_VALUE, ...strengths.subarray(AFFINE_TERMS));
+  const penalty = Math.max(problem.penalty ?? bestPenalty(strongest, score, problem.near), leastPenalty(strongest));
+  const { factors, shrunk } = shrink([penalty]);
   return {
     penalty,
-    coefficients: multiply(axes, solutions(factors)),
-    variance: (rows) => multiply(rows ? squared(multiply(rows, axes)) : squares, factors).data,
+    coefficients: multiply(axes, shrunk),
+    fitted: space.multiply(rotated, shrunk, fitted).data.slice(),
+    variances: space.multiply(squares, factors, variances).data.slice(),
+    variance: (others) => multiply(square(multiply(others, axes)), factors).data,
   };
 }
 
-function squared({ rows, columns, data }: Matrix): Matrix {
-  const squares = zeros(rows, columns);
-  for (let i = 0; i < data.length; i++) squares.data[i] = data[i] * data[i];
-  return squares;
+function weigh({ rows, columns, data }: Matrix, weights: Float64Array, into: Float64Array): void {
+  for (let i = 0, entry = 0; i < rows; i++) {
+    for (const weight = weights[i], end = entry + columns; entry < end; entry++) into[entry] = weight * data[entry];
+  }
+}
+
+function square(matrix: Matrix, into: Matrix = matrix): Matrix {
+  const [from, to] = [matrix.data, into.data];
+  for (let i = 0; i < from.length; i++) to[i] = from[i] * from[i];
+  return into;
 }
 
 /** Axes (columns) in which both the normal matrix, with diagonal `strengths`, and the penalty are diagonal. */
@@ -111,36 +115,4 @@ function block({ columns, data }: Matrix, top: number, bottom: number, left: num
   for (let i = top; i < bottom; i++)
     part.data.set(data.subarray(i * columns + left, i * columns + right), (i - top) * part.columns);
   return part;
-}
-
-/**
- * For each penalty, minus the log-likelihood of every pair as predicted from the others. Unlike a plain sum of squares
- * it allows for the larger doubt at the edge of the points, so a few corner pairs do not decide everything.
- */
-function scorePenalties({ values, weights, measured }: RidgeProblem, fitted: Matrix, variances: Matrix): Float64Array {
-  const steps = variances.columns;
-  const sums = new Float64Array(steps);
-  const parameters = new Float64Array(steps);
-  const logFreedoms = new Float64Array(steps);
-  const freedoms = new Float64Array(steps).fill(1);
-  for (let i = 0; i < measured; i++) {
-    for (let step = 0, entry = i * steps; step < steps; step++, entry++) {
-      const dx = values.data[2 * i] - fitted.data[2 * entry];
-      const dy = values.data[2 * i + 1] - fitted.data[2 * entry + 1];
-      const freedom = Math.max(LEAST_FREEDOM, 1 - weights[i] * variances.data[entry]);
-      sums[step] += (weights[i] * (dx * dx + dy * dy)) / freedom;
-      parameters[step] += 1 - freedom;
-      // A product needs one logarithm for many pairs; it is taken before the product can underflow.
-      freedoms[step] *= freedom;
-      if (freedoms[step] < 1e-200) {
-        logFreedoms[step] += Math.log(freedoms[step]);
-        freedoms[step] = 1;
-      }
-    }
-  }
-  return sums.map((sum, step) =>
-    step > 0 && parameters[step] > MOST_PARAMETERS_PER_PAIR * measured
-      ? Infinity
-      : measured * Math.log(sum) - logFreedoms[step] - Math.log(freedoms[step]),
-  );
 }

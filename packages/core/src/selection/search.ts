@@ -3,8 +3,9 @@ import type { KernelName } from '../kernels.ts';
 import { type LinearModel, PAIRS_NEEDED } from '../linear-fit.ts';
 import { FitError, type Pairs } from '../pairs.ts';
 import type { LinearWarpJson } from '../warps/linear-warp.ts';
+import { CENTRES, fitWithEnoughCentres } from './enough-centres.ts';
 import { statedAsNoise, type StatedNoise } from './noise.ts';
-import { type Guides, type RbfCandidate, rbfFitter } from './rbf-fitter.ts';
+import { type Guides, type RbfCandidate } from './rbf-fitter.ts';
 import { type Judged, settle } from './settle.ts';
 import { linearFitter } from './trial.ts';
 
@@ -13,13 +14,18 @@ const HANDICAPS = { similarity: 0, affine: 2, homography: 3.5, rbf: 6 };
 /** With fewer pairs, cross-validation cannot tell a bent warp from noise. */
 const LEAST_PAIRS_FOR_RBF = 12;
 
-/** Each rung halves the width, from the diagonal of the points down, and needs more centres to fill them. */
-const CENTRES_BY_RUNG = [80, 120, 180, 260, 360];
+/** Each rung halves the width, from the diagonal of the points down. */
+const RUNGS = 5;
+/** Models can be ranked on fewer centres than the winner will get. */
+const COARSENESS = 1;
+/** A rival this far behind in log-likelihood has under 2% of the winner's odds. */
+export const OUT_OF_THE_RACE = 4;
 /** The width at which each kernel bends about like an inverse multiquadric of width 1. */
 const RELATIVE_WIDTHS: Partial<Record<KernelName, number>> = { multiquadric: 0.7, 'wendland-c2': 6, 'wendland-c4': 5 };
 /** The ladder is climbed with the usual winner; the others then compete on its best rung. */
 const LEADING_KERNEL = 'inverse-multiquadric';
-const RIVAL_KERNELS = ['multiquadric', 'thin-plate', 'wendland-c4', 'wendland-c2'] as const;
+/** Each is rougher than the last, so once one falls out of the race the rest would too. */
+const ROUGHER_KERNELS = ['wendland-c4', 'wendland-c2', 'thin-plate'] as const;
 /** Neighbours' residuals that agree by this many standard deviations show a shape that the model has missed. */
 const SIGNIFICANT_AGREEMENT = 3;
 
@@ -76,20 +82,22 @@ function tryKernels(pairs: Pairs, stated: StatedNoise, limits: SearchLimits, bas
   const tried: Contender[] = [];
   const leader = (): Contender => ranked(tried)[0];
 
-  function attempt(kernel: KernelName, rung: number): void {
+  function attempt(kernel: KernelName, rung: number): Contender {
     const natural = kernel === 'thin-plate' ? diagonal : ((RELATIVE_WIDTHS[kernel] ?? 1) * diagonal) / 2 ** rung;
-    // Guides spread the centres over a larger area.
-    const centres = Math.round(CENTRES_BY_RUNG[rung] * (limits.guides ? 1.5 : 1));
     const { linear } = base.trial.choice;
-    const candidate = { linear, matrix, kernel, width: limits.width ?? natural, centres, smoothing: limits.smoothing };
-    const judged = settle(rbfFitter(candidate, pairs, limits.guides), stated, (leader() ?? base).noise);
-    tried.push({ ...judged, candidate, standing: judged.noise.score + HANDICAPS.rbf });
+    const { noise, candidate } = leader() ?? base;
+    // Guides spread the centres over a larger area.
+    const centres = candidate?.centres ?? CENTRES.least * (limits.guides ? 2 : 1);
+    const first = { linear, matrix, kernel, width: limits.width ?? natural, centres, smoothing: limits.smoothing };
+    const tuned = fitWithEnoughCentres(first, noise, { pairs, stated, guides: limits.guides, tolerance: COARSENESS });
+    tried.push({ ...tuned, standing: tuned.noise.score + HANDICAPS.rbf });
+    return tried[tried.length - 1];
   }
 
   let bestRung = 0;
   try {
     const agreement = neighbourAgreement(pairs.source);
-    for (let rung = 0; rung < CENTRES_BY_RUNG.length; rung++) {
+    for (let rung = 0; rung < RUNGS; rung++) {
       const before = leader() ?? base;
       attempt(limits.kernel ?? LEADING_KERNEL, rung);
       if (leader() === tried[rung]) bestRung = rung;
@@ -101,7 +109,10 @@ function tryKernels(pairs: Pairs, stated: StatedNoise, limits: SearchLimits, bas
     return [];
   }
   if (!limits.kernel && leader().noise.score < base.noise.score) {
-    for (const kernel of RIVAL_KERNELS) attempt(kernel, bestRung);
+    attempt('multiquadric', bestRung);
+    for (const kernel of ROUGHER_KERNELS) {
+      if (attempt(kernel, bestRung).standing > leader().standing + OUT_OF_THE_RACE) break;
+    }
   }
   return ranked(tried);
 }

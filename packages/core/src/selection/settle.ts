@@ -5,13 +5,13 @@ import type { Fitter, Trial } from './trial.ts';
 const WORTHWHILE_GAIN = 0.04;
 const MOST_REFITS = 8;
 
-export interface Judged {
-  readonly trial: Trial;
+export interface Judged<T extends Trial = Trial> {
+  readonly trial: T;
   readonly noise: Noise;
 }
 
 /** Fits, learns the noise from the held-out residuals, and fits again until the weights no longer matter. */
-export function settle(fit: Fitter, stated: StatedNoise, start: Noise, leastRefits = 0): Judged {
+export function settle<T extends Trial>(fit: Fitter<T>, stated: StatedNoise, start: Noise, leastRefits = 0): Judged<T> {
   let used = start;
   for (let refits = 0; ; refits++) {
     const trial = fit(used.weights);
@@ -37,6 +37,6 @@ function unitOf(used: Noise, learnt: Noise): number {
   return learnt.scale * (usedSum / learntSum || 1);
 }
 
-function inUnits(trial: Trial, unit: number): Trial {
-  return { ...trial, variance: (points) => trial.variance(points).map((variance) => unit * variance) };
+function inUnits<T extends Trial>(trial: T, unit: number): T {
+  return { ...trial, variance: (points: Float64Array) => trial.variance(points).map((variance) => unit * variance) };
 }

@@ -28,7 +28,7 @@ export interface Trial {
 }
 
 /** A model bound to its pairs, with the work that does not depend on the weights already done. */
-export type Fitter = (weights: Float64Array) => Trial;
+export type Fitter<T extends Trial = Trial> = (weights: Float64Array) => T;
 
 /** The least share of a pair's residual that the others must determine; under it, leaving out is rounding error. */
 export const LEAST_FREEDOM = 1e-9;
