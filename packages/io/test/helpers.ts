@@ -23,8 +23,14 @@ export function seededRandom(seed) {
 export function noiseImage(Type, width, height, channelCount = 1, seed = 1) {
   const random = seededRandom(seed);
   const sample = () => (Type.name.startsWith('Float') ? 2 * random() - 0.5 : random() * 256 ** Type.BYTES_PER_ELEMENT);
-  const channels = Array.from({ length: channelCount }, () => Type.from({ length: width * height }, sample));
+  const channels = Array.from({ length: channelCount }, () => new Type(width * height).map(sample));
   return { width, height, channels };
+}
+
+export function joined({ channels }) {
+  const all = new Float64Array(channels.length * channels[0].length);
+  channels.forEach((channel, index) => all.set(channel, index * channel.length));
+  return all;
 }
 
 /** How many samples differ from `expected`, which holds one channel after another. NaN equals NaN. */

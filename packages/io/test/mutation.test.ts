@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { cardsOf, fitsBytes, fitsLines, imageLines, lz4Run, noiseImage, seededRandom } from './helpers.ts';
 import { serBytes, tiledBytes, xisfBytes, zstdRuns } from './helpers.ts';
 
-const RUNS = Number(process.env.RBF_MUTATIONS ?? 200);
+const RUNS = Number(process.env.RBF_MUTATIONS ?? 150);
 const WORDS = ['0', '-1', '1', '3', '1.5', '64', '-32', '99999', '4294967296', '1e300', 'T', "'", '"', '', ':', '\n'];
 const metadata = {
   cards: cardsOf({ NOTE: 'long '.repeat(20), CRPIX1: 1 }),

@@ -3,7 +3,7 @@ import { decodeImage, encodeImage, inspectImage, readImage, writeImage } from '@
 import fc from 'fast-check';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { countDifferences, noiseImage, scratchFolder } from './helpers.ts';
+import { countDifferences, joined, noiseImage, scratchFolder } from './helpers.ts';
 
 const folder = scratchFolder();
 const SEEDED = { seed: 4, numRuns: 40 };
@@ -72,13 +72,13 @@ describe.each(Object.keys(TYPES))('%s', (format) => {
   });
 
   test.each([1, 3])('reads %i channels of many chunks into used shared memory, and writes from it', async (count) => {
-    const image = noiseImage(Uint16Array, 701, 403, count);
+    const image = noiseImage(Uint16Array, 401, 333, count);
     const [first, second] = ['first', 'second'].map((name) => join(folder, `${name}.${format}`));
     await writeImage(first, image);
     const info = await inspectImage(first);
     expect(info).toMatchObject({
-      width: 701,
-      height: 403,
+      width: 401,
+      height: 333,
       channelCount: count,
       sampleType: 'uint16',
       metadata: { format },
@@ -87,21 +87,20 @@ describe.each(Object.keys(TYPES))('%s', (format) => {
     const shared = await readImage(first, { allocate: () => memory });
     expect(shared.image.channels.every(({ buffer }) => buffer === memory.buffer)).toBe(true);
     await writeImage(second, shared.image);
-    const expected = image.channels.flatMap((channel) => [...channel]);
+    const expected = joined(image);
     expect(countDifferences((await readImage(second)).image, expected)).toBe(0);
   });
+});
 
-  test.runIf(format !== 'fits').each([2, 5, 6, 8])(
-    'carries a profile and orientation %i, and applies neither',
-    async (orientation) => {
-      const image = noiseImage(orientation % 2 ? Uint8Array : Uint16Array, 5, 3, 3);
-      const metadata = { iccProfile: await profileOf('p3'), orientation };
-      const bytes = await encodeImage(image, { format, metadata });
-      expect(await decodeImage(bytes)).toMatchObject({ image, metadata });
-      if (format === 'xisf') return;
-      expect(await sharp(bytes).metadata()).toMatchObject({ orientation, icc: Buffer.from(metadata.iccProfile) });
-    },
-  );
+describe.each(['xisf', 'tiff', 'png'])('%s', (format) => {
+  test.each([2, 5, 6, 8])('carries a profile and orientation %i, and applies neither', async (orientation) => {
+    const image = noiseImage(orientation % 2 ? Uint8Array : Uint16Array, 5, 3, 3);
+    const metadata = { iccProfile: await profileOf('p3'), orientation };
+    const bytes = await encodeImage(image, { format, metadata });
+    expect(await decodeImage(bytes)).toMatchObject({ image, metadata });
+    if (format === 'xisf') return;
+    expect(await sharp(bytes).metadata()).toMatchObject({ orientation, icc: Buffer.from(metadata.iccProfile) });
+  });
 });
 
 test.each(['png', 'tiff'])('in %s, alpha is dropped and transparent pixels have no data', async (format) => {

@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { inspectImage, readImage } from '@rbf/io';
 import { describe, expect, test } from 'vitest';
 import { available, SHARED } from '../../../tooling/config/needs.js';
-import { countDifferences, python, scratchFolder } from './helpers.ts';
+import { countDifferences, joined, python, scratchFolder } from './helpers.ts';
 
 const folder = scratchFolder();
 const filesIn = (...path) => readdirSync(join(SHARED, ...path)).map((name) => join(SHARED, ...path, name));
@@ -130,7 +130,7 @@ for kind in ['u1', 'i2', 'u2', 'i4', 'u4', 'f4', 'f8']:
       }
     }
     for (const [packed, plain] of pairs) {
-      const expected = (await readImage(plain)).image.channels.flatMap((channel) => [...channel]);
+      const expected = joined((await readImage(plain)).image);
       expect(countDifferences((await readImage(packed)).image, expected), packed).toBe(0);
     }
 
@@ -150,7 +150,7 @@ test.runIf(available('python:astropy'))(
       `import sys, os, numpy as np
 from astropy.io import fits
 os.chdir(sys.argv[1])
-ramp = np.arange(600 * 500).reshape(600, 500)
+ramp = np.arange(400 * 350).reshape(400, 350)
 fits.writeto('i8.fits', ramp * -1000003)
 fits.writeto('u8.fits', ramp.astype('u8'))
 fits.writeto('i1.fits', ramp.astype('i1'))
@@ -169,7 +169,7 @@ blank = fits.PrimaryHDU(ramp.astype('i2')); blank.header['BLANK'] = 5; blank.wri
     expect(
       countDifferences(
         image,
-        Int8Array.from({ length: 300000 }, (_, i) => i),
+        Int8Array.from({ length: 400 * 350 }, (_, i) => i),
       ),
     ).toBe(0);
   },

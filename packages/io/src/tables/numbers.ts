@@ -9,6 +9,8 @@ const GROUPED: Record<Mark, RegExp> = {
   '.': /^[+-]?[1-9]\d{0,2}([, '’]\d{3})+(\.\d*)?$/,
   ',': /^[+-]?[1-9]\d{0,2}([. '’]\d{3})+(,\d*)?$/,
 };
+/** A number as programs write it, unless it has the three decimals that could be thousands. Most cells are. */
+const PLAIN = /^-?\d{1,20}(\.(\d{1,2}|\d{4,}))?$/;
 /** No image is this many pixels wide, so a coordinate like 123,456 has decimals. */
 const IMPLAUSIBLE_PIXELS = 100_000;
 
@@ -47,6 +49,7 @@ export function numberReader(table: RawTable, coordinates: readonly TableColumn[
 
   /** Null if the cell could be either of two numbers. */
   function spell(cell: string): string | null | undefined {
+    if (PLAIN.test(cell)) return cell;
     const [withPoint, withComma] = [respell(cell, '.'), respell(cell, ',')];
     if (withPoint === undefined || withComma === undefined || withPoint === withComma) return withPoint ?? withComma;
     marks ??= provenMarks(table, coordinates);
@@ -59,6 +62,7 @@ export function numberReader(table: RawTable, coordinates: readonly TableColumn[
     numbers: ({ name, values }) =>
       Float64Array.from(values, (cell, row) => {
         if (typeof cell === 'number') return cell;
+        if (PLAIN.test(cell)) return Number(cell);
         const spelled = spell(cell);
         if (spelled) return parseNumber(spelled) ?? NaN;
         if (MISSING.test(cell)) return NaN;

@@ -6,6 +6,11 @@ export const BLANKS = ' ';
 /** A comma comes late, since it may be the decimal mark between any of those before it. */
 export const SEPARATORS: readonly string[] = ['\t', ';', '|', ',', BLANKS];
 
+/** Such as #N/A, #DIV/0! and #NAME?, in any language. A row that begins with one is no comment. */
+const SPREADSHEET_ERROR = /^#(N\/[ABD]|NV|[¡¿]?[\p{Lu}/0]+[!?])$/u;
+/** A drawn line, or a Markdown fence. */
+const RULE = /^([-=:+| ]*|```\w*)$/;
+
 export interface Row {
   /** From 1. */
   readonly line: number;
@@ -21,17 +26,23 @@ export function splitRows(text: string, separator: string, preview?: number): Ro
   const rows: Row[] = [];
   let line = 1;
   for (const record of records) {
-    const cells = record.map((cell) => cell.trim().replace(/^"(.*)"$/, '$1'));
+    const cells = record.map(unquoted);
     // "#" alone is also the usual name for a column of row numbers.
-    const isComment = cells[0]?.startsWith('#') && !(cells[0] === '#' && separator !== BLANKS);
+    const isCell = SPREADSHEET_ERROR.test(cells[0]) || (cells[0] === '#' && separator !== BLANKS);
+    const isComment = cells[0]?.startsWith('#') && !isCell;
     if (isComment) cells[0] = cells[0].replace(/^#+\s*/, '');
     if (isComment && cells[0] === '') cells.shift();
     while (cells.at(-1) === '') cells.pop();
-    const isRule = cells.every((cell) => /^[-=:+| ]*$/.test(cell));
+    const isRule = cells.every((cell) => RULE.test(cell));
     if (!isRule) rows.push({ line, cells, isComment });
     line += linesIn(record);
   }
   return rows;
+}
+
+function unquoted(cell: string): string {
+  const text = cell.trim();
+  return text.startsWith('"') ? text.replace(/^"(.*)"$/, '$1') : text;
 }
 
 function linesIn(record: readonly string[]): number {

@@ -7,6 +7,8 @@ import { badTable, quote, type RawTable } from './table.ts';
 const PREVIEW_LINES = 1000;
 const MAX_COLUMNS = 2000;
 const UNIT = /^[([]?(px|pix|pixels?|deg)[)\]]?$/i;
+/** The label of a row that a spreadsheet adds under a table. */
+const SUMMARY = /^((grand )?totals?|sum|average|mean):?$/i;
 
 /** A table from CSV in its many forms, or from SExtractor's text. */
 export function parseTextTable(text: string): RawTable {
@@ -16,10 +18,12 @@ export function parseTextTable(text: string): RawTable {
   const header = described ? undefined : findHeader(rows);
   const firstLine = header ? header.line + 1 : described ? 0 : firstDataLine(rows);
   // Files that were joined repeat their header.
-  const data = rows.filter(
-    ({ line, cells, isComment }) => line >= firstLine && !isComment && cells.join() !== header?.cells.join(),
-  );
+  const isHeader = (cells: readonly string[]): boolean => cells.every((cell, index) => cell === header?.cells[index]);
+  const data = rows.filter(({ line, cells, isComment }) => line >= firstLine && !isComment && !isHeader(cells));
   if (header && data[0]?.cells.some((cell) => UNIT.test(cell)) && !data[0].cells.some(isNumber)) data.shift();
+  while (data.length > 1 && SUMMARY.test(data[data.length - 1].cells[0])) data.pop();
+  const hidden = data.length === 0 && header && rows.find((row) => row.line > header.line && hasNumbers(row));
+  if (hidden) throw badTable(`has only comments from line ${hidden.line} on. Remove the "#" that starts each row.`);
   const names = described ?? header?.cells ?? data[0].cells.map(() => '');
   if (names.length > MAX_COLUMNS) throw badTable(`has ${names.length} columns and the limit is ${MAX_COLUMNS}.`);
 
@@ -52,8 +56,12 @@ function sextractorNames(text: string): string[] | undefined {
   return isCatalogue ? filled : undefined;
 }
 
-function isData({ cells, isComment }: Row): boolean {
-  return !isComment && cells.filter(isNumber).length >= Math.min(2, cells.length);
+function isData(row: Row): boolean {
+  return !row.isComment && hasNumbers(row);
+}
+
+function hasNumbers({ cells }: Row): boolean {
+  return cells.filter(isNumber).length >= Math.min(2, cells.length);
 }
 
 /** The last line that names x and y above the numbers, since a title may name them too. It may be a comment. */
