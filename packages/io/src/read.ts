@@ -5,7 +5,7 @@ import { Refusal } from './errors.ts';
 import { openDecoder } from './open.ts';
 import { SAMPLE_TYPES } from './samples.ts';
 import { withSource } from './source.ts';
-import type { Decoder, ImageFile, ImageInfo } from './types.ts';
+import type { DecodeOptions, Decoder, ImageFile, ImageInfo } from './types.ts';
 
 export interface InspectOptions {
   /** The pattern of the first stored cell of a one-channel image, or 'none'. Default: what the header says. */
@@ -20,6 +20,8 @@ export interface ReadOptions extends InspectOptions {
    * need not be cleared. The channels lie in it one after another. Default: new memory.
    */
   readonly allocate?: (byteLength: number) => Uint8Array;
+  /** The only rows that are needed, each band without its end. Plain FITS skips the others and leaves them unset. */
+  readonly rows?: DecodeOptions['rows'];
   /** For SER files whose flag is wrong. Default: the flag as capture programs use it, 0 for little-endian. */
   readonly serByteOrder?: 'little' | 'big';
 }
@@ -59,14 +61,14 @@ function describe(decoder: Decoder, options: InspectOptions): ImageInfo {
 }
 
 async function readFrame(decoder: Decoder, options: ReadOptions): Promise<ImageFile> {
-  const { frame = 0, serByteOrder, allocate = (byteLength) => new Uint8Array(byteLength) } = options;
+  const { frame = 0, rows, serByteOrder, allocate = (byteLength) => new Uint8Array(byteLength) } = options;
   const info = describe(decoder, options);
   const { width, height, bayer, frameCount, metadata } = info;
   if (!Number.isInteger(frame) || frame < 0 || frame >= frameCount) {
     throw new Refusal('unsupported', `has no frame ${frame}. Choose one from 0 to ${frameCount - 1}.`);
   }
   const channels = channelsIn(allocate(info.byteLength), info);
-  await decoder.decode(channels, { frame, serByteOrder });
+  await decoder.decode(channels, { frame, rows, serByteOrder });
   const cards = [...metadata.cards, ...((await decoder.frameCards?.(frame)) ?? [])];
   return { image: { width, height, channels, ...(bayer && { bayer }) }, metadata: { ...metadata, cards } };
 }

@@ -67,6 +67,8 @@ export interface Decoder extends Size {
 
 export interface DecodeOptions {
   readonly frame: number;
+  /** Other rows may be left unset. */
+  readonly rows?: readonly (readonly [from: number, to: number])[];
   readonly serByteOrder?: 'little' | 'big';
 }
 

@@ -55,10 +55,15 @@ async function openImage(source: Source, hdu: Hdu, { axes, isTiled, inherited }:
     frameCount,
     sampleType: encoding.sampleType,
     metadata: { format: 'fits', cards, ...encoding.metadata },
-    async decode(channels, { frame }) {
+    async decode(channels, { frame, rows = [[0, height]] }) {
       if (readTiles) return readTiles(channels, frame * channelCount);
       for (const [index, channel] of channels.entries()) {
-        await readPlane(source, hdu.dataStart + (frame * channelCount + index) * planeBytes, encoding, channel);
+        const planeStart = hdu.dataStart + (frame * channelCount + index) * planeBytes;
+        for (const band of rows) {
+          const [from, to] = band.map((row) => Math.max(0, Math.ceil(row)));
+          const part = channel.subarray(from * width, to * width);
+          await readPlane(source, planeStart + from * (planeBytes / height), encoding, part);
+        }
       }
     },
   };

@@ -61,6 +61,11 @@ export class Flight {
     this.#options.onStage?.(stage);
   }
 
+  /** The frame's pixels, if they are the last that were read. */
+  peek(frame: Frame): Image | undefined {
+    return this.#held?.frame === frame ? this.#held.file.image : undefined;
+  }
+
   /** The pixels stay good until another frame is read. */
   async read(frame: Frame): Promise<ImageFile> {
     if (this.#held?.frame === frame) return this.#held.file;

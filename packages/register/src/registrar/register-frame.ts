@@ -85,6 +85,8 @@ async function complete(
       );
     }
     if (output !== undefined) await saveRecord(output, record);
+    const held = flight.peek(frame);
+    if (held) await draft.passErrors(() => options.onFrame?.(record, held));
     if (rendering && onPixels) {
       const pixels = { record, image: rendering.image, metadata: rendering.metadata };
       const { image } = await flight.read(frame);
