@@ -1,12 +1,11 @@
 // Recursive factorisations of row-major matrices: halving leaves nearly all the work to the matrix product.
 // Strides are in bytes, and wrap around, so a negative one walks backwards.
 import { multiplyAdd } from './multiply';
+import { subtractProduct } from './update';
 import { addScaled, at, dot, put } from './vectors';
 
 /** Rows that are finished before the rest is updated: the depth at which the product runs fastest. */
 const PANEL_ROWS = 256;
-/** The width of the blocks in which a triangle's diagonal is covered. Work under the diagonal is wasted. */
-const DIAGONAL_BLOCK = 32;
 /** Up to this many rows, plain row operations beat the product's set-up. */
 const FEW_ROWS = 8;
 
@@ -42,29 +41,9 @@ export function solveTriangle(
   solveTriangle(t + lead * (tRow + tColumn), tRow, tColumn, hasDiagonal, size - lead, b + lead * bRow, bRow, columns);
 }
 
-/** The upper triangle of C loses that of A · B. Entries just under the diagonal are overwritten. */
-function subtractTriangle(a: usize, b: usize, bRow: usize, c: usize, cRow: usize, size: i32, depth: i32): void {
-  const lead = size <= DIAGONAL_BLOCK ? size : leadingPart(size);
-  if (lead === size) return multiplyAdd(a, depth * 8, 8, b, bRow, c, cRow, size, size, depth, -1);
-  subtractTriangle(a, b, bRow, c, cRow, lead, depth);
-  multiplyAdd(a, depth * 8, 8, b + lead * 8, bRow, c + lead * 8, cRow, lead, size - lead, depth, -1);
-  subtractTriangle(a + lead * depth * 8, b + lead * 8, bRow, c + lead * (cRow + 8), cRow, size - lead, depth);
-}
-
-/** The upper triangle of C loses that of Aᵀ · B, both `depth` x `size`. `work` holds as many numbers as A. */
-export function subtractProduct(a: usize, b: usize, c: usize, stride: usize, size: i32, depth: i32, work: usize): void {
-  // A is turned so that the product reads it along memory, a cache line of columns at a time.
-  for (let first = 0; first < size; first += 8) {
-    for (let k = 0; k < depth; k++) {
-      for (let i = first; i < min(size, first + 8); i++) put(work, i * depth + k, at(a + k * stride, i));
-    }
-  }
-  subtractTriangle(work, b, stride, c, stride, size, depth);
-}
-
 /** How many numbers `factorCholesky` needs as work space. */
 export function choleskyWork(size: i32): i32 {
-  return size * min(size, PANEL_ROWS);
+  return (size + 3) * min(size, PANEL_ROWS);
 }
 
 /** Turns the upper triangle of A into U with UᵀU = A. False if A is not positive definite. */

@@ -1,6 +1,7 @@
 export { symmetricEigen } from './eigen';
-export { addSymmetricProduct, choleskyWork, factorCholesky, factorLu, solveTriangle, subtractProduct } from './factor';
+export { addSymmetricProduct, choleskyWork, factorCholesky, factorLu, solveTriangle } from './factor';
 export { multiplyAdd } from './multiply';
+export { subtractProduct } from './update';
 
 /** Memory from here up belongs to the caller. */
 export function heapBase(): usize {

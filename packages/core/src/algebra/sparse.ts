@@ -38,10 +38,10 @@ export class TriangleBuilder implements SparseTriangle {
 }
 
 /** An entry of the factor under this share of its two pivots' mean is dropped. Less fills memory; more costs steps. */
-const DROP_TOLERANCE = 1e-3;
+const DROP_TOLERANCE = 1e-6;
 /** The iteration ends when the residual's length has fallen to this share. */
 const SETTLED = 1e-13;
-/** About ten steps are usual. A matrix that needs this many is singular for all purposes. */
+/** A few steps are usual. A matrix that needs this many is singular for all purposes. */
 const MOST_STEPS = 1000;
 
 /**

@@ -20,7 +20,7 @@ function solveDefinite(system: System, sides: Matrix): Solution | undefined {
   const q = transpose(basis).data;
   const scale = gramScale(system);
 
-  const workSize = Math.max(reserve().engine.choleskyWork(count), 2 * q.length);
+  const workSize = Math.max(reserve().engine.choleskyWork(count), 4 * terms * (count + 3));
   const { engine, arrays } = reserve(count * count, 3 * q.length, rest.data.length, workSize);
   const [matrix, qgq, solved, work] = arrays;
   const [address, stride] = [matrix.byteOffset, 8 * count];
