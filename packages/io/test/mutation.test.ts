@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { cardsOf, fitsBytes, fitsLines, imageLines, lz4Run, noiseImage, seededRandom } from './helpers.ts';
 import { serBytes, tiledBytes, xisfBytes, zstdRuns } from './helpers.ts';
 
-const RUNS = Number(process.env.RBF_MUTATIONS ?? 150);
+const RUNS = Number(process.env.RBF_MUTATIONS ?? 200);
 const WORDS = ['0', '-1', '1', '3', '1.5', '64', '-32', '99999', '4294967296', '1e300', 'T', "'", '"', '', ':', '\n'];
 const metadata = {
   cards: cardsOf({ NOTE: 'long '.repeat(20), CRPIX1: 1 }),
@@ -30,7 +30,15 @@ const RICE = Buffer.from([0, 0, 0, 9, 0x1f, ...Array(30).fill(0xb7)]);
 const IMAGES = {
   fits: encoded('fits', 3),
   'scaled fits': () => fitsBytes(imageLines(64, 2, 2, { BZERO: 5, BSCALE: 1, BAYERPAT: 'RGGB' }), Buffer.alloc(32, 1)),
-  gzip: async () => gzipSync(await IMAGES.fits()),
+  // With the file's name, as gzip writes it. The checksum refuses a change almost anywhere else.
+  async gzip() {
+    const stream = gzipSync(await IMAGES.fits()).fill(8, 3, 4);
+    return Buffer.concat([
+      stream.subarray(0, 10),
+      Buffer.from('Light_M31_120s_Bin1_gain100_0001.fits\0'),
+      stream.subarray(10),
+    ]);
+  },
   'gzip tiles': () => tiledBytes(gzipSync(Buffer.alloc(80, 3)), 8, 5, { ZCMPTYPE: 'GZIP_2', ZBITPIX: 16 }),
   'rice tiles': () => tiledBytes(RICE, 6, 5, { ZCMPTYPE: 'RICE_1', ZBITPIX: 32, ZNAME1: 'BYTEPIX', ZVAL1: 4 }),
   'dithered tiles': () =>
