@@ -115,6 +115,7 @@ test('executeOn makes windows: a registered frame, a mosaic, or its two halves',
     P.referenceImage = a.mainView.id;
     out.ok = [P.RegisterMatch, P.RegisterUnion, P.RegisterUnionSeparate, P.OutputMatrix].map(function (mode) {
       P.mode = mode;
+      P.rigidTransformations = mode != P.RegisterMatch;
       return P.executeOn(b.mainView, false);
     });
     out.ids = ImageWindow.windows.slice(2).map(function (w) { w.saveAs(HERE + "/" + w.mainView.id + ".xisf"); return w.mainView.id; });`);

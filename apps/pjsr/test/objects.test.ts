@@ -136,6 +136,18 @@ test('windows open, keep their keywords, change format and save', async () => {
   expect((await readImage(`${folder}/c.tif`)).image.channels[0]).toEqual(Float32Array.of(0.2, 1));
 });
 
+test('BAYERPAT makes a mosaic, and nothing else does', async () => {
+  await observe(`
+    var window = new ImageWindow(4, 4, 1, 16, false);
+    window.keywords = [new FITSKeyword("BAYERPAT", "'GRBG'")];
+    window.saveAs(HERE + "/mosaic.fits");
+    window = ImageWindow.open(HERE + "/mosaic.fits")[0];
+    window.keywords = [];
+    window.saveAs(HERE + "/grey.fits");`);
+  expect((await readImage(`${folder}/mosaic.fits`)).image.bayer).toBe('GRBG');
+  expect((await readImage(`${folder}/grey.fits`)).image.bayer).toBeUndefined();
+});
+
 test('files and folders', async () => {
   const out = await observe(`
     var D = HERE + "/files [1]", f = new File;

@@ -1,4 +1,5 @@
 export { writeFileAtomic } from './atomic.ts';
+export { isBayerPattern, mosaicFromCards } from './bayer.ts';
 export { cardNumber, cardValue } from './cards.ts';
 export { convertImage, type ConvertOptions, judgeWhite } from './convert.ts';
 export { FileError, type FileErrorCode, namingFile } from './errors.ts';

@@ -153,7 +153,7 @@ function products(
 
 function report(name: string, { registration, output }: Aligned, { homographyOnly }: Plan): void {
   const { pairs, model, quality, warnings } = registration;
-  const pixels = (length: number): string => `${Number(length.toPrecision(2))} px`;
+  const pixels = (length: number): string => `${length.toFixed(3)} px`;
   const fit = homographyOnly ? 'homography' : `${model}, expected error ${pixels(quality.expectedError)}`;
   warn(`${name}: ${pairs} stars, ${fit}${output && ` -> ${output}`}`);
   for (const warning of warnings) warn(`${name}: ${warning}`);

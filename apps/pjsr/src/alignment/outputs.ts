@@ -2,10 +2,11 @@ import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { formatOfName, type ImageFile, imageStem, nameForFormat, outputType } from '@rbf/io';
 import type { ModelJson } from '@rbf/register';
+import { ask } from '../host/channel.ts';
 import { File } from '../objects/file.ts';
 import { ImageWindow } from '../objects/window.ts';
 import { fullPath } from '../paths.ts';
-import { call } from '../runtime.ts';
+import { call, job } from '../runtime.ts';
 import type { Source } from './sources.ts';
 
 export interface Naming {
@@ -40,7 +41,7 @@ export class Outputs {
     this.#kept = new Set(inputs.filter(({ isFile }) => isFile).map(({ name }) => identityOf(name)));
   }
 
-  /** Gives the path, or the new window's identifier. */
+  /** Takes the result's pixels over. Gives the path, or the new window's identifier. */
   put(result: ImageFile, source: Source, suffixes: { readonly file: string; readonly window: string }): string {
     if (!source.isFile) {
       const window = ImageWindow.holding(result, source.name + suffixes.window);
@@ -50,7 +51,7 @@ export class Outputs {
     const { image, metadata } = result;
     const extension = this.#extension || File.extractExtension(nameForFormat(source.name, outputType(metadata).format));
     const path = this.#pathFor(source.name, suffixes.file, extension);
-    call('writeImage', path, image, { metadata, sampleType: metadata.sampleType });
+    ask(job.channel, ['writeImage', path, image, { metadata, sampleType: metadata.sampleType }], image);
     this.#kept.add(identityOf(path));
     return path;
   }

@@ -1,6 +1,6 @@
 import { warnOnce } from '../objects/console.ts';
 
-/** A parameter's table is filled by the process, never by the script. */
+/** These tables are filled by the process, so they are no parameters. */
 const RESULTS = ['outputData', 'results'];
 
 /** What all processes share. A process's parameters are its own fields, and their first values are the defaults. */

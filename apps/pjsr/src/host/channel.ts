@@ -1,4 +1,6 @@
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import type { Image } from '@rbf/core';
+import type { ImageFile } from '@rbf/io';
 import { messageOf } from '../script-error.ts';
 import type { Services } from './services.ts';
 
@@ -14,12 +16,17 @@ export interface Channel {
 type Request = [name: keyof Services, ...parameters: unknown[]];
 type Reply = { value: unknown } | { error: string };
 
+/** Handing a frame's memory over costs nothing, while copying it costs as much as resampling it. */
+function buffersOf(image?: Image): ArrayBuffer[] {
+  return [...new Set(image?.channels.map(({ buffer }) => buffer as ArrayBuffer))];
+}
+
 /** The main thread's end. */
 export function serve({ port, flag }: Channel, services: Services): void {
   async function answer([name, ...parameters]: Request): Promise<void> {
     try {
       const value = await (services[name] as (...parameters: unknown[]) => unknown)(...parameters);
-      port.postMessage({ value } satisfies Reply);
+      port.postMessage({ value } satisfies Reply, name === 'readImage' ? buffersOf((value as ImageFile).image) : []);
     } catch (error) {
       port.postMessage({ error: messageOf(error) } satisfies Reply);
     }
@@ -29,10 +36,10 @@ export function serve({ port, flag }: Channel, services: Services): void {
   port.on('message', (request: Request) => void answer(request));
 }
 
-/** The script's end. */
-export function ask({ port, flag }: Channel, request: Request): unknown {
+/** The script's end. The pixels of `gift` leave this thread. */
+export function ask({ port, flag }: Channel, request: Request, gift?: Image): unknown {
   Atomics.store(flag, 0, 0);
-  port.postMessage(request);
+  port.postMessage(request, buffersOf(gift));
   // A wake-up may be a late one, meant for the request before.
   while (Atomics.load(flag, 0) === 0) Atomics.wait(flag, 0, 0);
   const reply = receiveMessageOnPort(port)?.message as Reply;

@@ -3,7 +3,7 @@ import { call } from '../runtime.ts';
 import { reportingFailure } from './console.ts';
 import { ColorSpace } from './constants.ts';
 import type { Image } from './image.ts';
-import { cardFromKeyword, type FITSKeyword, keywordFromCard } from './keywords.ts';
+import { cardFromKeyword, type FITSKeyword, keywordFromCard, withMosaicOf } from './keywords.ts';
 import { converted, formatOfType, normalised, sampleFormat, type SampleFormat } from './samples.ts';
 import { saveImage } from './window.ts';
 
@@ -81,7 +81,10 @@ export class FileFormatInstance {
   writeImage(image: Image): boolean {
     const sampleType = (this.#format ?? image.format).type;
     const metadata = { format: 'xisf', sampleType, cards: this.keywords.map(cardFromKeyword) } as const;
-    return saveImage(this.#path(), { image: converted(image.pixels, sampleType), metadata });
+    return saveImage(this.#path(), {
+      image: withMosaicOf(metadata.cards, converted(image.pixels, sampleType)),
+      metadata,
+    });
   }
 
   close(): boolean {

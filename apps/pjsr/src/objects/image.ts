@@ -84,8 +84,7 @@ export class Image extends Raster {
   assign(source: Image, ...part: Part): void {
     const region = source.region(...part);
     const { rect, channels } = region;
-    const bayer = rect.area === source.numberOfPixels ? source.pixels.bayer : undefined;
-    const copy = imageOf({ ...blank(rect.width, rect.height, channels.length, this.format), bayer });
+    const copy = imageOf(blank(rect.width, rect.height, channels.length, this.format));
     source.visit(region, (x, y, c) =>
       copy.setSample(source.sample(x, y, c), x - rect.x0, y - rect.y0, c - channels[0]),
     );

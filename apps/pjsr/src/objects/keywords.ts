@@ -1,4 +1,5 @@
-import { type Card, cardNumber } from '@rbf/io';
+import type { Image as Pixels } from '@rbf/core';
+import { type Card, cardNumber, isBayerPattern, mosaicFromCards } from '@rbf/io';
 
 /** One header card. Its value is text as FITS spells it: `'M 31'`, `T` or `1.5`. */
 export class FITSKeyword {
@@ -67,4 +68,10 @@ export function cardFromKeyword(given: FITSKeyword): Card {
   if (keyword.isNumeric) return { key, comment, value: keyword.numericValue, literal: value };
   if (keyword.isBoolean) return { key, comment, value: value === 'T' };
   return { key, comment, value: keyword.isNull ? null : keyword.strippedValue };
+}
+
+/** To a script, a colour mosaic is a grey image with BAYERPAT among its keywords. */
+export function withMosaicOf(cards: readonly Card[], pixels: Pixels): Pixels {
+  const pattern = pixels.channels.length === 1 ? (mosaicFromCards(cards, pixels.height) ?? '') : '';
+  return { ...pixels, bayer: isBayerPattern(pattern) ? pattern : undefined };
 }

@@ -4,7 +4,7 @@ import { call, engine } from '../runtime.ts';
 import { nothing, reportingFailure } from './console.ts';
 import { File } from './file.ts';
 import { Image } from './image.ts';
-import { cardFromKeyword, type FITSKeyword, keywordFromCard } from './keywords.ts';
+import { cardFromKeyword, type FITSKeyword, keywordFromCard, withMosaicOf } from './keywords.ts';
 import { converted, normalised, sampleFormat } from './samples.ts';
 
 const windows: ImageWindow[] = [];
@@ -113,7 +113,10 @@ export class ImageWindow {
   static holding({ image, metadata }: ImageFile, id: string): ImageWindow {
     const window = new ImageWindow(1, 1, 1, 32, true, false, id);
     window.mainView.image.pixels = image;
-    window.#metadata = metadata;
+    // XISF can declare a mosaic without the keyword.
+    const isUndeclared = image.bayer && !withMosaicOf(metadata.cards, image).bayer;
+    const cards = isUndeclared ? [...metadata.cards, { key: 'BAYERPAT', value: image.bayer }] : metadata.cards;
+    window.#metadata = { ...metadata, cards };
     return window;
   }
 
@@ -159,7 +162,10 @@ export class ImageWindow {
   get file(): ImageFile {
     if (this.isNull) throw new Error('This window is null: it was closed, or never opened.');
     const { pixels, format } = this.mainView.image;
-    return { image: pixels, metadata: { ...this.#metadata, sampleType: format.type } };
+    return {
+      image: withMosaicOf(this.#metadata.cards, pixels),
+      metadata: { ...this.#metadata, sampleType: format.type },
+    };
   }
 
   /** The extension chooses the format. Nothing is asked: a file that is there is replaced. */
