@@ -78,7 +78,15 @@ export async function render(flight: Flight, frame: Frame, job: RenderJob, optio
 
   const size = { width: source.image.width, height: source.image.height };
   const baked = await flight.run('bake', { warp, channelWarps }, grid, size, into.length);
-  const shared = { interpolation, clamp, conserveFlux, into, gain, coverage, fill: options.fill === 'nan' ? NaN : 0 };
+  const shared = {
+    interpolation: isCopy(job) ? ('nearest' as const) : interpolation,
+    clamp,
+    conserveFlux,
+    into,
+    gain,
+    coverage,
+    fill: options.fill === 'nan' ? NaN : 0,
+  };
   const bands = splitRows(height, flight.threads > 1 ? BANDS_PER_THREAD * flight.threads : 1, BAND_ROWS);
   await allEnded(bands.map((rows) => flight.run('resampleBand', source.image, baked, { ...shared, rows })));
 
@@ -110,6 +118,12 @@ export async function writeRendering(
     );
   }
   await allEnded(writes);
+}
+
+/** Where every output pixel falls on an input pixel, all kernels give the same, and the cheapest will do. */
+function isCopy({ warp, channelWarps, grid: { origin = [0, 0], scale = 1 } }: RenderJob): boolean {
+  const isIdentity = warp.type === 'linear' && warp.matrix.every((entry, i) => entry === (i % 4 === 0 ? 1 : 0));
+  return isIdentity && !channelWarps && scale === 1 && origin.every(Number.isInteger);
 }
 
 interface SamplePlan {

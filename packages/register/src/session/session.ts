@@ -6,11 +6,11 @@ import { exposureTime, identityOf, type MeasuredFrame } from '../registrar/frame
 import type { FrameOptions } from '../registrar/options.ts';
 import type { FrameResult } from '../registrar/register-frame.ts';
 import { Registrar } from '../registrar/registrar.ts';
-import { chooseReference } from './choose-reference.ts';
 import type { Listed, SessionInput } from './inputs.ts';
 import { throughNeighbours } from './neighbours.ts';
 import { checkSessionOptions, type SessionOptions, type SessionResult } from './options.ts';
 import { type Plan, planSession } from './plan.ts';
+import { findReference, type Start } from './start.ts';
 
 /**
  * Registers files and folders into an output folder, and writes its `report.json`. A bad frame is refused and the others
@@ -24,13 +24,10 @@ export async function registerSession(
   const registrar = options.registrar ?? new Registrar(options);
   try {
     const plan = await planSession(inputs, options);
-    const { frames, own, skipped } = plan;
+    const { own, skipped } = plan;
     options.onEvent?.({ type: 'listed', frames: own.length, skipped });
-    const measured = new Map<Listed, MeasuredFrame>();
     const chosen = options.reference === undefined;
-    const reference = await (options.reference === undefined
-      ? chooseReference(registrar, frames, measured, options)
-      : registrar.loadReference(options.reference, options));
+    const { reference, measured } = await findReference(registrar, plan, options);
     options.onEvent?.({ type: 'reference', reference: addressOf(reference), stars: reference.stars.count, chosen });
 
     const results = await registerAll({ ...plan, registrar, reference, measured }, options);
@@ -42,10 +39,8 @@ export async function registerSession(
   }
 }
 
-interface Session extends Plan {
+interface Session extends Plan, Start {
   readonly registrar: Registrar;
-  readonly reference: MeasuredFrame;
-  readonly measured: ReadonlyMap<Listed, MeasuredFrame>;
 }
 
 async function registerAll(session: Session, options: SessionOptions): Promise<FrameResult[]> {
@@ -55,8 +50,8 @@ async function registerAll(session: Session, options: SessionOptions): Promise<F
   const signal = AbortSignal.any([failure.signal, ...(options.signal ? [options.signal] : [])]);
   const isOwn = new Set(own);
 
-  const register = (index: number, extra: FrameOptions): Promise<FrameResult> =>
-    registrar.register(measured.get(frames[index]) ?? addressOf(frames[index]), reference, {
+  const register = async (index: number, extra: FrameOptions): Promise<FrameResult> =>
+    registrar.register((await measured.get(frames[index])) ?? addressOf(frames[index]), reference, {
       ...options,
       signal,
       name: names[index],
