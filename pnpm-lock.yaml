@@ -270,6 +270,21 @@ importers:
         specifier: ^8.76.0
         version: 8.76.0(eslint@9.39.5)(typescript@5.9.3)
 
+  tooling/demo:
+    dependencies:
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@rbf/io':
+        specifier: workspace:^
+        version: link:../../packages/io
+      '@rbf/register':
+        specifier: workspace:^
+        version: link:../../packages/register
+      '@rbf/sky':
+        specifier: workspace:^
+        version: link:../sky
+
   tooling/sky: {}
 
 packages:
