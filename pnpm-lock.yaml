@@ -44,6 +44,9 @@ importers:
       '@rbf/detect':
         specifier: workspace:^
         version: link:../../packages/detect
+      '@rbf/editor':
+        specifier: workspace:^
+        version: link:../editor
       '@rbf/io':
         specifier: workspace:^
         version: link:../../packages/io

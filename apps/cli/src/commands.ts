@@ -14,6 +14,8 @@ export const COMMANDS: Record<string, Entry> = {
   map: { summary: 'take points between a frame and its reference', load: () => import('./commands/map.ts') },
   stars: { summary: 'print the stars of an image', load: () => import('./commands/stars.ts') },
   match: { summary: 'pair the stars of two images or tables', load: () => import('./commands/match.ts') },
+  warp: { summary: 'warp any picture by a table of landmarks', load: () => import('./commands/warp.ts') },
+  edit: { summary: 'place landmarks by eye, in the browser', load: () => import('./commands/edit.ts') },
   script: { summary: 'run a PixInsight script', load: () => import('./commands/script.ts') },
   install: { summary: 'add rbf to another program', load: () => import('./commands/install.ts') },
 };

@@ -1,4 +1,4 @@
-import { MODEL_NAMES } from '@rbf/core';
+import { MODEL_NAMES, type Width } from '@rbf/core';
 import type { PixelOptions } from '@rbf/register';
 import { INTERPOLATIONS } from '@rbf/resample';
 import { type Command, InvalidArgumentError, Option } from 'commander';
@@ -26,6 +26,15 @@ export function positiveNumber(text: string): number {
 
 export function positiveInteger(text: string): number {
   return numberThat(text, (value) => value > 0 && Number.isInteger(value), 'a whole number from 1 up');
+}
+
+export function nonNegativeNumber(text: string): number {
+  return numberThat(text, (value) => value >= 0, 'a number from 0 up');
+}
+
+/** Pixels, or spacings as in `3x`. */
+export function kernelWidth(text: string): Width {
+  return /x$/i.test(text) ? `${positiveNumber(text.slice(0, -1))}x` : positiveNumber(text);
 }
 
 function numberThat(text: string, isGood: (value: number) => boolean, wanted: string): number {
@@ -60,12 +69,8 @@ export function addFitFlags(command: Command): void {
   command
     .optionsGroup('Model (by default, whichever predicts the stars best):')
     .addOption(choice('--model <name>', 'a linear model alone, or a kernel on top of one', ['auto', ...MODEL_NAMES]))
-    .option('--width <size>', "the kernel's width in pixels, or in star spacings as in 3x", (text) =>
-      /x$/i.test(text) ? `${positiveNumber(text.slice(0, -1))}x` : positiveNumber(text),
-    )
-    .option('--smoothing <lambda>', 'from 0, which follows the stars most closely', (text) =>
-      numberThat(text, (value) => value >= 0, 'a number from 0 up'),
-    );
+    .option('--width <size>', "the kernel's width in pixels, or in star spacings as in 3x", kernelWidth)
+    .option('--smoothing <lambda>', 'from 0, which follows the stars most closely', nonNegativeNumber);
 }
 
 export function addPixelFlags(command: Command): void {

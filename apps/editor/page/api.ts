@@ -19,8 +19,8 @@ export async function fetchPicture(path: string, info: PictureInfo, stretched: b
   return new Pyramid(new Uint8Array(await response.arrayBuffer()), info);
 }
 
-/** Resolves with the names of the files that were written. */
-export async function saveDraft(draft: Draft): Promise<string[]> {
+/** Resolves with what to tell the user. */
+export async function saveDraft(draft: Draft): Promise<string> {
   const headers = { 'Content-Type': 'application/json' };
-  return (await ask('save', { method: 'POST', headers, body: JSON.stringify(draft) })).json() as Promise<string[]>;
+  return (await ask('save', { method: 'POST', headers, body: JSON.stringify(draft) })).json() as Promise<string>;
 }

@@ -100,9 +100,9 @@ export class Commands {
     const rescue = byId<HTMLAnchorElement>('rescue');
     rescue.hidden = true;
     try {
-      const names = await saveDraft(draft);
+      const report = await saveDraft(draft);
       this.#saved = draft;
-      return `Saved ${names.join(', ')}.${draft === this.#editing.draft ? '' : ' Your latest change is not in them.'}`;
+      return draft === this.#editing.draft ? report : `${report} Your latest change is not saved.`;
     } catch (error) {
       // The landmarks are the user's work. They can still leave through the browser.
       rescue.onclick = () => {

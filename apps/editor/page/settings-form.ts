@@ -1,5 +1,5 @@
 import { LINEAR_PARTS, type LinearPart, MODEL_NAMES, type ModelName, type Width } from '@rbf/core';
-import { DEFAULT_MODEL } from '../src/landmark-warp.ts';
+import { DEFAULT_MODEL, isLinear } from '../src/landmark-warp.ts';
 import { byId, onClick, setText } from './dom.ts';
 import type { Editing } from './editing.ts';
 
@@ -69,13 +69,13 @@ function parseDial(dial: Dial, typed: string): Width | undefined | null {
 
 export function showSettings({ draft, selected }: Editing): void {
   const { model = DEFAULT_MODEL, linear = '' } = draft.settings;
-  const isLinear = (LINEAR_PARTS as readonly string[]).includes(model);
+
   byId('model').value = model;
-  Object.assign(byId('linear'), { value: linear, disabled: isLinear });
+  Object.assign(byId('linear'), { value: linear, disabled: isLinear(model) });
 
   for (const dial of Object.keys(DIALS) as Dial[]) {
     const value = draft.settings[dial];
-    const disabled = isLinear || (dial === 'width' && model === 'thin-plate');
+    const disabled = isLinear(model) || (dial === 'width' && model === 'thin-plate');
     const slider = byId(`${dial}-slider`);
     show(byId(dial), String(value ?? ''), disabled);
     slider.disabled = disabled;

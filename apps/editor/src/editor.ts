@@ -1,13 +1,13 @@
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { FitError, type Image, type Pairs } from '@rbf/core';
-import { formatOfName, imageStem, nameForFormat, readImage, readLandmarks, writeFileAtomic } from '@rbf/io';
+import { FileError, formatOfName, imageStem, nameForFormat, readImage, readLandmarks, writeFileAtomic } from '@rbf/io';
 import { displayBytes, needsStretch, orientationOf } from './display.ts';
 import { type Job, type JobOptions, openJob } from './job.ts';
 import { fitBackward } from './landmark-warp.ts';
 import { readSettings } from './model-file.ts';
-import { parseDraft } from './parse-draft.ts';
+import { parseDraft, parseJson } from './parse-draft.ts';
 import { type Draft, type Landmark, landmarksCsv, pairsOf, type Start } from './protocol.ts';
 import { type LocalServer, refusal, type Reply, serveLocally } from './server.ts';
 import { writeWarped } from './warp-picture.ts';
@@ -20,7 +20,7 @@ const PAGE_FILES = [
   { path: 'main.js', name: 'main.js', type: 'text/javascript; charset=utf-8' },
 ];
 
-export interface EditorOptions extends Pick<JobOptions, 'image' | 'reference'> {
+export interface EditorOptions extends Pick<JobOptions, 'image' | 'reference' | 'force'> {
   /** Default: `<stem>_warped` in the working folder, in the picture's format; a JPEG becomes a PNG. */
   readonly output?: string;
   /** A table of `x,y,to_x,to_y` to begin with. Default: the one that was last saved with this output, if any. */
@@ -40,12 +40,13 @@ export interface Editor extends LocalServer {
 
 /** Serves the landmark editor on this machine until it is closed. Bad files make it reject with a `FileError`. */
 export async function startEditor(options: EditorOptions): Promise<Editor> {
-  const { output = defaultOutput(options.image), port = 0, onSave } = options;
-  const job = await openJob({ image: options.image, reference: options.reference, output });
+  const { image, output = defaultOutput(image), force, port = 0, onSave } = options;
+  const job = await openJob({ image, reference: options.reference, output, force });
   const reference = options.reference === undefined ? undefined : (await readImage(options.reference)).image;
   const table = `${imageStem(output)}.landmarks.csv`;
   const paths = [output, table, job.modelPath];
   const opened = options.landmarks ?? (existsSync(table) ? table : undefined);
+  if (!force) checkNoWorkIsLost(table, opened);
   const overview = describe(job);
   let draft = await openDraft(opened);
 
@@ -62,9 +63,9 @@ export async function startEditor(options: EditorOptions): Promise<Editor> {
     // The landmarks go first: the rest can be made again from them.
     await writeFileAtomic(table, landmarksCsv(sent.landmarks));
     draft = sent;
-    await writeWarped(job, pairs, sent.settings);
+    const { warnings } = await writeWarped(job, pairs, sent.settings);
     onSave?.(paths);
-    return json(paths.map((path) => basename(path)));
+    return json([`Saved ${paths.map((path) => basename(path)).join(', ')}.`, ...warnings].join(' '));
   }
 
   // Saves take turns, so the three files always belong together.
@@ -83,6 +84,12 @@ export async function startEditor(options: EditorOptions): Promise<Editor> {
   ]);
   const server = await serveLocally(routes, port);
   return { url: server.url, paths, opened, close: () => lastSave.then(() => server.close()) };
+}
+
+function checkNoWorkIsLost(table: string, opened = table): void {
+  if (!existsSync(table) || !existsSync(opened) || realpathSync(opened) === realpathSync(table)) return;
+  const wayOut = 'Leave out --landmarks to go on with them, choose another output, or use --force';
+  throw new FileError(table, 'unwritable', `holds landmarks that Save would replace. ${wayOut}.`);
 }
 
 function defaultOutput(image: string): string {
@@ -131,12 +138,4 @@ function pictureRoutes(name: string, image: Image): [string, () => Reply][] {
 
 function json(value: unknown): Reply {
   return { type: 'application/json', body: JSON.stringify(value) };
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -1,9 +1,23 @@
-import { constants } from 'node:fs';
-import { access, stat } from 'node:fs/promises';
+import { constants, existsSync, realpathSync } from 'node:fs';
+import { access, mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Size } from '@rbf/core';
-import { FileError, formatOfName, type ImageFile, imageStem, inspectImage, type Metadata, readImage } from '@rbf/io';
+import {
+  FileError,
+  formatOfName,
+  type ImageFile,
+  imageStem,
+  inspectImage,
+  type Metadata,
+  namingFile,
+  readImage,
+} from '@rbf/io';
+import { checkTarget } from '@rbf/register';
 import type { Sizes } from './landmark-warp.ts';
+import { readSettings } from './model-file.ts';
+
+/** The whole output is held in memory. A size beyond this is a slip of the finger. */
+const MOST_PIXELS = 1e9;
 
 export interface JobOptions {
   /** The picture to warp. */
@@ -14,6 +28,8 @@ export interface JobOptions {
   readonly reference?: string;
   /** The output's size. Default: the reference's, or else the picture's. */
   readonly size?: Size;
+  /** Replace files that rbf did not write. Default false. */
+  readonly force?: boolean;
 }
 
 /** A picture in memory, and where its results will go. */
@@ -26,38 +42,55 @@ export interface Job extends Sizes {
 
 /** Finds out what can be wrong with the files before any work is done, by the computer or by hand. */
 export async function openJob(options: JobOptions): Promise<Job> {
+  if (options.size) checkSize(options.size, options.output);
   const file = await readImage(options.image);
   const reference = options.reference === undefined ? undefined : await inspectImage(options.reference);
-  await checkOutput(options);
+  const modelPath = `${imageStem(options.output)}.rbf.json`;
+  await prepareOutputs(options, modelPath);
   return {
     options,
     file,
     referenceMetadata: reference?.metadata,
     picture: sizeOf(file.image),
     output: sizeOf(options.size ?? reference ?? file.image),
-    modelPath: `${imageStem(options.output)}.rbf.json`,
+    modelPath,
   };
+}
+
+function checkSize({ width, height }: Size, output: string): void {
+  if (width * height <= MOST_PIXELS) return;
+  throw new FileError(
+    output,
+    'too-large',
+    `would be ${width} x ${height} pixels, which is too many. Choose a smaller size.`,
+  );
 }
 
 function sizeOf({ width, height }: Size): Size {
   return { width, height };
 }
 
-async function checkOutput({ image, reference, output }: JobOptions): Promise<void> {
-  const refuse = (reason: string): FileError => new FileError(output, 'unwritable', reason);
+async function prepareOutputs({ image, reference = image, output, force }: JobOptions, model: string): Promise<void> {
   const format = formatOfName(output);
   if (format === undefined || format === 'ser' || /\.(gz|fz)$/i.test(output)) {
-    throw refuse('names no format that rbf writes. End it in .png, .jpg, .tif, .fits or .xisf.');
+    const wayOut = 'End it in .png, .jpg, .tif, .fits or .xisf';
+    throw new FileError(output, 'unwritable', `names no format that rbf writes. ${wayOut}.`);
   }
-  await access(dirname(output), constants.W_OK).catch(({ code }: NodeJS.ErrnoException) => {
-    const cause = code === 'ENOENT' ? 'does not exist. Make it first' : 'is not writable. Choose another';
-    throw refuse(`cannot be written: its folder ${cause}.`);
+  const folder = dirname(output);
+  await namingFile(folder, 'written', async () => {
+    if (!existsSync(folder)) await mkdir(folder, { recursive: true });
+    await access(folder, constants.W_OK);
   });
-  const existing = await stat(output, { bigint: true }).catch(() => undefined);
-  if (existing?.isDirectory()) throw refuse('is a folder. Name a file.');
-  for (const input of reference === undefined ? [image] : [image, reference]) {
-    const { dev, ino } = await stat(input, { bigint: true });
-    if (existing?.dev === dev && existing.ino === ino)
-      throw refuse('is an input, and would be lost. Choose another name.');
-  }
+  const isOurModel = (await readSettings(model)) !== undefined;
+  // A JPEG has no room for our mark, so the model beside it must vouch for it.
+  const isOurPicture = (): Promise<boolean> =>
+    format === 'jpeg'
+      ? Promise.resolve(isOurModel)
+      : inspectImage(output).then(
+          ({ writtenByRbf }) => writtenByRbf,
+          () => isOurModel,
+        );
+  const inputs = new Set([image, reference].map((path) => realpathSync.native(path)));
+  await checkTarget(output, { inputs, force, isOurs: isOurPicture });
+  await checkTarget(model, { inputs, force: force || isOurModel });
 }

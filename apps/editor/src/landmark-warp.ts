@@ -1,5 +1,14 @@
 // The page runs this file too, so that the preview and the saved picture come from one fit.
-import { fitLandmarks, type LinearPart, type ModelName, type Pairs, type Size, type Warp, type Width } from '@rbf/core';
+import {
+  fitLandmarks,
+  LINEAR_PARTS,
+  type LinearPart,
+  type ModelName,
+  type Pairs,
+  type Size,
+  type Warp,
+  type Width,
+} from '@rbf/core';
 import { findFoldRegions, type FoldRegion, type Unfolding, unfoldLandmarks } from '@rbf/quality';
 
 /** As for `fitLandmarks` of `@rbf/core`. Widths are in the output's pixels. */
@@ -19,6 +28,11 @@ export interface Sizes {
 export const DEFAULT_MODEL: ModelName = 'thin-plate';
 /** In pixels. A smaller miss would be printed as 0.00. */
 const NOTABLE_MISS = 0.005;
+
+/** Linear models are plain least-squares fits, and take none of the other settings. */
+export function isLinear(model: ModelName = DEFAULT_MODEL): boolean {
+  return (LINEAR_PARTS as readonly string[]).includes(model);
+}
 
 /** Resampling pulls each output pixel from the picture, so the warp runs from the targets back to the sources. */
 function backward({ source, target }: Pairs): Pairs {

@@ -1,27 +1,27 @@
 import { readFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
 import type { Warp } from '@rbf/core';
-import { writeFileAtomic } from '@rbf/io';
+import { writeModel } from '@rbf/register';
 import type { Job } from './job.ts';
 import { DEFAULT_MODEL, type WarpSettings } from './landmark-warp.ts';
-import { fieldsOf, parseSettings } from './parse-draft.ts';
+import { fieldsOf, parseJson, parseSettings } from './parse-draft.ts';
 
-export function writeModel(job: Job, warp: Warp, settings: WarpSettings): Promise<void> {
+/** A model like a registration's, with the picture as its frame, and with the settings for editing it again. */
+export function writeLandmarkModel(job: Job, warp: Warp, settings: WarpSettings): Promise<void> {
   const { model = DEFAULT_MODEL, width, smoothing = 0, linear } = settings;
+  const { reference } = job.options;
   const json = {
-    version: 1,
-    reference: job.output,
-    frame: job.picture,
-    warp,
-    settings: { model, width, smoothing, linear },
+    version: 1 as const,
+    ...job.picture,
+    reference: { ...job.output, ...(reference !== undefined && { file: resolve(reference) }) },
+    landmarkSettings: { model, width, smoothing, linear },
+    warp: warp.toJSON(),
   };
-  return writeFileAtomic(job.modelPath, `${JSON.stringify(json)}\n`);
+  return writeModel(job.modelPath, json);
 }
 
-/** The settings that made a model, if it is there and tells them. */
+/** Undefined unless there is a model that was made from landmarks. */
 export async function readSettings(path: string): Promise<WarpSettings | undefined> {
-  try {
-    return parseSettings(fieldsOf(JSON.parse(await readFile(path, 'utf8'))).settings);
-  } catch {
-    return undefined;
-  }
+  const { landmarkSettings } = fieldsOf(parseJson(await readFile(path, 'utf8').catch(() => '')));
+  return landmarkSettings === undefined ? undefined : parseSettings(landmarkSettings);
 }

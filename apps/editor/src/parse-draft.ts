@@ -29,3 +29,11 @@ export function fieldsOf(json: unknown): Readonly<Record<string, unknown>> {
 function isPoint(value: unknown): value is Point {
   return Array.isArray(value) && value.length === 2 && value.every(Number.isFinite);
 }
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -49,7 +49,10 @@ export async function serveLocally(routes: Routes, port: number): Promise<LocalS
         response.writeHead(status, { ...HEADERS, 'Content-Type': type }).end(body),
       );
   });
-  await once(server.listen(port, LOOPBACK), 'listening');
+  await once(server.listen(port, LOOPBACK), 'listening').catch((cause: NodeJS.ErrnoException) => {
+    const reason = cause.code === 'EADDRINUSE' ? 'is in use' : `cannot be opened (${cause.code})`;
+    throw new Error(`Port ${port} ${reason}. Choose another, or leave the choice to rbf.`, { cause });
+  });
   return {
     url: `http://${LOOPBACK}:${(server.address() as AddressInfo).port}${root}`,
     async close() {

@@ -1,17 +1,27 @@
 import { FitError, type Image, type Pairs, type Warp } from '@rbf/core';
-import { FileError, type ImageFormat, type Metadata, readLandmarks, registeredMetadata, writeImage } from '@rbf/io';
+import {
+  FileError,
+  type ImageFormat,
+  inspectImage,
+  type Metadata,
+  readLandmarks,
+  registeredMetadata,
+  writeImage,
+} from '@rbf/io';
 import type { FoldRegion, Unfolding } from '@rbf/quality';
 import { bakeWarp, drawGrid, type Interpolation, resample } from '@rbf/resample';
+import { UPRIGHT } from './display.ts';
 import { type Job, type JobOptions, openJob } from './job.ts';
 import {
   fitBackward,
+  isLinear,
   largestMiss,
   type Miss,
   unfoldBackward,
   visibleFolds,
   type WarpSettings,
 } from './landmark-warp.ts';
-import { writeModel } from './model-file.ts';
+import { writeLandmarkModel } from './model-file.ts';
 
 /** In these, black is a colour. In the astronomers' formats an area of zeros has no data. */
 const EVERYDAY_FORMATS: readonly ImageFormat[] = ['png', 'jpeg', 'tiff'];
@@ -41,8 +51,8 @@ export interface WarpOutcome {
   readonly folds: readonly FoldRegion[];
   /** What `repair` changed. */
   readonly changed: Unfolding['changed'];
-  /** Whether the landmarks carry all of the picture out of the output. */
-  readonly isEmpty: boolean;
+  /** Anything else that is amiss with the output, in sentences. */
+  readonly warnings: readonly string[];
 }
 
 /** Moves what is at each landmark's `x,y` to its `to_x,to_y`, and writes the picture and the model. Rejects with a `FileError`. */
@@ -53,7 +63,10 @@ export async function warpPicture(options: WarpPictureOptions): Promise<WarpOutc
   const settings = { model, width, smoothing, linear };
   try {
     const changed = options.repair ? unfoldBackward(landmarks, settings, job).changed : {};
-    const { warp, isEmpty } = await writeWarped(job, landmarks, { ...settings, ...changed }, options);
+    const { warp, warnings } = await writeWarped(job, landmarks, { ...settings, ...changed }, options);
+    if (isLinear(model) && (width ?? smoothing ?? linear) !== undefined) {
+      warnings.push(`The ${model} model takes no width, smoothing or linear part, so they were ignored.`);
+    }
     return {
       warp,
       modelPath: job.modelPath,
@@ -61,7 +74,7 @@ export async function warpPicture(options: WarpPictureOptions): Promise<WarpOutc
       miss: largestMiss(warp, landmarks),
       folds: visibleFolds(warp, landmarks, job),
       changed,
-      isEmpty,
+      warnings,
     };
   } catch (error) {
     if (!(error instanceof FitError)) throw error;
@@ -75,12 +88,22 @@ export async function writeWarped(
   landmarks: Pairs,
   settings: WarpSettings,
   rendering: Rendering = {},
-): Promise<{ warp: Warp; isEmpty: boolean }> {
+): Promise<{ warp: Warp; warnings: string[] }> {
   const warp = fitBackward(landmarks, settings);
   const { image, isEmpty } = render(job, warp, rendering);
-  await writeImage(job.options.output, image, { metadata: outputMetadata(job), ...keptType(job.file.metadata) });
-  await writeModel(job, warp, settings);
-  return { warp, isEmpty };
+  const { output } = job.options;
+  const metadata = outputMetadata(job);
+  await writeImage(output, image, { metadata, ...keptType(job.file.metadata) });
+  await writeLandmarkModel(job, warp, settings);
+  const isTurned = (metadata.orientation ?? UPRIGHT) !== UPRIGHT;
+  const losesTurn = isTurned && (await inspectImage(output)).metadata.orientation === undefined;
+  const warnings = [
+    ...(isEmpty ? ['The output is blank: the landmarks carry all of the picture out of it. Are they in pixels?'] : []),
+    ...(losesTurn
+      ? ['This format drops the EXIF orientation, so viewers will show it turned. PNG and TIFF keep it.']
+      : []),
+  ];
+  return { warp, warnings };
 }
 
 function render(job: Job, warp: Warp, { interpolation, grid }: Rendering): { image: Image; isEmpty: boolean } {
@@ -101,6 +124,6 @@ function outputMetadata({ file: { image, metadata }, referenceMetadata }: Job): 
   const grid = referenceMetadata ?? { ...metadata, cards: metadata.cards.filter(({ key }) => key === 'ROWORDER') };
   return registeredMetadata(metadata, grid, {
     demosaiced: image.bayer !== undefined,
-    history: ['Warped by landmarks'],
+    history: ['rbf: warped by landmarks'],
   });
 }

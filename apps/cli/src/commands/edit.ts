@@ -1,0 +1,42 @@
+import { once } from 'node:events';
+import { type EditorOptions, startEditor } from '@rbf/editor';
+import { type Command, InvalidArgumentError } from 'commander';
+import { forceFlag } from '../flags.ts';
+import { interruption, say, shortPath } from '../terminal.ts';
+
+const HIGHEST_PORT = 65535;
+
+const EXAMPLES = `
+Examples:
+  rbf edit face.jpg
+  rbf edit moon_2.fits --reference moon_1.fits -o aligned/moon_2.fits`;
+
+export function define(command: Command): void {
+  command
+    .description('Serves a page, to this machine only, on which you drag landmarks and see the picture follow.')
+    .argument('<image>')
+    .option('--reference <file>', 'a picture to line it up with')
+    .option('-o, --output <file>', 'the picture that Save writes (default: <name>_warped in this folder)')
+    .option('--landmarks <file>', 'a table of x,y,to_x,to_y to begin with (default: the one last saved)')
+    .option('--port <number>', 'by default any free one', parsePort)
+    .addOption(forceFlag())
+    .addHelpText('after', EXAMPLES)
+    .action(run);
+}
+
+function parsePort(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= HIGHEST_PORT) return Number(text);
+  throw new InvalidArgumentError(`Give a whole number up to ${HIGHEST_PORT}.`);
+}
+
+async function run(image: string, flags: Omit<EditorOptions, 'image'>): Promise<void> {
+  const listed = (paths: readonly string[]): string => paths.map(shortPath).join(', ');
+  const editor = await startEditor({ ...flags, image, onSave: (paths) => say(`Wrote ${listed(paths)}`) });
+  const stopped = once(interruption(), 'abort');
+  if (editor.opened) say(`Opened ${shortPath(editor.opened)}`);
+  say(`Save will write ${listed(editor.paths)}`);
+  say('Open this address in a browser, and press Ctrl-C here when you are done:');
+  process.stdout.write(`${editor.url}\n`);
+  await stopped;
+  await editor.close();
+}
