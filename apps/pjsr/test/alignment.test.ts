@@ -135,9 +135,14 @@ test('a star list serves as the reference', async () => {
   const { points, fluxes } = scene.stars(0);
   const rows = Array.from(fluxes, (flux, i) => [points[2 * i], points[2 * i + 1], flux / 1e7]);
   write('stars.csv', ['600,400', ...rows.filter(([x, y]) => x > 0 && x < 600 && y > 0 && y < 400)].join('\r\n'));
-  await observe(
-    `${ALIGNER} aligner(["b"], { referenceImage: HERE + "/stars.csv", outputPostfix: "_list" }).executeGlobal();`,
-  );
+  write('sheet.csv', readFileSync(`${folder}/stars.csv`, 'utf8').replaceAll(',', ';').replaceAll('.', ','));
+  const out = await observe(`${ALIGNER}
+    aligner(["b"], { referenceImage: HERE + "/stars.csv", outputPostfix: "_list" }).executeGlobal();
+    var P = aligner(["b"], { referenceImage: HERE + "/stars.csv", targetCSVFilePath: HERE + "/sheet.csv", rigidTransformations: true });
+    P.mode = P.OutputMatrix;
+    P.executeGlobal();
+    out.matrix = P.outputData[0].slice(11, 20);`);
+  expect(out.matrix).toEqual([1, 0, 0, 0, 1, 0, 0, 0, 1].map((entry) => expect.closeTo(entry, 6)));
   expect(await misalignment(`${folder}/b_list.xisf`)).toBeLessThan(0.08);
 });
 

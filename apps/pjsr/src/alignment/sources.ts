@@ -43,13 +43,16 @@ export function isStarList({ isFile, name }: Source): boolean {
   return isFile && /\.csv$/i.test(name);
 }
 
+/** Two whole numbers, above a line of three cells. A spreadsheet may have changed the separator, or added quotes. */
+const SIZE_LINE = /^\s*"?(\d+)"? *([,;\t]) *"?(\d+)"? *(?:\2(?:"")?)? *(?=[\r\n]+.*\2.*\2)/;
+
 /** PixInsight's lists have `width,height` on the first line and then `x,y,flux`. Any star table of rbf's will do too. */
 export function loadStarList(path: string): StarList {
   const text = File.readTextFile(path);
-  const [sizeLine, width, height] = /^\s*(\d+)\s*,\s*(\d+)\s*,?[ \t]*(?=[\r\n]+[^,\r\n]+,[^,\r\n]+,)/.exec(text) ?? [];
+  const [sizeLine, width, separator, height] = SIZE_LINE.exec(text) ?? [];
   if (sizeLine === undefined) return call('readStars', path);
   try {
-    const table = new ByteArray(`x,y,flux${text.slice(sizeLine.length)}`);
+    const table = new ByteArray(['x', 'y', 'flux'].join(separator) + text.slice(sizeLine.length));
     return { ...call('readStars', table.bytes), width: Number(width), height: Number(height) };
   } catch (error) {
     throw new Error(messageOf(error).replace('(bytes)', path), { cause: error });
