@@ -56,6 +56,9 @@ importers:
       '@rbf/register':
         specifier: workspace:^
         version: link:../../packages/register
+      '@rbf/report':
+        specifier: workspace:^
+        version: link:../../packages/report
       '@rbf/resample':
         specifier: workspace:^
         version: link:../../packages/resample
@@ -207,6 +210,25 @@ importers:
       '@rbf/spatial':
         specifier: workspace:^
         version: link:../spatial
+
+  packages/report:
+    dependencies:
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../core
+      '@rbf/io':
+        specifier: workspace:^
+        version: link:../io
+      '@rbf/register':
+        specifier: workspace:^
+        version: link:../register
+    devDependencies:
+      '@rbf/sky':
+        specifier: workspace:^
+        version: link:../../tooling/sky
+      uplot:
+        specifier: ^1.6.32
+        version: 1.6.32
 
   packages/resample:
     dependencies:
@@ -1949,6 +1971,9 @@ packages:
       synckit:
         optional: true
 
+  uplot@1.6.32:
+    resolution: {integrity: sha512-KIMVnG68zvu5XXUbC4LQEPnhwOxBuLyW1AHtpm6IKTXImkbLgkMy+jabjLgSLMasNuGGzQm/ep3tOkyTxpiQIw==}
+
   uri-js@4.4.1:
     resolution: {integrity: sha512-7rKUyy33Q1yc98pQ1DAmLtwX109F7TIfWlW1Ydo8Wl1ii1SeHieeh0HHfPeL2fMXK6z0s8ecKs9frCuLJvndBg==}
 
@@ -3611,6 +3636,8 @@ snapshots:
   unrun@0.2.39:
     dependencies:
       rolldown: 1.0.0-rc.17
+
+  uplot@1.6.32: {}
 
   uri-js@4.4.1:
     dependencies:

@@ -10,6 +10,7 @@ interface Entry {
 // prettier-ignore
 export const COMMANDS: Record<string, Entry> = {
   register: { summary: 'line up the stars of files or folders', load: () => import('./commands/register.ts') },
+  report: { summary: 'rebuild the report of an output folder, joining shards', load: () => import('./commands/report.ts') },
   apply: { summary: 'resample an image with a saved model', load: () => import('./commands/apply.ts') },
   map: { summary: 'take points between a frame and its reference', load: () => import('./commands/map.ts') },
   stars: { summary: 'print the stars of an image', load: () => import('./commands/stars.ts') },

@@ -1,4 +1,5 @@
 import { registerSession, type SessionOptions, type SessionResult } from '@rbf/register';
+import { startReport } from '@rbf/report';
 import { FRAMINGS } from '@rbf/resample';
 import { type Command, InvalidArgumentError } from 'commander';
 import {
@@ -50,11 +51,15 @@ export function define(command: Command): void {
 }
 
 async function run(inputs: string[], flags: Flags): Promise<void> {
+  const report = flags.shard ? undefined : await startReport(flags.output, flags);
   const progress = new Progress();
   const onEvent = narrate(progress, (flags.framing ?? 'reference') !== 'reference');
-  const options = { ...withPixelOptions(flags), signal: interruption(), onEvent };
+  const options = { ...withPixelOptions(flags), signal: interruption(), onEvent, onFrame: report?.onFrame };
   const result = await registerSession(inputs, options).finally(() => progress.end());
+  const page = await report?.write(result.records);
+  for (const warning of page?.warnings ?? []) say(warning);
   summarise(result, flags);
+  if (page) say(`The report is ${shortPath(page.path)}`);
   if (result.records.some(({ status }) => status === 'refused')) process.exitCode = EXIT.refused;
 }
 

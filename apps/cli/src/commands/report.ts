@@ -1,0 +1,31 @@
+import { joinResults } from '@rbf/register';
+import { startReport } from '@rbf/report';
+import type { Command } from 'commander';
+import { forceFlag } from '../flags.ts';
+import { accuracyLine } from '../narrate.ts';
+import { counted, say, shortPath } from '../terminal.ts';
+
+const EXAMPLES = `
+Examples:
+  rbf report registered`;
+
+export function define(command: Command): void {
+  command
+    .description(
+      'Writes report.json and report.html for all the results in a folder, whichever runs or shards left them.',
+    )
+    .argument('<folder>', 'the output folder of rbf register')
+    .addOption(forceFlag())
+    .addHelpText('after', EXAMPLES)
+    .action(run);
+}
+
+async function run(folder: string, flags: { force?: boolean }): Promise<void> {
+  const report = await startReport(folder, flags);
+  const records = await joinResults(folder, flags);
+  const { path, warnings } = await report.write(records);
+  const refused = records.filter(({ status }) => status === 'refused').length;
+  say(`${counted(records.length, 'frame')}: ${records.length - refused} registered, ${refused} refused.`);
+  for (const line of [accuracyLine(records), ...warnings]) if (line) say(line);
+  say(`The report is ${shortPath(path)}`);
+}

@@ -1,0 +1,54 @@
+const WHOLE = new Intl.NumberFormat('en');
+const TWO_DIGITS = new Intl.NumberFormat('en', { minimumSignificantDigits: 2, maximumSignificantDigits: 2 });
+const MISSING = '–';
+
+/** JSON turns NaN into null. */
+type Figure = number | null | undefined;
+
+export function isKnown(value: Figure): value is number {
+  return Number.isFinite(value);
+}
+
+export function whole(value: Figure): string {
+  return isKnown(value) ? WHOLE.format(Math.round(value)) : MISSING;
+}
+
+/** Two significant digits: an estimate of an error deserves no more. */
+export function rough(value: Figure): string {
+  return isKnown(value) ? TWO_DIGITS.format(value) : MISSING;
+}
+
+export function fixed(value: Figure, decimals: number): string {
+  return isKnown(value) ? (+value.toFixed(decimals) + 0).toFixed(decimals) : MISSING;
+}
+
+export function pixels(value: Figure): string {
+  return `${rough(value)} px`;
+}
+
+export function percent(share: Figure): string {
+  return isKnown(share) ? `${Math.round(100 * share)}%` : MISSING;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${whole(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** In UTC, as headers have it. */
+export function moment(time: Figure, withDate = true): string {
+  const [date, clock] = isKnown(time) ? new Date(time).toISOString().split(/[T.]/) : [];
+  return date ? `${withDate ? `${date} ` : ''}${clock}` : MISSING;
+}
+
+/** The value that this share of the known ones stay under. NaN if there are none. */
+export function quantile(values: Iterable<Figure>, share: number): number {
+  const sorted = Float64Array.from([...values].filter(isKnown)).sort();
+  const place = share * (sorted.length - 1);
+  return sorted[Math.floor(place)] + (place % 1) * (sorted[Math.ceil(place)] - sorted[Math.floor(place)]);
+}
+
+/** The largest of 1, 2, 5, 10, 20... or their tenths that is no more than the value. */
+export function roundDown(value: number): number {
+  const power = 10 ** Math.floor(Math.log10(value));
+  return +(power * ([5, 2].find((step) => step * power <= value) ?? 1)).toPrecision(1);
+}

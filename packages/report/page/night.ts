@@ -1,0 +1,130 @@
+import uPlot from 'uplot';
+import type { Row } from '../src/protocol.ts';
+import { byId, html } from './dom.ts';
+import { fixed, isKnown, moment, rough, whole } from './format.ts';
+import { daysSpanned } from './table.ts';
+
+interface Series {
+  readonly name: string;
+  /** A variable of style.css. */
+  readonly colour: string;
+  readonly value: (row: Row) => number | undefined;
+  readonly isDotsOnly?: boolean;
+}
+
+interface Plot {
+  readonly title: string;
+  readonly format: (value: number) => string;
+  readonly fromZero?: boolean;
+  readonly series: readonly Series[];
+}
+
+/** In CSS pixels. */
+const HEIGHT = 170;
+/** With more frames, dots would hide the line. */
+const MOST_DOTS = 150;
+
+const PLOTS: readonly Plot[] = [
+  {
+    title: 'FWHM, px',
+    format: (value) => fixed(value, 2),
+    series: [{ name: 'FWHM', colour: '--rbf', value: ({ fwhm }) => fwhm }],
+  },
+  {
+    title: 'Stars',
+    format: whole,
+    fromZero: true,
+    series: [
+      { name: 'found', colour: '--rbf', value: ({ stars }) => stars },
+      { name: 'matched', colour: '--good', value: ({ fit }) => fit?.pairs },
+      {
+        name: 'refused',
+        colour: '--refused',
+        value: ({ status, stars }) => (status === 'refused' ? (stars ?? 0) : undefined),
+        isDotsOnly: true,
+      },
+    ],
+  },
+  {
+    title: 'Expected error, px',
+    format: rough,
+    fromZero: true,
+    series: [{ name: 'error', colour: '--rbf', value: ({ fit }) => fit?.expectedError }],
+  },
+  {
+    title: 'Drift of the centre, px',
+    format: (value) => fixed(value, 1),
+    series: ['--rbf', '--good'].map((colour, axis) => ({
+      name: 'xy'[axis],
+      colour,
+      value: ({ status, fit }) => (status === 'reference' ? 0 : fit?.shift[axis]),
+    })),
+  },
+];
+
+/** Four plots with one cursor. They go by the clock if the frames are of one night, and else by their order. */
+export function drawNight(rows: readonly Row[], open: (index: number) => void): void {
+  const timed = [...rows.keys()].filter((index) => isKnown(rows[index].time));
+  const days = daysSpanned(rows);
+  const byClock = days > 0 && days <= 1 && rows.every(({ time, stars }) => isKnown(time) || stars === undefined);
+  const shown = byClock ? timed : [...rows.keys()];
+  const xs = shown.map((index) => (byClock ? (rows[index].time ?? 0) / 1000 : index + 1));
+  const hint = `By ${byClock ? 'time, in UTC' : 'frame number'}. Pick a point to open its frame.`;
+  byId('night-hint').textContent = hint;
+
+  for (const plot of PLOTS) {
+    const columns = plot.series.map(({ value }) => shown.map((index) => value(rows[index]) ?? null));
+    const values = plot.series.map(() => html('b'));
+    const keys = plot.series.flatMap(({ name, colour }, i) =>
+      columns[i].some(isKnown) ? [html('span', { style: `color: var(${colour})` }, `${name} `, values[i])] : [],
+    );
+    const holder = html('div');
+    const caption = html('figcaption', {}, html('h3', {}, plot.title), ...keys);
+    if (keys.length === 0) continue;
+    byId('plots').append(html('figure', {}, caption, holder));
+
+    const onCursor = ({ cursor: { idx } }: uPlot): void => {
+      byId('night-hint').textContent = isKnown(idx) ? rows[shown[idx]].label : hint;
+      for (const [i, element] of values.entries()) {
+        const value = isKnown(idx) ? columns[i][idx] : null;
+        element.textContent = isKnown(value) ? plot.format(value) : '';
+      }
+    };
+    const options = { ...optionsFor(plot, byClock, shown.length), hooks: { setCursor: [onCursor] } };
+    const chart = new uPlot({ ...options, width: holder.clientWidth }, [xs, ...columns], holder);
+    chart.over.addEventListener('click', ({ offsetX }) => open(shown[chart.posToIdx(offsetX)]));
+    new ResizeObserver(() => chart.setSize({ width: holder.clientWidth, height: HEIGHT })).observe(holder);
+    matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => chart.redraw(false));
+  }
+}
+
+function optionsFor({ series, fromZero }: Plot, byClock: boolean, count: number): Omit<uPlot.Options, 'width'> {
+  const paint = (name: string) => (): string => getComputedStyle(document.body).getPropertyValue(name);
+  const axis = { stroke: paint('--quiet'), grid: { stroke: paint('--line'), width: 1 }, ticks: { show: false } };
+  const clock: uPlot.Axis = {
+    incrs: [1, 2, 5, 10, 15, 30].flatMap((step) => [step, 60 * step, 3600 * step]).sort((a, b) => a - b),
+    values: (_, ticks, _axis, _space, step) => ticks.map((at) => moment(1000 * at, false).slice(0, step < 60 ? 8 : 5)),
+  };
+  const numbers: uPlot.Axis = { incrs: [0, 1, 2, 3, 4, 5].flatMap((power) => [1, 2, 5].map((n) => n * 10 ** power)) };
+  const figures: uPlot.Axis['values'] = (_, ticks) => ticks.map((tick) => String(+tick.toPrecision(6)));
+  return {
+    height: HEIGHT,
+    padding: [8, 24, 0, 0],
+    legend: { show: false },
+    cursor: { y: false, sync: { key: 'night' } },
+    scales: { x: { time: false }, y: fromZero ? { range: (_chart, _least, most) => [0, 1.1 * most || 1] } : {} },
+    axes: [
+      { ...axis, ...(byClock ? clock : numbers), size: 28, space: 70 },
+      { ...axis, size: 54, values: figures },
+    ],
+    series: [
+      {},
+      ...series.map(({ colour, isDotsOnly }) => ({
+        stroke: paint(colour),
+        width: isDotsOnly ? 0 : 1.5,
+        spanGaps: true,
+        points: { show: isDotsOnly || count <= MOST_DOTS, size: isDotsOnly ? 8 : 5, width: 0, fill: paint(colour) },
+      })),
+    ],
+  };
+}

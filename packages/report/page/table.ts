@@ -1,0 +1,112 @@
+import type { Row } from '../src/protocol.ts';
+import { byId, html } from './dom.ts';
+import { fixed, isKnown, moment, percent, rough, whole } from './format.ts';
+
+interface Column {
+  readonly name: string;
+  readonly help: string;
+  readonly value: (row: Row, index: number) => number | undefined;
+  readonly format: (value: number | undefined) => string;
+}
+
+const NATURAL = new Intl.Collator('en', { numeric: true });
+const STATUSES = ['refused', 'warned', 'reference', 'registered'];
+const MILLISECONDS_PER_DAY = 86_400_000;
+
+/** The list of frames, which tells `open` of the one that is picked. */
+export class Table {
+  readonly #lines: HTMLTableRowElement[];
+  readonly #body = html('tbody');
+  readonly #head = html('tr');
+
+  constructor(rows: readonly Row[], open: (index: number) => void) {
+    const columns = columnsFor(rows).filter(({ value }) => rows.some((row, index) => isKnown(value(row, index))));
+    this.#lines = rows.map((row, index) => lineOf(row, index, columns));
+    const rank = (index: number): number => STATUSES.indexOf(moodOf(rows[index]));
+    this.#addHeading('Frame', 'The name of the file', (a, b) => NATURAL.compare(rows[a].label, rows[b].label));
+    this.#addHeading('Status', 'Refusals and warnings sort first', (a, b) => rank(a) - rank(b));
+    for (const { name, help, value } of columns) {
+      const values = rows.map(value);
+      const isMissing = (index: number): boolean => !isKnown(values[index]);
+      this.#addHeading(name, help, (a, b) => (values[a] ?? 0) - (values[b] ?? 0), isMissing);
+    }
+    for (const line of this.#lines) this.#body.append(line);
+    this.#body.addEventListener('click', ({ target }) => {
+      const index = this.#lines.indexOf((target as Element).closest('tr') as HTMLTableRowElement);
+      if (index >= 0 && getSelection()?.type !== 'Range') open(index);
+    });
+    byId('table').append(html('thead', {}, this.#head), this.#body);
+  }
+
+  mark(index: number): void {
+    this.#body.querySelector('[aria-current]')?.removeAttribute('aria-current');
+    this.#lines[index].setAttribute('aria-current', 'true');
+  }
+
+  /** The frame after or before one, as the table is sorted now. */
+  neighbour(index: number, step: 1 | -1): number | undefined {
+    const line = this.#body.rows[this.#lines[index].sectionRowIndex + step];
+    return line && this.#lines.indexOf(line);
+  }
+
+  #addHeading(
+    name: string,
+    help: string,
+    compare: (a: number, b: number) => number,
+    isMissing: (index: number) => boolean = () => false,
+  ): void {
+    const heading = html('th', { scope: 'col' }, html('button', { title: help }, name));
+    heading.addEventListener('click', () => {
+      const sign = heading.getAttribute('aria-sort') === 'ascending' ? -1 : 1;
+      this.#head.querySelector('[aria-sort]')?.removeAttribute('aria-sort');
+      heading.setAttribute('aria-sort', sign > 0 ? 'ascending' : 'descending');
+      const order = [...this.#lines.keys()].sort((a, b) => +isMissing(a) - +isMissing(b) || sign * compare(a, b));
+      this.#body.replaceChildren();
+      for (const index of order) this.#body.append(this.#lines[index]);
+      byId('scroller').scrollTop = 0;
+    });
+    this.#head.append(heading);
+  }
+}
+
+export function moodOf({ status, notes }: Row): string {
+  return status !== 'refused' && notes.length > 0 ? 'warned' : status;
+}
+
+/** The time from the first frame to the last, in days. NaN if none has a time. */
+export function daysSpanned(rows: readonly Row[]): number {
+  const times = Float64Array.from(rows.map(({ time }) => time).filter(isKnown)).sort();
+  return (times[times.length - 1] - times[0]) / MILLISECONDS_PER_DAY;
+}
+
+function lineOf(row: Row, index: number, columns: readonly Column[]): HTMLTableRowElement {
+  const status = html('span', { class: moodOf(row) }, row.status[0].toUpperCase() + row.status.slice(1));
+  return html(
+    'tr',
+    {},
+    html('th', { scope: 'row' }, html('button', { title: row.file, class: row.cropKey ? 'cropped' : '' }, row.label)),
+    html('td', {}, status, ...row.notes.map((note) => html('p', {}, note))),
+    ...columns.map(({ value, format }) => html('td', {}, format(value(row, index)))),
+  );
+}
+
+function columnsFor(rows: readonly Row[]): Column[] {
+  const withDates = daysSpanned(rows) > 1;
+  const column = (name: string, help: string, value: Column['value'], format: Column['format'] = rough): Column => {
+    return { name, help, value, format };
+  };
+  // prettier-ignore
+  return [
+    column('#', 'Its place in the session', (_, index) => index + 1, whole),
+    column('UTC', 'When the exposure began', ({ time }) => time, (time) => moment(time, withDates)),
+    column('Error', 'The expected rms error of the warp, in pixels', ({ fit }) => fit?.expectedError),
+    column('Scatter', 'How far a star lands from where the others predict it, rms, in pixels', ({ fit }) => fit?.residual),
+    column('Homography', 'The same scatter with the best homography', ({ fit }) => fit?.homographyResidual),
+    column('FWHM', 'The width of a typical star, in pixels', ({ fwhm }) => fwhm, (fwhm) => fixed(fwhm, 2)),
+    column('Stars', 'Stars found', ({ stars }) => stars, whole),
+    column('Matched', 'Stars that the fit used', ({ fit }) => fit?.pairs, whole),
+    column('Drift', 'How far the centre has moved, in pixels', ({ fit }) => fit && Math.hypot(...fit.shift), (drift) => fixed(drift, 1)),
+    column('Turn', 'Rotation, in degrees', ({ fit }) => fit?.rotation, (turn) => fixed(turn, 2)),
+    column('Overlap', 'The share of the reference that the frame covers', ({ fit }) => fit?.overlap, percent),
+  ];
+}

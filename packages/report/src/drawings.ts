@@ -1,0 +1,95 @@
+import { type Size, type Warp, warpFromJson } from '@rbf/core';
+import type { FitDetails, RegisteredRecord } from '@rbf/register';
+import type { Cells, Drawings, Packed, Rival } from './protocol.ts';
+
+/** Arrows along the reference's longer side: as many as a phone shows apart. */
+const ARROWS = 21;
+
+/** A registered frame's record, made ready for drawing. */
+export interface Fitted {
+  readonly record: RegisteredRecord;
+  readonly details: FitDetails;
+  readonly warps: Record<Rival, Warp>;
+  /** The sampled stars in the reference, brightest first, and by how much each model misses them there. */
+  readonly stars: Float64Array;
+  readonly residuals: Record<Rival, Float64Array>;
+}
+
+/** Undefined if the record has no details, or damaged ones. */
+export function prepareFit(record: RegisteredRecord): Fitted | undefined {
+  const { details } = record;
+  if (!details) return undefined;
+  try {
+    const { sample, errorMap, jacobianCounts, choice } = details;
+    const isWhole = errorMap.errors.length === errorMap.supported.length && jacobianCounts.length > 0 && choice.linear;
+    if (!isWhole || sample.reference.length === 0 || record.jacobian.length !== 2) return undefined;
+    const warps = { homography: warpFromJson(details.homography), rbf: warpFromJson(record.warp) };
+    const stars = Float64Array.from(sample.reference);
+    const residuals = {
+      homography: difference(warps.homography.inverse(Float64Array.from(sample.frame)), stars),
+      rbf: toReference(sample.heldOut, warps.rbf.jacobian(stars)),
+    };
+    return { record, details, warps, stars, residuals };
+  } catch (error) {
+    if (error instanceof TypeError || error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
+export function describeDrawings(fitted: Fitted): Drawings {
+  const { record, details, stars, residuals } = fitted;
+  const { columns, rows, errors, supported } = details.errorMap;
+  const signed = Float64Array.from(errors, (error, cell) => (error ?? NaN) * (supported[cell] ? 1 : -1));
+  return {
+    width: record.reference.width,
+    height: record.reference.height,
+    choice: details.choice,
+    distortion: distortionOf(fitted),
+    errors: { columns, rows, values: pack(signed) },
+    stars: pack(stars),
+    residuals: { homography: pack(residuals.homography), rbf: pack(residuals.rbf) },
+    jacobian: { range: record.jacobian, counts: details.jacobianCounts },
+  };
+}
+
+function liesIn({ width, height }: Size, x: number, y: number): boolean {
+  return x >= -0.5 && y >= -0.5 && x <= width - 0.5 && y <= height - 0.5;
+}
+
+function distortionOf({ record, warps }: Fitted): Cells {
+  const { width, height } = record.reference;
+  const [columns, rows] = [width, height].map((side) => Math.ceil((ARROWS * side) / Math.max(width, height)));
+  const centres = new Float64Array(2 * columns * rows);
+  for (let cell = 0; cell < columns * rows; cell++) {
+    centres[2 * cell] = (((cell % columns) + 0.5) * width) / columns - 0.5;
+    centres[2 * cell + 1] = ((Math.floor(cell / columns) + 0.5) * height) / rows - 0.5;
+  }
+  const inFrame = warps.rbf.map(centres);
+  const arrows = difference(warps.homography.inverse(inFrame), centres);
+  for (let i = 0; i < arrows.length; i += 2) {
+    if (!liesIn(record, inFrame[i], inFrame[i + 1])) arrows.fill(NaN, i, i + 2);
+  }
+  return { columns, rows, values: pack(arrows) };
+}
+
+function difference(first: Float64Array, second: Float64Array): Float64Array {
+  return first.map((value, i) => value - second[i]);
+}
+
+/** Small steps in the frame as steps in the reference, which may be turned, mirrored or at another scale. */
+function toReference(steps: readonly number[], jacobians: Float64Array): Float64Array {
+  const result = new Float64Array(steps.length);
+  for (let i = 0; i < steps.length; i += 2) {
+    const [a, b, c, d] = [jacobians[2 * i], jacobians[2 * i + 1], jacobians[2 * i + 2], jacobians[2 * i + 3]];
+    result[i] = (d * steps[i] - b * steps[i + 1]) / (a * d - b * c);
+    result[i + 1] = (a * steps[i + 1] - c * steps[i]) / (a * d - b * c);
+  }
+  return result;
+}
+
+function pack(values: Float64Array): Packed {
+  const bits = new Uint32Array(new Float32Array(values).buffer);
+  const halves = new Uint16Array(bits.length);
+  for (let i = 0; i < bits.length; i++) halves[i] = (bits[i] + 0x8000) >>> 16;
+  return Buffer.from(halves.buffer).toString('base64');
+}

@@ -1,0 +1,70 @@
+import { basename, dirname, resolve } from 'node:path';
+import { type Card, cardNumber, cardValue, FileError, inspectImage } from '@rbf/io';
+import type { FrameAddress, FrameRecord, RegisteredRecord } from '@rbf/register';
+import type { Fit, Row, Session } from './protocol.ts';
+
+type Labeller = (address: FrameAddress) => string;
+
+/** The heading, and a row for each record. */
+export async function describeSession(folder: string, records: readonly FrameRecord[]): Promise<Session> {
+  const label = labeller(records.flatMap((record) => [record, record.reference]));
+  const references = [...new Set(records.map(({ reference }) => label(reference)))];
+  const reference = references.length === 1 ? records[0].reference : undefined;
+  const cards = reference ? await cardsOf(reference) : [];
+  const text = (key: string): string => String(cardValue(cards, key) ?? '').trim();
+  const exposure = cardNumber(cards, 'EXPTIME') ?? cardNumber(cards, 'EXPOSURE');
+  const facts = [
+    text('INSTRUME'),
+    text('FILTER'),
+    exposure ? `${+exposure.toPrecision(4)} s` : '',
+    reference ? `${reference.width} × ${reference.height} px` : '',
+    references.length > 1 ? `${references.length} different references:` : '',
+    ...references.map((each) => `reference ${each}`),
+  ];
+  return {
+    title: text('OBJECT') || basename(resolve(folder)),
+    facts: facts.filter(Boolean),
+    frames: records.map((record) => rowOf(record, label)),
+  };
+}
+
+/** File names, with their folder's where two are alike. */
+function labeller(addresses: readonly FrameAddress[]): Labeller {
+  const firstOfName = new Map(addresses.map(({ file }) => [basename(file), file]));
+  const clash = addresses.some(({ file }) => firstOfName.get(basename(file)) !== file);
+  return ({ file, frameIndex }) => {
+    const name = clash ? `${basename(dirname(file))}/${basename(file)}` : basename(file);
+    return frameIndex === undefined ? name : `${name} frame ${frameIndex + 1}`;
+  };
+}
+
+async function cardsOf({ file }: FrameAddress): Promise<readonly Card[]> {
+  try {
+    return (await inspectImage(file, { bayer: 'none' })).metadata.cards;
+  } catch (error) {
+    if (error instanceof FileError) return [];
+    throw error;
+  }
+}
+
+function rowOf(record: FrameRecord, label: Labeller): Row {
+  const { file, status, time, stars, fwhm } = record;
+  const facts = { label: label(record), file, status, stars, fwhm, ...(time && { time: Date.parse(time) }) };
+  if (record.status === 'refused') return { ...facts, notes: [record.reason] };
+  return { ...facts, notes: record.warnings, ...(status === 'registered' && { fit: fitOf(record, label) }) };
+}
+
+function fitOf(record: RegisteredRecord, label: Labeller): Fit {
+  const { model, pairs, mirrored, shift, via } = record;
+  const short = (value: number): number => +Number(value).toPrecision(6);
+  return {
+    ...{ model, pairs, mirrored, shift, via: via && label(via), bends: record.warp.type !== 'linear' },
+    expectedError: short(record.expectedError),
+    residual: short(record.residual),
+    homographyResidual: short(record.homographyResidual),
+    support: short(record.support),
+    overlap: short(record.overlap),
+    rotation: short(record.rotation),
+    scale: short(record.scale),
+  };
+}
