@@ -55,6 +55,12 @@ export function checkFlat(list: ArrayLike<number> | undefined, name: string): vo
   );
 }
 
+export function checkWholePoints(list: ArrayLike<number>, dimension: number): void {
+  checkFlat(list, 'points');
+  if (list.length % dimension === 0) return;
+  throw new FitError(`${list.length} numbers do not make whole points of dimension ${dimension}.`);
+}
+
 export function checkFinite(numbers: Float64Array, dimension: number, noun: string): void {
   const bad = numbers.findIndex((value) => !Number.isFinite(value));
   const point = Math.floor(bad / dimension);

@@ -43,6 +43,14 @@ test('a width of a few spacings puts a Wendland kernel on every inlier', () => {
   expect(fitWarp(pairs, { width: '3x' }).choice).toMatchObject({ kernel: 'wendland-c2', centres: 147 });
 });
 
+test('pairs measured twice keep their spacing, and are named where they cannot be fitted', () => {
+  const twice = { source: [...source, ...source], target: [...pairs.target, ...pairs.target] };
+  expect(fitWarp(twice, { width: '3x' }).choice.width).toBe(fitWarp(pairs, { width: '3x' }).choice.width);
+  for (const options of [{ model: 'hardy' }, { smoothing: 0 }]) {
+    expect(() => fitWarp(twice, options)).toThrow(/Points 0 .* and 150 .* are duplicates/);
+  }
+});
+
 test.each([
   [{ model: 'cubic' }, /no model called "cubic".*nurbs/],
   [{ width: 'wide' }, /width must be positive/],

@@ -104,6 +104,20 @@ test.each(MODEL_NAMES)('%s takes plain arrays as it does typed ones', (model) =>
   expect(largestError(plain.inverse([...plain.map(probes)]), probes)).toBeLessThan(1e-6);
 });
 
+test.each(MODEL_NAMES)('%s refuses points that are nested or not whole', (model) => {
+  const warp = fitLandmarks(landmarks(6, 1), { model });
+  for (const method of [warp.map, warp.jacobian, warp.inverse]) {
+    expect(() => method([1, 2, 3])).toThrow(/3 numbers do not make whole points/);
+    expect(() =>
+      method([
+        [1, 2],
+        [3, 4],
+      ]),
+    ).toThrow(/flat list/);
+  }
+  expect(() => linearWarp([1, 0, 0, 1])).toThrow(/9 numbers, not 4/);
+});
+
 test('a NURBS warp holds a homography exactly', () => {
   const homography = linearWarp([1.1, 0.2, 5, -0.1, 0.9, -7, 4e-4, -2e-4, 1]);
   const { source } = landmarks(15, 3);

@@ -98,6 +98,12 @@ describe('the sparse solver', () => {
     });
   });
 
+  test('gives NaN at NaN, and 0 out of reach', () => {
+    const fit = fitRbf(scatteredData(50, 2, 1), { kernel: 'wendland-c2' });
+    expect([...fit.evaluate([9, 9, 0, NaN])]).toEqual([0, 0, NaN, NaN]);
+    expect([...fit.gradient([NaN, 0, 9, 9])]).toEqual([NaN, NaN, NaN, NaN, 0, 0, 0, 0]);
+  });
+
   test('takes what is refused as a dense problem', () => {
     const points = Float64Array.from(
       { length: 40_000 },
@@ -129,6 +135,10 @@ test('a warp has the bending energy of its two coordinates, and an affine one ha
   expect(bendingEnergy(fitLandmarks(pairs)) / expected).toBeCloseTo(1, 8);
   expect(bendingEnergy(fitLandmarks(pairs, { model: 'affine' }))).toBe(0);
   expect(() => bendingEnergy(fitLandmarks(pairs, { model: 'gaussian' }))).toThrow(/needs a thin-plate fit/);
+});
+
+test('JSON of another version is refused', () => {
+  expect(() => rbfFromJson({ ...fitRbf(scatteredData(5, 2, 1)).toJSON(), version: 2 })).toThrow(/"version"/);
 });
 
 const square = { points: [0, 0, 1, 0, 0, 1, 1, 1], values: [1, 2, 3, 5] };
@@ -173,6 +183,7 @@ test.each([
   [{}, { degree: 4 }, /degree must be/, []],
   [{}, { smoothing: [0, 1] }, /4 points but 2 smoothings/, []],
   [{}, { kernel: 'cubic' }, /no kernel called "cubic"/, []],
+  [{}, { kernel: { value: Math.exp, slope: Math.exp } }, /and a degree/, []],
   [{}, { norm: 0.5 }, /norm must be/, []],
   [
     { points: [0, 0, 1e-9, 0, 0, 1, 1, 1] },

@@ -8,6 +8,7 @@ export class PointIndex {
   readonly #tree: KDBush;
 
   constructor(points: ArrayLike<number>) {
+    if (points.length % 2 !== 0) throw new RangeError(`${points.length} numbers do not make whole x, y pairs.`);
     this.#tree = new KDBush(points.length / 2, LEAF_SIZE);
     for (let i = 0; i < points.length; i += 2) this.#tree.add(points[i], points[i + 1]);
     this.#tree.finish();

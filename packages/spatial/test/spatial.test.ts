@@ -37,3 +37,7 @@ test('a spread subset reaches the corners although the best points crowd the mid
   expect(subset.filter((i) => i < 500).length).toBeLessThan(20);
   expect(boundsOf(pickPoints(points, subset))).toEqual({ left: 0, top: 0, right: 1000, bottom: 1000 });
 });
+
+test('half a point is refused', () => {
+  expect(() => new PointIndex([1, 2, 3])).toThrow(/3 numbers do not make whole/);
+});

@@ -3,6 +3,7 @@ import { bend, landmarkLayout, remainderOf } from '../landmarks/fit-landmarks.ts
 import type { BendingModel } from '../landmarks/models.ts';
 import type { LinearModel } from '../linear-fit.ts';
 import type { Pairs } from '../pairs.ts';
+import { isHardy } from '../rbf/kernel-choice.ts';
 import type { WarpFit } from '../selection/fit-warp.ts';
 import type { Warp } from '../warp.ts';
 import { descend, type Settings } from './descend.ts';
@@ -26,7 +27,9 @@ const TRUSTED_SHARE = 0.25;
  */
 export function fitDemanded(pairs: Pairs, demand: Demand, pilot: WarpFit, guides?: Required<Pairs>): WarpFit {
   const { model } = demand;
-  if (demand.smoothing === 0) landmarkLayout(pairs).checkDistinct('Remove one, or use smoothing.');
+  // Checked here, where the pairs still have the caller's indices.
+  if (isHardy(model)) landmarkLayout(pairs).checkDistinct('Remove one, or use another model.');
+  else if (demand.smoothing === 0) landmarkLayout(pairs).checkDistinct('Remove one, or use smoothing.');
   const all = { ...pairs, variances: temperedVariances(pairs) };
   const chosen = choosePairs(all, pilot.inliers, demand.everyPair || isFreeForm(model) ? Infinity : MOST_CENTRES);
   const used = pickPairs(all, chosen);

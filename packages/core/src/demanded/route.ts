@@ -1,5 +1,6 @@
-import { boundsOf, typicalSpacing } from '@rbf/spatial';
+import { boundsOf } from '@rbf/spatial';
 import { KERNELS } from '../kernels.ts';
+import { landmarkLayout } from '../landmarks/fit-landmarks.ts';
 import { type BendingModel, checkModelName, isLinearModel } from '../landmarks/models.ts';
 import { checkSmoothing, type Pairs } from '../pairs.ts';
 import { hasWidth, resolveWidth } from '../rbf/kernel-choice.ts';
@@ -21,18 +22,18 @@ export interface Demand {
 }
 
 /** Undefined where the search can do what the options ask. */
-export function demandOf({ source }: Pairs, { model = 'auto', width, smoothing }: FitWarpOptions): Demand | undefined {
+export function demandOf(pairs: Pairs, { model = 'auto', width, smoothing }: FitWarpOptions): Demand | undefined {
   if (model !== 'auto') checkModelName(model);
   if (isLinearModel(model)) return undefined;
   if (smoothing !== undefined) checkSmoothing(smoothing);
-  const size = width === undefined ? undefined : resolveWidth(width, () => typicalSpacing(source));
+  const size = width === undefined ? undefined : resolveWidth(width, () => landmarkLayout(pairs).spacing());
   // Wendland's system is sound at any width, and the thin plate needs none.
   const named = model !== 'auto' ? model : width === undefined ? 'thin-plate' : 'wendland-c2';
 
   function isNarrow(): boolean {
     if (size === undefined || !hasWidth(named)) return false;
     if (typeof width === 'string' && parseFloat(width) <= NARROW_SPACINGS) return true;
-    const { left, top, right, bottom } = boundsOf(source);
+    const { left, top, right, bottom } = boundsOf(pairs.source);
     const compact = model === 'wendland-c2' || model === 'wendland-c4';
     return size < NARROW_SHARE[compact ? 'compact' : 'global'] * Math.hypot(right - left, bottom - top);
   }

@@ -26,7 +26,7 @@ export function fitRbf(data: ScatteredData, options: RbfOptions = {}): Rbf {
   const { metric } = problem;
   const { sum, polynomial } = solveProblem(problem, options);
   const norm = typeof metric.norm !== 'number' ? 'custom' : metric.norm === Infinity ? 'maximum' : metric.norm;
-  return createRbf({ ...sum, norm, polynomial }, metric, problem.kernel);
+  return createRbf({ version: 1, ...sum, norm, polynomial }, metric, problem.kernel);
 }
 
 /** Φ, row by row: entry (i, j) is the kernel centred on point j, at point i. */

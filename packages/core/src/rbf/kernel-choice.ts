@@ -50,8 +50,10 @@ export function hasWidth(kernel: unknown): boolean {
 
 export function resolveKernel(kernel: RbfKernelName | Kernel, cutoff: number = DEFAULT_CUTOFF): Kernel {
   if (typeof kernel !== 'string') {
-    if (typeof kernel.value === 'function' && typeof kernel.slope === 'function') return kernel;
-    throw new FitError('A kernel of your own needs the functions value(s) and slope(s), of s = (r / width)².');
+    if (typeof kernel.value === 'function' && typeof kernel.slope === 'function' && kernel.degree >= -1) return kernel;
+    throw new FitError(
+      'A kernel of your own needs value(s) and slope(s), of s = (r / width)², and a degree (−1 for none).',
+    );
   }
   if (!KERNEL_NAMES.includes(kernel)) {
     throw new FitError(`There is no kernel called "${kernel}". Choose from ${KERNEL_NAMES.join(', ')}.`);

@@ -37,7 +37,7 @@ export interface Layout {
   readonly extent: number;
   /** For each point, the distance to the nearest other. */
   nearest(): Float64Array;
-  /** The median of those distances, leaving out points that coincide. 1 for a lone point. */
+  /** The median of those distances, with points that coincide counted as one. 1 for a lone point. */
   spacing(): number;
   /** Throws if two points coincide. */
   checkDistinct(advice: string): void;
@@ -50,7 +50,9 @@ export function layoutOf(points: Float64Array, metric: Metric): Layout {
     (distances ??= isEuclideanPlane(metric) ? neighbourDistances(points) : nearestDistances(points, metric, extent));
 
   function spacing(): number {
-    const apart = nearest()
+    const apart = (
+      nearest().includes(0) ? layoutOf(distinctPoints(points, metric.dimension), metric).nearest() : nearest()
+    )
       .filter((distance) => distance > 0 && distance < Infinity)
       .sort();
     return (apart[(apart.length - 1) >> 1] + apart[apart.length >> 1]) / 2 || extent || 1;
@@ -75,6 +77,15 @@ export function rangesOf(points: Float64Array, dimension: number): { low: number
     }
     return { low, high };
   });
+}
+
+function distinctPoints(points: Float64Array, dimension: number): Float64Array {
+  const places = new Map<string, number[]>();
+  for (let at = 0; at < points.length; at += dimension) {
+    const place = [...points.subarray(at, at + dimension)];
+    places.set(place.join(), place);
+  }
+  return Float64Array.from([...places.values()].flat());
 }
 
 function nearestDistances(points: Float64Array, metric: Metric, extent: number): Float64Array {

@@ -1,7 +1,7 @@
 import { multiply } from '../algebra/matrix.ts';
 import { JsonReader } from '../json-reader.ts';
 import type { Kernel } from '../kernels.ts';
-import { checkFlat, FitError } from '../pairs.ts';
+import { checkWholePoints, FitError } from '../pairs.ts';
 import type { Warp } from '../warp.ts';
 import { kernelSum, type KernelSumJson, readKernelSum } from './kernel-sum.ts';
 import { EUCLIDEAN, type Metric, type Norm, resolveMetric } from './norms.ts';
@@ -18,6 +18,7 @@ export interface Rbf {
 }
 
 export interface RbfJson extends KernelSumJson {
+  readonly version: 1;
   /** The p of a p-norm; `maximum` for p = ∞. A `custom` norm must be handed in again on reading. */
   readonly norm: number | 'maximum' | 'custom';
   /** With m coefficients for each monomial. */
@@ -34,9 +35,18 @@ export function createRbf(json: RbfJson, metric: Metric, custom?: Kernel): Rbf {
     multiply(monomialMatrix(polynomial, points, along), { rows: data.length / columns, columns, data }).data;
 
   function wholePoints(numbers: ArrayLike<number>): Float64Array {
-    checkFlat(numbers, 'points');
-    if (numbers.length % dimension === 0) return Float64Array.from(numbers);
-    throw new FitError(`${numbers.length} numbers do not make whole points of dimension ${dimension}.`);
+    checkWholePoints(numbers, dimension);
+    return Float64Array.from(numbers);
+  }
+
+  /** No centre is within reach of NaN, which must not pass for a value of 0. */
+  function blankUnknown(points: Float64Array, results: Float64Array): Float64Array {
+    const size = (results.length * dimension) / points.length;
+    points.forEach((coordinate, at) => {
+      const first = Math.floor(at / dimension) * size;
+      if (Number.isNaN(coordinate)) results.fill(NaN, first, first + size);
+    });
+    return results;
   }
 
   return {
@@ -44,14 +54,14 @@ export function createRbf(json: RbfJson, metric: Metric, custom?: Kernel): Rbf {
       const points = wholePoints(numbers);
       const values = trend(points);
       sum.addValues(points, values);
-      return values;
+      return blankUnknown(points, values);
     },
     gradient(numbers) {
       const points = wholePoints(numbers);
       const slopes = new Float64Array(points.length * columns);
       for (let k = 0; k < dimension; k++) trend(points, k).forEach((slope, i) => (slopes[i * dimension + k] = slope));
       sum.addGradients(points, slopes);
-      return slopes;
+      return blankUnknown(points, slopes);
     },
     toJSON: () => json,
   };
@@ -60,6 +70,7 @@ export function createRbf(json: RbfJson, metric: Metric, custom?: Kernel): Rbf {
 /** The function that `toJSON` described. A kernel or norm of your own is code, so pass it again. */
 export function rbfFromJson(json: unknown, own: { readonly kernel?: Kernel; readonly norm?: Norm } = {}): Rbf {
   const reader = new JsonReader(json, 'RBF');
+  const version = reader.choice('version', [1]);
   const terms = reader.object('polynomial');
   const origin = terms.points('origin', 1);
   const dimension = origin.length;
@@ -73,7 +84,7 @@ export function rbfFromJson(json: unknown, own: { readonly kernel?: Kernel; read
     typeof reader.field('norm') === 'string' ? reader.choice('norm', ['maximum', 'custom']) : reader.positive('norm');
   const norm = named === 'custom' ? own.norm : named === 'maximum' ? Infinity : named;
   if (!norm) throw new FitError('This fit has a norm of your own, which JSON cannot hold. Pass it as { norm }.');
-  return createRbf({ ...sum, norm: named, polynomial }, resolveMetric(dimension, norm), own.kernel);
+  return createRbf({ version, ...sum, norm: named, polynomial }, resolveMetric(dimension, norm), own.kernel);
 }
 
 /**

@@ -1,7 +1,8 @@
-import { boundsOf, pickPoints, spreadSubset, typicalSpacing } from '@rbf/spatial';
+import { boundsOf, pickPoints, spreadSubset } from '@rbf/spatial';
 import { fitDemanded } from '../demanded/fit-demanded.ts';
 import { demandOf } from '../demanded/route.ts';
 import type { KernelName } from '../kernels.ts';
+import { landmarkLayout } from '../landmarks/fit-landmarks.ts';
 import { isLinearModel, type ModelName } from '../landmarks/models.ts';
 import { checkPairs, type Landmarks, type Pairs, toPairs } from '../pairs.ts';
 import { resolveWidth, type Width } from '../rbf/kernel-choice.ts';
@@ -82,9 +83,9 @@ function statedNoise({ target, variances }: Pairs, options: FitWarpOptions): Sta
   return { variances: stated, absolute: variances !== undefined, rounding, robust: !options.keepOutliers };
 }
 
-function searchLimits({ source }: Pairs, { model = 'auto', width, smoothing, guides }: FitWarpOptions): SearchLimits {
+function searchLimits(pairs: Pairs, { model = 'auto', width, smoothing, guides }: FitWarpOptions): SearchLimits {
   if (isLinearModel(model)) return { linear: model };
-  const size = width === undefined ? undefined : resolveWidth(width, () => typicalSpacing(source));
+  const size = width === undefined ? undefined : resolveWidth(width, () => landmarkLayout(pairs).spacing());
   const weighted: Guides | undefined = guides && {
     ...guides,
     weights: guides.variances.map((variance) => 1 / variance),

@@ -1,3 +1,4 @@
+import { checkWholePoints } from '../pairs.ts';
 import type { Warp } from '../warp.ts';
 
 export interface LinearWarpJson {
@@ -8,6 +9,7 @@ export interface LinearWarpJson {
 
 /** A translation, similarity, affine map or homography, from its 3x3 matrix given row by row. Default: the identity. */
 export function linearWarp(matrix: readonly number[] = [1, 0, 0, 0, 1, 0, 0, 0, 1]): Warp {
+  if (matrix.length !== 9) throw new RangeError(`A 3x3 matrix is a flat list of 9 numbers, not ${matrix.length}.`);
   return {
     map: (points) => project(matrix, points),
     jacobian: (points) => differentiate(matrix, points),
@@ -17,6 +19,7 @@ export function linearWarp(matrix: readonly number[] = [1, 0, 0, 0, 1, 0, 0, 0, 
 }
 
 function project([a, b, c, d, e, f, g, h, k]: readonly number[], points: Float64Array): Float64Array {
+  checkWholePoints(points, 2);
   const mapped = new Float64Array(points.length);
   for (let i = 0; i < points.length; i += 2) {
     const x = points[i];

@@ -1,4 +1,5 @@
 import { pickPoints, PointIndex } from '@rbf/spatial';
+import { checkWholePoints } from '../pairs.ts';
 import type { Warp } from '../warp.ts';
 
 /** A search ends this close to its goal, relative to the size of the coordinates. */
@@ -13,6 +14,7 @@ const SHORTEST_STEP = 1 / 256;
 export function withInverse(warp: Omit<Warp, 'inverse'>, anchors: ArrayLike<number>): Warp {
   let landed: PointIndex | undefined;
   function inverse(goals: Float64Array): Float64Array {
+    checkWholePoints(goals, 2);
     const index = (landed ??= new PointIndex(warp.map(Float64Array.from(anchors))));
     const nearest = Array.from(
       { length: goals.length / 2 },

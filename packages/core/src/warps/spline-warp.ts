@@ -1,4 +1,5 @@
 import { controlSites, evaluateSpline, type Spline } from '@rbf/spline';
+import { checkWholePoints } from '../pairs.ts';
 import type { Warp } from '../warp.ts';
 import { withInverse } from './newton.ts';
 
@@ -11,6 +12,7 @@ export function splineWarp(json: SplineWarpJson): Warp {
   const { axes, weights } = json;
 
   function map(points: Float64Array): Float64Array {
+    checkWholePoints(points, 2);
     const mapped = evaluateSpline(json, points);
     if (!weights) return mapped;
     // Outside its domain a NURBS has a horizon, like a homography.
@@ -19,6 +21,7 @@ export function splineWarp(json: SplineWarpJson): Warp {
   }
 
   function jacobian(points: Float64Array): Float64Array {
+    checkWholePoints(points, 2);
     const alongX = evaluateSpline(json, points, { derivative: [1, 0] });
     const alongY = evaluateSpline(json, points, { derivative: [0, 1] });
     const slopes = new Float64Array(2 * points.length);
