@@ -21,6 +21,9 @@ const SURVEY_STEPS = 6;
 /** With fewer landmarks the warp says little about where a new one belongs. */
 const TELLING_LANDMARKS = 3;
 
+/** Where pins go along each side. Between corners alone, the edges would bow in. */
+const PIN_SHARES = [0, 0.25, 0.5, 0.75, 1];
+
 export interface Fit {
   /** From the output to the picture. While the landmarks allow no fit, it is the last one that they did allow. */
   readonly warp: Warp;
@@ -100,11 +103,11 @@ export class Editing {
     this.#selected = undefined;
   }
 
-  /** Joins the picture's corners to the output's, so that a drag bends the picture and does not carry it off. */
-  pinCorners(): void {
+  /** Joins the picture's edges to the output's, so that a drag bends the picture and does not carry it off. */
+  pinEdges(): void {
     const { landmarks } = this.draft;
-    const sources = cornersOf(this.sizes.picture);
-    const pins = cornersOf(this.sizes.output)
+    const sources = pinsAround(this.sizes.picture);
+    const pins = pinsAround(this.sizes.output)
       .map((target, i) => ({ source: sources[i], target }))
       .filter((pin) => !landmarks.some(({ target }) => target.join() === pin.target.join()));
     if (pins.length > 0) this.#setLandmarks([...landmarks, ...pins]);
@@ -144,6 +147,11 @@ function within([x, y]: Point, { width, height }: Size): Point {
   return [clamp(x, 0, width - 1), clamp(y, 0, height - 1)];
 }
 
-function cornersOf({ width, height }: Size): Point[] {
-  return [0, height - 1].flatMap((y) => [0, width - 1].map((x): Point => [x, y]));
+function pinsAround({ width, height }: Size): Point[] {
+  const isEnd = (share: number): boolean => share === 0 || share === 1;
+  return PIN_SHARES.flatMap((down) =>
+    PIN_SHARES.filter((across) => isEnd(across) || isEnd(down)).map((across) =>
+      rounded([across * (width - 1), down * (height - 1)]),
+    ),
+  );
 }

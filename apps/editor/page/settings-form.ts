@@ -52,7 +52,7 @@ export function bindSettings(editing: Editing, update: () => void): void {
     });
   }
   onClick('pin', () => {
-    editing.pinCorners();
+    editing.pinEdges();
     update();
   });
 }

@@ -65,7 +65,7 @@ export async function startEditor(options: EditorOptions): Promise<Editor> {
     draft = sent;
     const { warnings } = await writeWarped(job, pairs, sent.settings);
     onSave?.(paths);
-    return json([`Saved ${paths.map((path) => basename(path)).join(', ')}.`, ...warnings].join(' '));
+    return json([`Saved ${basename(output)}, its landmarks and model.`, ...warnings].join(' '));
   }
 
   // Saves take turns, so the three files always belong together.

@@ -79,13 +79,13 @@ describe.runIf(available('chromium'))('the page', () => {
       await shows(90, 65);
       await page.click('#redo');
       await page.click('#delete');
-      expect(await status(page)).toMatch(/^4 landmarks/);
+      expect(await status(page)).toMatch(/^16 landmarks/);
       await page.click('#undo');
 
       await page.selectOption('#model', 'wendland-c2');
       await page.fill('#width', '2x');
       await page.keyboard.press('Control+s');
-      await page.waitForSelector('text=Saved out.png, out.landmarks.csv, out.rbf.json.');
+      await page.waitForSelector('text=Saved out.png');
       const { image } = await readImage(options.output);
       const saved = image.channels.map((samples) => samples[40 * SIZE.width + 110]);
       const shown = await colourAt(page, '#result', await screenPlace(page, '#result', 110, 40));

@@ -5,6 +5,8 @@ import { edgeToEdge } from './grid.ts';
 
 /** Along the longer side. Smaller folds need landmarks that are close together, and are looked for around those. */
 const SAMPLES_ALONG_SIDE = 160;
+/** In pixels. On a tiny image, finer samples would pile up on each other. */
+const LEAST_STEP = 0.5;
 /** Samples reach this many steps to each side of a crowded landmark. A step is a quarter of the way to its neighbour. */
 const LOCAL_REACH = 4;
 /** Folded samples no further apart than this many steps belong to one region. It takes in diagonal neighbours. */
@@ -27,7 +29,7 @@ export interface FoldRegion extends Bounds {
 /** Where a warp folds on an image of `size`, the largest region first. Empty if it does not. */
 export function findFoldRegions(warp: Warp, size: Size, options: FoldRegionOptions = {}): FoldRegion[] {
   const { landmarks = new Float64Array(), source } = options;
-  const step = Math.max(size.width, size.height) / SAMPLES_ALONG_SIDE;
+  const step = Math.max(size.width / SAMPLES_ALONG_SIDE, size.height / SAMPLES_ALONG_SIDE, LEAST_STEP);
   const even = edgeToEdge(size, step).points;
   const crowded = samplesInCrowds(landmarks, step, size);
   const points = new Float64Array(even.length + crowded.length);

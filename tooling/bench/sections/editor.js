@@ -54,6 +54,10 @@ async function dragInCircles({ x, y, frames }) {
 async function measure(page, processes, { model, grid }) {
   const cpuTime = async () =>
     (await processes.send('SystemInfo.getProcessInfo')).processInfo.reduce((sum, each) => sum + each.cpuTime, 0);
+  const session = await page.context().newCDPSession(page);
+  await session.send('Performance.enable');
+  const threadTime = async () =>
+    (await session.send('Performance.getMetrics')).metrics.find(({ name }) => name === 'ThreadTime').value;
   await page.selectOption('#model', model);
   await page.setChecked('#grid', grid);
   await page.waitForSelector('body[aria-busy=false]');
@@ -62,13 +66,14 @@ async function measure(page, processes, { model, grid }) {
   await page.mouse.move(middle.x, middle.y);
   await page.mouse.down();
   await page.evaluate(dragInCircles, { ...middle, frames: FRAMES.warming });
-  const before = await cpuTime();
+  const before = { thread: await threadTime(), all: await cpuTime() };
   const { rate, pixels } = await page.evaluate(dragInCircles, { ...middle, frames: FRAMES.timed });
   return {
     Model: grid ? `${model}, with the grid` : model,
     'Pixels drawn': pixels,
     'Redraws a second': rate,
-    'CPU ms a redraw, all processes': (1000 * ((await cpuTime()) - before)) / FRAMES.timed,
+    "CPU ms each, page's thread": (1000 * ((await threadTime()) - before.thread)) / FRAMES.timed,
+    'All processes': (1000 * ((await cpuTime()) - before.all)) / FRAMES.timed,
   };
 }
 
