@@ -16,6 +16,7 @@ import {
 import { accuracyLine, narrate } from '../narrate.ts';
 import { Progress } from '../progress.ts';
 import { counted, duration, EXIT, interruption, say, shortPath } from '../terminal.ts';
+import { tuneCompiler } from '../tune.ts';
 
 type Flags = SessionOptions & PixelFlags;
 
@@ -51,6 +52,7 @@ export function define(command: Command): void {
 }
 
 async function run(inputs: string[], flags: Flags): Promise<void> {
+  tuneCompiler();
   const report = flags.shard ? undefined : await startReport(flags.output, flags);
   const progress = new Progress();
   const onEvent = narrate(progress, (flags.framing ?? 'reference') !== 'reference');

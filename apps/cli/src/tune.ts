@@ -1,0 +1,13 @@
+import { setFlagsFromString } from 'node:v8';
+
+/**
+ * Every thread compiles its own machine code. In a short session that took a quarter of all the time, mostly for
+ * functions that never ran long enough to repay it, so the compiler is told to wait about ten times as long.
+ * No result depends on this. It holds for the whole process, which is why the library leaves it to the command.
+ */
+export function tuneCompiler(): void {
+  // Measured on Node 20. Later versions of V8 have other flags, and print an error for one that they do not know.
+  if (!process.versions.v8.startsWith('11.3.')) return;
+  setFlagsFromString('--interrupt-budget=600000');
+  setFlagsFromString('--no-turbo-loop-peeling');
+}
