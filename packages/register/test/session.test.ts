@@ -112,3 +112,18 @@ test('each frame of a SER video is registered under its own number', async () =>
   const again = await run([video], { output: root, reference: video, serByteOrder: 'little' });
   expect(registered(again.records[2]).warp).toEqual(registered(records[2]).warp);
 });
+
+test('a frame with too few stars in common for a blind match is found through its neighbour', async () => {
+  const drift = [0, 0.925, 1.85].map((pan) => ({ pan: [pan, 0] as const }));
+  const { lights, output, root, files, scene } = await night(
+    smallScene(drift, { stars: 150, common: { width: 600, height: 400 } }),
+  );
+  const alone = await run([files[2]], { output: join(root, 'alone'), reference: files[0] });
+  expect(alone.records[0].status).toBe('refused');
+  // The neighbour belongs to another shard.
+  const { records } = await run([lights], { output, reference: files[0], shard: { index: 3, count: 3 } });
+  expect(registered(records[0]).via).toEqual({ file: files[1] });
+  const { source, target } = scene.truth(0, 2);
+  expect(rmsDistance(modelFromJson(records[0]).warp.map(source), target)).toBeLessThan(0.3);
+  expect(readdirSync(output).sort()).toEqual(['light_3.rbf.json', 'r_light_3.fits']);
+});

@@ -1,7 +1,7 @@
 import { typicalShape } from '@rbf/detect';
 import { FileError } from '@rbf/io';
 import { allEnded } from '../pool/pool.ts';
-import type { MeasuredFrame } from '../registrar/frame.ts';
+import { identityOf, type MeasuredFrame } from '../registrar/frame.ts';
 import type { StarOptions } from '../registrar/options.ts';
 import { LEAST_STARS, type Registrar } from '../registrar/registrar.ts';
 import type { Listed } from './inputs.ts';
@@ -12,6 +12,8 @@ const CANDIDATES = 9;
 const END_HANDICAP = 1.3;
 /** A reference must match this many of the other candidates. One could be a second frame of the wrong target. */
 const WITNESSES = 2;
+/** Only this many of the best are tried, since a match that fails takes far longer than one that succeeds. */
+const MOST_TRIED = 4;
 /** A frame with under this share of the usual number of stars is cloudy or dark, however sharp it seems. */
 const LEAST_SHARE_OF_STARS = 0.7;
 
@@ -31,6 +33,7 @@ export async function chooseReference(
   const readable = frames.filter((frame) => frame.info);
   const rounds = Math.ceil(readable.length / CANDIDATES);
   const middle = (readable.length - 1) / 2;
+  const overlaps = overlapTest(registrar, options);
   let best: { frame: MeasuredFrame; witnesses: number } | undefined;
   for (let round = 0; round < rounds && !best?.witnesses; round++) {
     const places = [...readable.keys()].filter((place) => place % rounds === (Math.floor(middle) + round) % rounds);
@@ -42,9 +45,9 @@ export async function chooseReference(
       return [{ frame, offCentre: Math.abs(place - middle) / Math.max(middle, 1) }];
     });
     const ranked = rank(candidates);
-    for (const frame of ranked) {
+    for (const frame of ranked.slice(0, MOST_TRIED)) {
       const others = [...new Set([...ranked, best?.frame ?? frame])].filter((other) => other !== frame);
-      const witnesses = await countWitnesses(registrar, frame, others, options);
+      const witnesses = await countWitnesses(others, (other) => overlaps(frame, other));
       if (!best || witnesses > best.witnesses) best = { frame, witnesses };
       if (witnesses >= Math.min(WITNESSES, others.length)) break;
     }
@@ -81,16 +84,27 @@ function rank(candidates: readonly Candidate[]): MeasuredFrame[] {
   return scored.sort((a, b) => Number(b.isClear) - Number(a.isClear) || b.merit - a.merit).map(({ frame }) => frame);
 }
 
-async function countWitnesses(
+/** Asks once for each pair, in whichever order it comes. */
+function overlapTest(
   registrar: Registrar,
-  frame: MeasuredFrame,
-  others: readonly MeasuredFrame[],
   options: StarOptions,
+): (first: MeasuredFrame, second: MeasuredFrame) => Promise<boolean> {
+  const answers = new Map<string, Promise<boolean>>();
+  return (first, second) => {
+    const pair = [first, second].map(identityOf).sort().join('\n');
+    const answer = answers.get(pair) ?? registrar.overlaps(first, second, options);
+    answers.set(pair, answer);
+    return answer;
+  };
+}
+
+async function countWitnesses(
+  others: readonly MeasuredFrame[],
+  matches: (other: MeasuredFrame) => Promise<boolean>,
 ): Promise<number> {
   let witnesses = 0;
   for (let first = 0; first < others.length && witnesses < WITNESSES; first += WITNESSES) {
-    const asked = others.slice(first, first + WITNESSES).map((other) => registrar.overlaps(frame, other, options));
-    witnesses += (await allEnded(asked)).filter(Boolean).length;
+    witnesses += (await allEnded(others.slice(first, first + WITNESSES).map(matches))).filter(Boolean).length;
   }
   return Math.min(witnesses, WITNESSES);
 }
