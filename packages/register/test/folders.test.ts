@@ -6,6 +6,7 @@ import {
   renameSync,
   rmSync,
   statSync,
+  symlinkSync,
   truncateSync,
   writeFileSync,
 } from 'node:fs';
@@ -72,6 +73,15 @@ test('wildcards, spaces and accents work, and equal names never share an output'
     'r_nuit (é) 2_A.FITS',
     'r_nuit (é) 2_A_2.tif',
   ]);
+});
+
+test.skipIf(process.platform === 'win32')('a link under another name is a frame of its own', async () => {
+  const { lights, output, root, files } = await night();
+  symlinkSync(files[0], join(lights, 'twin.fits'));
+  symlinkSync(lights, join(root, 'shortcut'));
+  const { records } = await run([lights, join(root, 'shortcut')], { output, reference: files[0], model: 'auto' });
+  expect(records.map(({ status }) => status)).toEqual(['reference', 'registered', 'registered', 'registered']);
+  expect(registered(records[3])).toMatchObject({ name: 'twin', shift: [0, 0] });
 });
 
 test('a later run never replaces the outputs of another frame with the same name', async () => {

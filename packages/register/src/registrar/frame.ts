@@ -59,8 +59,9 @@ export function realPath(path: string): string {
   }
 }
 
+/** The same for two paths to one frame. A link under another name is a frame of its own, as a copy would be. */
 export function identityOf({ file, frameIndex = 0 }: FrameAddress): string {
-  return `${frameIndex} ${realPath(file)}`;
+  return `${frameIndex} ${basename(file).normalize().toLowerCase()} ${realPath(file)}`;
 }
 
 export function defaultName({ file, frameIndex }: FrameAddress): string {

@@ -1,4 +1,5 @@
-import { accessSync, constants, lstatSync, mkdirSync, statSync } from 'node:fs';
+import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
+import { lstat } from 'node:fs/promises';
 import { FileError, inspectImage, namingFile } from '@rbf/io';
 import { realPath } from './frame.ts';
 
@@ -12,7 +13,8 @@ export interface TargetRules {
 
 /** Rejects with a `FileError` if writing to `path` would replace an input or, without `force`, someone else's file. */
 export async function checkTarget(path: string, { inputs, force, isOurs }: TargetRules): Promise<void> {
-  const found = await namingFile(path, 'written', () => Promise.resolve(lstatSync(path, { throwIfNoEntry: false })));
+  // A fault in the path is told by whatever makes the folder or writes the file.
+  const found = await lstat(path).catch(() => undefined);
   if (!found) return;
   const refuse = (reason: string): FileError => new FileError(path, 'unwritable', reason);
   if (inputs?.has(realPath(path))) throw refuse('is an input, and an output would replace it. Choose another output.');
