@@ -1,11 +1,15 @@
-import type { Drawings, Rival } from '../src/protocol.ts';
+import type { Crop, Drawings, Rival } from '../src/protocol.ts';
 import { svg, unpack } from './dom.ts';
-import { pixels, quantile, roundDown, whole } from './format.ts';
+import { pixels, quantile, rough, roundDown, whole } from './format.ts';
 import { BOX, type Field, fieldFor, KEY_Y, label, outline, panel } from './panel.ts';
 
 /** In the drawing's units: the length of all but the longest tenth of the arrows, and where the longest are cut. */
 const LENGTH = { usual: 16, most: 48 };
 const HEAD = 3.5;
+/** Arrows this many times shorter than the other map's could not be read at its scale. */
+const MOST_SHARED_RATIO = 5;
+/** The side of the square that marks a crop. */
+const MARK = 12;
 
 /** x and y in the drawing, and dx and dy in reference pixels. */
 type Arrow = readonly [x: number, y: number, dx: number, dy: number];
@@ -33,8 +37,12 @@ export function distortionPanel(drawings: Drawings): HTMLElement {
   return panel('Distortion', help, outline(field), ...parts, ...keyOf(usual, 'rbf', field));
 }
 
-/** One map for each model, at one scale. */
-export function residualPanels(drawings: Drawings, names: Record<Rival, string>): HTMLElement[] {
+/** One map for each model, with a square at each crop. They share a scale unless one's arrows would vanish. */
+export function residualPanels(
+  drawings: Drawings,
+  names: Record<Rival, string>,
+  crops: readonly Crop[],
+): HTMLElement[] {
   const field = fieldFor(drawings);
   const stars = unpack(drawings.stars);
   const arrowsOf = (rival: Rival): Arrow[] => {
@@ -47,15 +55,29 @@ export function residualPanels(drawings: Drawings, names: Record<Rival, string>)
     ]);
   };
   const arrows = { homography: arrowsOf('homography'), rbf: arrowsOf('rbf') };
-  const usual = Math.max(usualLength(arrows.homography), usualLength(arrows.rbf));
+  const [longer, shorter] = [usualLength(arrows.homography), usualLength(arrows.rbf)];
+  const isShared = longer < MOST_SHARED_RATIO * shorter;
+  const scale = isShared ? 'at the same scale' : `magnified ${rough(longer / shorter)} times more`;
   const helps = {
-    homography: `How it misses ${whole(stars.length / 2)} stars. A pattern is distortion that is left over.`,
-    rbf: 'The same stars at the same scale, each predicted from the others. Only noise should remain.',
+    homography: `How it misses ${whole(stars.length / 2)} stars. A pattern is distortion that is left over.${crops.length > 0 ? ' Squares mark the crops.' : ''}`,
+    rbf: `The same stars, each predicted from the others, ${scale}. Only noise should remain.`,
   };
+  const marks = crops.map(({ x, y }) => {
+    const [left, top] = [field.left + field.zoom * x - MARK / 2, field.top + field.zoom * y - MARK / 2];
+    return `M${left} ${top}h${MARK}v${MARK}h${-MARK}z`;
+  });
   return (['homography', 'rbf'] as const).map((rival) => {
+    const usual = isShared ? Math.max(longer, shorter) : usualLength(arrows[rival]);
     const dots = arrows[rival].map(([x, y]) => `M${x} ${y}h0`).join('');
-    const parts = [svg('path', { class: `dots ${rival}`, d: dots }), pathOf(arrows[rival], usual, rival, field)];
-    return panel(`Residuals: ${names[rival]}`, helps[rival], outline(field), ...parts, ...keyOf(usual, rival, field));
+    return panel(
+      `Residuals: ${names[rival]}`,
+      helps[rival],
+      outline(field),
+      svg('path', { class: `dots ${rival}`, d: dots }),
+      pathOf(arrows[rival], usual, rival, field),
+      svg('path', { class: 'marks', d: marks.join('') }),
+      ...keyOf(usual, rival, field),
+    );
   });
 }
 

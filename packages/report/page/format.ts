@@ -23,7 +23,7 @@ export function fixed(value: Figure, decimals: number): string {
 }
 
 export function pixels(value: Figure): string {
-  return `${rough(value)} px`;
+  return `${rough(value)}\u00a0px`;
 }
 
 export function percent(share: Figure): string {

@@ -24,13 +24,14 @@ export function showFrame(row: Row, index: number, proof: Proof): void {
     ...remarks.flatMap((remark) => (remark ? [html('p', {}, remark)] : [])),
   );
 
-  const names = { homography: 'Homography', rbf: fit?.bends ? 'RBF' : `Chosen ${fit?.model}` };
-  proof.show(readBlock<Crop[]>(`crops-${cropKey}`) ?? [], names);
+  const names = { homography: 'Homography', rbf: fit?.bends ? 'RBF' : `rbf's ${fit?.model}` };
+  const crops = readBlock<Crop[]>(`crops-${cropKey}`) ?? [];
+  proof.show(crops, names);
   const drawings = readBlock<Drawings>(`drawings-${index}`);
   byId('drawings').replaceChildren();
   if (!drawings || !fit) return;
   byId('drawings').append(
-    ...residualPanels(drawings, names),
+    ...residualPanels(drawings, names, crops),
     scatterPanel(drawings, names),
     distortionPanel(drawings),
     errorPanel(drawings, fit),

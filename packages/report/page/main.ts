@@ -21,6 +21,7 @@ show(current);
 byId('night').hidden = frames.length < 2;
 drawNight(frames, goTo);
 
+document.getElementById('why')?.addEventListener('click', () => table.sortByStatus());
 byId('previous').addEventListener('click', () => step(-1));
 byId('next').addEventListener('click', () => step(1));
 addEventListener('hashchange', () => show(frameInAddress() ?? current));

@@ -43,6 +43,12 @@ export class Table {
     this.#lines[index].setAttribute('aria-current', 'true');
   }
 
+  /** Refusals first, then warnings. */
+  sortByStatus(): void {
+    const [, status] = this.#head.cells;
+    if (status.getAttribute('aria-sort') !== 'ascending') status.click();
+  }
+
   /** The frame after or before one, as the table is sorted now. */
   neighbour(index: number, step: 1 | -1): number | undefined {
     const line = this.#body.rows[this.#lines[index].sectionRowIndex + step];
@@ -97,8 +103,6 @@ function columnsFor(rows: readonly Row[]): Column[] {
   };
   // prettier-ignore
   return [
-    column('#', 'Its place in the session', (_, index) => index + 1, whole),
-    column('UTC', 'When the exposure began', ({ time }) => time, (time) => moment(time, withDates)),
     column('Error', 'The expected rms error of the warp, in pixels', ({ fit }) => fit?.expectedError),
     column('Scatter', 'How far a star lands from where the others predict it, rms, in pixels', ({ fit }) => fit?.residual),
     column('Homography', 'The same scatter with the best homography', ({ fit }) => fit?.homographyResidual),
@@ -108,5 +112,7 @@ function columnsFor(rows: readonly Row[]): Column[] {
     column('Drift', 'How far the centre has moved, in pixels', ({ fit }) => fit && Math.hypot(...fit.shift), (drift) => fixed(drift, 1)),
     column('Turn', 'Rotation, in degrees', ({ fit }) => fit?.rotation, (turn) => fixed(turn, 2)),
     column('Overlap', 'The share of the reference that the frame covers', ({ fit }) => fit?.overlap, percent),
+    column('UTC', 'When the exposure began', ({ time }) => time, (time) => moment(time, withDates)),
+    column('#', 'Its place in the session', (_, index) => index + 1, whole),
   ];
 }

@@ -21,7 +21,9 @@ function tallyOf(rows: readonly Row[]): HTMLElement {
   const warnings = warned > 0 ? `${counted(warned, 'frame')} with a warning.` : 'No warnings.';
   const detail = `${refused > 0 ? whole(refused) : 'None'} refused. ${warnings}`;
   const mood = refused > 0 ? 'refused' : warned > 0 ? 'warned' : 'good';
-  return tile('Frames registered', `${whole(rows.length - refused)} of ${whole(rows.length)}`, detail, mood);
+  const tally = tile('Frames registered', `${whole(rows.length - refused)} of ${whole(rows.length)}`, detail, mood);
+  if (refused + warned > 0) tally.lastElementChild?.append(' ', html('a', { id: 'why', href: '#frames' }, 'See why'));
+  return tally;
 }
 
 function gainOf(fits: readonly Fit[]): HTMLElement {
@@ -32,7 +34,7 @@ function gainOf(fits: readonly Fit[]): HTMLElement {
   if (helped > 0 && rival >= NOTABLE_GAIN * own) return tile(name, `${rough(rival / own)}× closer`, scatter);
   if (helped > 0) return tile(name, `In ${counted(helped, 'frame')}`, scatter);
   const isWorse = own >= NOTABLE_GAIN * rival;
-  return tile(name, isWorse ? 'None' : fits.some(({ bends }) => bends) ? 'Slight' : 'No RBF used', scatter);
+  return tile(name, isWorse ? 'None' : fits.some(({ bends }) => bends) ? 'Negligible' : 'No RBF used', scatter);
 }
 
 function typical(fits: readonly Fit[], field: 'expectedError' | 'residual' | 'homographyResidual'): number {

@@ -34,8 +34,8 @@ ${asset('body.html')}`;
 /** The blocks of crops in a report, by key. Undefined if the file is not a report. */
 export function readEarlierCrops(path: string): Promise<Map<string, string> | undefined> {
   return namingFile(path, 'read', () => {
-    const stats = statSync(path, { throwIfNoEntry: false });
-    const page = stats?.isFile() && stats.size <= MAX_PAGE_BYTES ? readFileSync(path, 'latin1') : '';
+    const stats = statSync(path);
+    const page = stats.isFile() && stats.size <= MAX_PAGE_BYTES ? readFileSync(path, 'latin1') : '';
     if (!page.startsWith(OPENING)) return Promise.resolve(undefined);
     const blocks = page.startsWith(`${OPENING}${VERSION}"`) ? [...page.matchAll(CROPS_BLOCK)] : [];
     return Promise.resolve(new Map(blocks.map(([block, key]) => [key, block])));

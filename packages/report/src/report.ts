@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Image } from '@rbf/core';
 import { writeFileAtomic } from '@rbf/io';
@@ -36,14 +37,9 @@ interface Contents {
 /** Begins the report of an output folder. Rejects with a `FileError` if someone else's `report.html` is in the way. */
 export async function startReport(folder: string, options: ReportOptions = {}): Promise<Report> {
   const path = join(folder, 'report.html');
-  let earlier = new Map<string, string>();
-  await checkTarget(path, {
-    isOurs: async () => {
-      const crops = await readEarlierCrops(path);
-      earlier = crops ?? earlier;
-      return crops !== undefined || options.force === true;
-    },
-  });
+  const ours = existsSync(path) ? await readEarlierCrops(path) : new Map<string, string>();
+  if (!ours) await checkTarget(path, { force: options.force });
+  const earlier = ours ?? new Map<string, string>();
   const cropper = new Cropper(options);
   return {
     onFrame(record, frame) {

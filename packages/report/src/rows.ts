@@ -3,6 +3,9 @@ import { type Card, cardNumber, cardValue, FileError, inspectImage } from '@rbf/
 import type { FrameAddress, FrameRecord, RegisteredRecord } from '@rbf/register';
 import type { Fit, Row, Session } from './protocol.ts';
 
+/** What capture programs write for a field that was not filled in. */
+const PLACEHOLDER = /^(unknown|none|n\/a)$/i;
+
 type Labeller = (address: FrameAddress) => string;
 
 /** The heading, and a row for each record. */
@@ -11,7 +14,10 @@ export async function describeSession(folder: string, records: readonly FrameRec
   const references = [...new Set(records.map(({ reference }) => label(reference)))];
   const reference = references.length === 1 ? records[0].reference : undefined;
   const cards = reference ? await cardsOf(reference) : [];
-  const text = (key: string): string => String(cardValue(cards, key) ?? '').trim();
+  const text = (key: string): string =>
+    String(cardValue(cards, key) ?? '')
+      .trim()
+      .replace(PLACEHOLDER, '');
   const exposure = cardNumber(cards, 'EXPTIME') ?? cardNumber(cards, 'EXPOSURE');
   const facts = [
     text('INSTRUME'),

@@ -5,7 +5,7 @@ import type { Window } from './window.ts';
 /** The sky's share of white. */
 const SKY_GREY = 0.1;
 /** Half-way from sky to white lies this many standard deviations of the noise above the sky... */
-const MIDTONE_IN_NOISE = 20;
+const MIDTONE_IN_NOISE = 12;
 /** ...or at this share of the brightest star, so that it keeps a core. */
 const MIDTONE_IN_PEAK = 0.06;
 /** A prime, so that the samples of the sky do not line up in columns. */

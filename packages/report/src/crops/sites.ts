@@ -7,7 +7,7 @@ export const CROP_SIDE = 64;
 /** Stars wider than about this many pixels get a crop that is a multiple larger. */
 const SHARP_FWHM = 4;
 /** The brightest star is preferred to the faintest though it lie this share of the field further from the place. */
-const WORTH_OF_BRIGHTNESS = 0.15;
+const WORTH_OF_BRIGHTNESS = 0.35;
 /** The same for a star whose crop lies wholly on both images. */
 const WORTH_OF_WHOLENESS = 0.3;
 
@@ -34,7 +34,7 @@ export function chooseSites(fitted: Fitted): Site[] {
     const isWhole =
       marginIn(record.reference, stars, star) >= side / 2 &&
       marginIn(record, details.sample.frame, star) >= (record.scale * side) / 2;
-    return (WORTH_OF_BRIGHTNESS * star) / across.length + (isWhole ? 0 : WORTH_OF_WHOLENESS);
+    return WORTH_OF_BRIGHTNESS * Math.sqrt(star / across.length) + (isWhole ? 0 : WORTH_OF_WHOLENESS);
   });
   return PLACES.map(([place, u, v]) => {
     const costs = penalties.map((penalty, star) => penalty + Math.hypot(across[star] - u, down[star] - v));
