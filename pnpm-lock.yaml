@@ -143,6 +143,10 @@ importers:
       '@rbf/spatial':
         specifier: workspace:^
         version: link:../spatial
+    devDependencies:
+      '@rbf/sky':
+        specifier: workspace:^
+        version: link:../../tooling/sky
 
   packages/io:
     dependencies:
@@ -177,6 +181,10 @@ importers:
       '@rbf/spatial':
         specifier: workspace:^
         version: link:../spatial
+    devDependencies:
+      '@rbf/sky':
+        specifier: workspace:^
+        version: link:../../tooling/sky
 
   packages/quality:
     dependencies:
@@ -186,6 +194,10 @@ importers:
       '@rbf/spatial':
         specifier: workspace:^
         version: link:../spatial
+    devDependencies:
+      '@rbf/sky':
+        specifier: workspace:^
+        version: link:../../tooling/sky
 
   packages/register:
     dependencies:
@@ -210,6 +222,10 @@ importers:
       '@rbf/spatial':
         specifier: workspace:^
         version: link:../spatial
+    devDependencies:
+      sharp:
+        specifier: ^0.35.6
+        version: 0.35.6(@types/node@20.19.43)
 
   packages/report:
     dependencies:

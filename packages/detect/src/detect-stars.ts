@@ -1,5 +1,6 @@
 import type { Image } from '@rbf/core';
 import { spreadSubset } from '@rbf/spatial';
+import { isBesideBlank } from './blanks.ts';
 import { catalogue } from './catalogue.ts';
 import { withoutClutter } from './clutter.ts';
 import { chooseWindows, measureStar } from './measure.ts';
@@ -10,7 +11,7 @@ import { isSpike } from './spikes.ts';
 import type { Stars } from './stars.ts';
 
 export interface DetectOptions {
-  /** At most this many are measured: the clearest of every neighbourhood. Default 8000. */
+  /** At most this many are measured: the clearest of every neighbourhood. Default 5000. */
   readonly maxStars?: number;
   /** No stars are taken where this image is black. It is stretched to the frame's size. */
   readonly mask?: Image;
@@ -23,14 +24,17 @@ export function detectStars(image: Image, options: DetectOptions = {}): Stars {
 
 /** The second stage of `detectStars`, given scans that together cover every row. */
 export function measureStars(scanned: Image, scans: readonly Scan[], options: DetectOptions = {}): Stars {
-  const { maxStars = 8000, mask } = options;
+  const { maxStars = 5000, mask } = options;
   const sky = sampleSky(scanned);
   // Stars are measured alike whichever colour comes first.
   const image: Image = sky.patterned ? { ...scanned, bayer: 'RGGB' } : scanned;
   const peaks = gatherPeaks(image, scans).filter(
-    (peak) => !(mask && isMasked(mask, image, peak)) && !isSpike(image, peak),
+    (peak) =>
+      !(mask && isMasked(mask, image, peak)) &&
+      (peak.level > 0 ? sky.clipped || !isBesideBlank(image, peak) : !isSpike(image, peak)),
   );
-  const sources = distinctSources(peaks);
+  // Halving removes hot pixels, but in a mosaic leaves them as bright as the brightest colour.
+  const sources = distinctSources(peaks).filter((peak) => !(image.bayer && peak.level === 1 && isSpike(image, peak)));
   const windows = chooseWindows(image, sources);
   const chosen = Array.from(spreadSubset(positionsOf(sources), maxStars), (i) => sources[i]);
   // In reading order, neighbouring stamps share cached rows.

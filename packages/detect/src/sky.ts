@@ -4,16 +4,21 @@ import { type Image, median } from '@rbf/core';
 const SAMPLED_CELLS = 1000;
 /** Pure noise makes one pixel of a cell brighter than another half of the time, give or take 2%. */
 const PATTERN_MAJORITY = 0.6;
+/** A clipped sky shows in the share of lit cells that hold a zero, or, if it is wholly black, of cells that are lit. */
+const CLIPPED = { speckled: 0.05, lit: 0.05 };
 
 export interface Sky {
   /** The median level of one channel. NaN for an image with no data. */
   readonly level: number;
   /** Whether the four pixels of a cell have different levels, as in a Bayer mosaic whose header does not say so. */
   readonly patterned: boolean;
+  /** Whether the sky is clipped at black, so that zero is an ordinary value and not missing data. */
+  readonly clipped: boolean;
 }
 
 export function sampleSky({ width, height, channels }: Image): Sky {
   const levels: number[] = [];
+  let [cells, speckled] = [0, 0];
   const wins = [0, 0, 0];
   const step = 2 * Math.ceil(Math.sqrt((width * height) / SAMPLED_CELLS) / 2);
   const first = 2 * Math.floor(step / 4);
@@ -23,11 +28,17 @@ export function sampleSky({ width, height, channels }: Image): Sky {
         (offset) => channels.reduce((sum, channel) => sum + channel[y * width + x + offset], 0) / channels.length,
       );
       const level = (own + others[0] + others[1] + others[2]) / 4;
+      cells++;
       if (level === 0 || !Number.isFinite(level)) continue;
       levels.push(level);
+      if ([0, 1, width, width + 1].some((offset) => channels[0][y * width + x + offset] === 0)) speckled++;
       others.forEach((other, i) => (wins[i] += Math.sign(own - other)));
     }
   }
   const lead = Math.max((2 * PATTERN_MAJORITY - 1) * levels.length, 5 * Math.sqrt(levels.length));
-  return { level: median(levels), patterned: channels.length === 1 && wins.some((count) => Math.abs(count) > lead) };
+  return {
+    level: median(levels),
+    clipped: speckled > CLIPPED.speckled * levels.length || levels.length < CLIPPED.lit * cells,
+    patterned: channels.length === 1 && wins.some((count) => Math.abs(count) > lead),
+  };
 }

@@ -5,11 +5,12 @@ import { type Peak, pixelNoise } from './scan.ts';
 const LEAST_SPILL = 0.1;
 /** Pixels as far out as this serve as the sky. An even distance, so that they have the same colour in a mosaic. */
 const SKY_DISTANCE = 4;
+/** Where a peak's brightest pixel may be, as dx, dy, ... from its summit at full and at half size. */
+const NEARBY = [[0, 0, -1, 0, 1, 0, 0, -1, 0, 1], [-1, 0, 1, 2].flatMap((dy) => [-1, dy, 0, dy, 1, dy, 2, dy])];
 
-/** Whether a peak is a hot pixel or a thin cosmic ray: along one axis at least, its neighbours are dark. */
+/** Whether a peak of level 0 or 1 is a hot pixel or a thin cosmic ray: along one axis at least, its neighbours are dark. */
 export function isSpike({ width, height, channels, bayer }: Image, peak: Peak): boolean {
-  const reach = SKY_DISTANCE + 3;
-  if (peak.level > 0) return false;
+  const reach = SKY_DISTANCE + 3 + 2 * peak.level;
   // Too near the edge to tell, and too near to be measured well in any case.
   if (peak.x < reach || peak.y < reach || peak.x >= width - reach || peak.y >= height - reach) return true;
 
@@ -20,11 +21,12 @@ export function isSpike({ width, height, channels, bayer }: Image, peak: Peak): 
   };
   const either = (at: number, step: number): number => (sample(at - step) + sample(at + step)) / 2;
 
-  // The filter's summit can be a pixel away from the brightest one.
-  let centre = peak.y * width + peak.x;
+  const [left, top] = [Math.floor(peak.x), Math.floor(peak.y)];
+  const places = NEARBY[peak.level];
+  let centre = top * width + left;
   let excess = -Infinity;
-  for (const step of [0, -1, 1, -width, width]) {
-    const at = peak.y * width + peak.x + step;
+  for (let i = 0; i < places.length; i += 2) {
+    const at = (top + places[i + 1]) * width + left + places[i];
     const own = sample(at) - (either(at, SKY_DISTANCE) + either(at, SKY_DISTANCE * width)) / 2;
     if (own > excess) {
       excess = own;

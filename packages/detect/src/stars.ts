@@ -20,6 +20,7 @@ export interface Stars extends Size {
   readonly variances: Float64Array;
   /** Brightness above the sky, summed over the channels. */
   readonly fluxes: Float64Array;
+  /** Of the Gaussian that fits best. For a star with the wings that seeing gives, that is about a tenth too wide. */
   readonly fwhms: Float64Array;
   /** Short axis over long axis. */
   readonly roundnesses: Float64Array;

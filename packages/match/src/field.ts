@@ -8,8 +8,9 @@ export interface StarList {
   readonly fluxes?: Float64Array;
   /** The variance of either coordinate. Default: 0.1 px squared. */
   readonly variances?: Float64Array;
-  /** Tells stars from smeared hot pixels. */
+  /** These two tell stars from smeared hot pixels and cosmic rays. Roundness is the short axis over the long. */
   readonly fwhms?: Float64Array;
+  readonly roundnesses?: Float64Array;
   /** The image's size. Default: the extent of the points. */
   readonly width?: number;
   readonly height?: number;
@@ -54,9 +55,10 @@ export class Field {
     return varianceOf(this.list, this.ids[star]);
   }
 
-  /** 1 for every star if the list has no sizes. */
-  fwhm(star: number): number {
-    return this.list.fwhms?.[this.ids[star]] ?? 1;
+  /** The FWHM across the short axis, which neither a trail nor a track lengthens. 1 if the list has no sizes. */
+  breadth(star: number): number {
+    const { fwhms, roundnesses } = this.list;
+    return (fwhms?.[this.ids[star]] ?? 1) * Math.sqrt(roundnesses?.[this.ids[star]] ?? 1);
   }
 
   brightest(count: number): Field {

@@ -42,8 +42,8 @@ function findLinker(reference: Field, frame: Field, guess?: Pick<Warp, 'map'>): 
 }
 
 function wideSources(field: Field): Field {
-  const size = median(field.ids.map((_, star) => field.fwhm(star)));
-  return field.where((star) => field.fwhm(star) > CLEARLY_WIDER * size);
+  const size = median(field.ids.map((_, star) => field.breadth(star)));
+  return field.where((star) => field.breadth(star) > CLEARLY_WIDER * size);
 }
 
 /**

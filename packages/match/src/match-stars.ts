@@ -39,6 +39,8 @@ interface Sorting {
 
 /** Growth from sources that did not move starts with this many of them. */
 const UNMOVED_SEEDS = 200;
+/** A variance, in square pixels. With a vaguer prediction, the motion would creep from tree to tree along a horizon. */
+const SURE_MOTION = 0.2;
 
 /** Pairs the stars of two lists, at any rotation, scale, mirror and distortion, or throws a `MatchError`. */
 export function matchStars(referenceList: StarList, frameList: StarList, options: MatchOptions = {}): Match {
@@ -80,9 +82,7 @@ function sortOut(reference: Field, frame: Field, guess: MatchOptions['guess']): 
   }
 
   const moved = relink(moving.links, moving.linker, { reference, frame });
-  // Stars near a pole, or all of them under a tiny drift, seem still and yet belong to the motion.
-  const [carried, setAside]: Link[][] = [[], []];
-  for (const link of stayed) (movesAlong(moving.linker, reference, frame, link) ? carried : setAside).push(link);
+  const [carried, setAside] = carryAlong(moving.linker, reference, frame, stayed);
   if (still && setAside.length > carried.length && stillOutranksMoving(reference, frame, stayed, moved)) {
     return stayPut(reference, frame, still);
   }
@@ -95,14 +95,29 @@ function stayPut(reference: Field, frame: Field, { links, start }: Still): Sorti
   return { stars: linkAll(linker), setAside: [], scale: 1 };
 }
 
-/** Whether a still link is where the motion of the stars would put it anyway. */
-function movesAlong({ predictor }: Linker, reference: Field, frame: Field, [star, partner]: Link): boolean {
-  const [[x, y], [u, v]] = [reference.place(star), frame.place(partner)];
-  predictor.predict(x, y);
-  const square = (u - predictor.x) ** 2 + (v - predictor.y) ** 2;
-  return (
-    predictor.variance < 1 && square < 9 * (predictor.variance + reference.variance(star) + frame.variance(partner))
-  );
+/**
+ * Stars near a pole, or all of them under a tiny drift, seem still and yet belong to the motion. Each still link that
+ * lies where the motion is known to put it is carried, and makes the motion known a little further on.
+ */
+function carryAlong({ predictor, slack }: Linker, reference: Field, frame: Field, stayed: readonly Link[]): Link[][] {
+  const carried: Link[] = [];
+  for (let open = stayed; ;) {
+    const setAside: Link[] = [];
+    let learnt = false;
+    for (const link of open) {
+      const [[x, y], [u, v]] = [reference.place(link[0]), frame.place(link[1])];
+      predictor.predict(x, y);
+      const noise = reference.variance(link[0]) + frame.variance(link[1]);
+      const square = (u - predictor.x) ** 2 + (v - predictor.y) ** 2;
+      const movesAlong = predictor.variance < SURE_MOTION && square < 9 * (predictor.variance + noise);
+      (movesAlong ? carried : setAside).push(link);
+      if (!movesAlong || predictor.variance < slack) continue;
+      predictor.learn(u, v, noise + slack);
+      learnt = true;
+    }
+    if (!learnt) return [carried, setAside];
+    open = setAside;
+  }
 }
 
 function spreadLinks({ points }: Field, links: readonly Link[], count: number): readonly Link[] {

@@ -26,7 +26,7 @@ export function searchForMatch(reference: Field, frame: Field, deepest: number =
     // Any longest side could have been laid on any other, either way up.
     guesses += 2 * PRIORS.length * trianglesOf(ours).count * trianglesOf(theirs).count;
     const deeper = frame.brightest(DEPTHS.find((depth) => depth > theirDepth) ?? theirDepth);
-    for (const seed of findSeeds(ours, theirs).slice(0, SEEDS_TESTED)) {
+    for (const seed of findSeeds(ours, theirs, SEEDS_TESTED)) {
       const evidence = weighSeed(ours, deeper, seed);
       const needed = Math.log(guesses / FALSE_MATCH_RATE);
       if (evidence.links.length >= LEAST_STARS && evidence.logOdds > needed) return evidence;

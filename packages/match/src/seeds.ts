@@ -3,6 +3,8 @@ import { NEIGHBOURS, SHAPE_CELLS, SHAPE_TOLERANCE, shapeCell, trianglesOf } from
 
 /** A neighbour agrees with a triangle if it lands within this share of its distance from the triangle's apex. */
 const NEIGHBOUR_TOLERANCE = 0.05;
+/** Past this product of their lengths, lists have so many triangles that the truer half of the likenesses will do. */
+const LONG_LISTS = 1e5;
 
 /** Two similar triangles: a guess at how the fields lie on each other near one place. */
 export interface Seed {
@@ -14,11 +16,12 @@ export interface Seed {
   readonly support: number;
 }
 
-/** The pairs of similar triangles whose surroundings agree too, best first. */
-export function findSeeds(reference: Field, frame: Field): Seed[] {
+/** The `most` pairs of similar triangles whose surroundings agree best, best first. */
+export function findSeeds(reference: Field, frame: Field, most: number): Seed[] {
   const [ours, theirs] = [trianglesOf(reference), trianglesOf(frame)];
   const [p, q] = [reference.points, frame.points];
-  const needed = Math.min(reference.count, frame.count) > NEIGHBOURS ? 2 : 1;
+  let needed = Math.min(reference.count, frame.count) > NEIGHBOURS ? 2 : 1;
+  const tolerance = SHAPE_TOLERANCE * (reference.count * frame.count > LONG_LISTS ? 0.5 : 1);
   const seeds: Seed[] = [];
 
   function check(t: number, u: number): void {
@@ -35,22 +38,24 @@ export function findSeeds(reference: Field, frame: Field): Seed[] {
     const toY = q[2 * e + 1] - q[2 * d + 1];
     const cos = (toX * fromX + toY * fromY) / (fromX * fromX + fromY * fromY);
     const sin = (toY * fromX - toX * fromY) / (fromX * fromX + fromY * fromY);
+    const scale = Math.sqrt(cos * cos + sin * sin);
 
+    // Both lists of neighbours are in order of distance, so one walk along them meets every candidate.
     let support = 0;
-    for (let i = c * NEIGHBOURS; i < (c + 1) * NEIGHBOURS; i++) {
+    for (let i = c * NEIGHBOURS, first = f * NEIGHBOURS, end = first + NEIGHBOURS; i < (c + 1) * NEIGHBOURS; i++) {
       const star = ours.neighbours[i];
       if (star < 0 || star === a || star === b) continue;
+      const distance = scale * ours.distances[i];
+      const leeway = Math.max(1, NEIGHBOUR_TOLERANCE * distance);
+      while (first < end && theirs.distances[first] < distance - leeway) first++;
+      if (first === end) break;
       const dx = p[2 * star] - p[2 * c];
       const dy = flip * (p[2 * star + 1] - p[2 * c + 1]);
-      const x = q[2 * f] + cos * dx - sin * dy;
-      const y = q[2 * f + 1] + sin * dx + cos * dy;
-      const tolerance = NEIGHBOUR_TOLERANCE ** 2 * (cos * cos + sin * sin) * (dx * dx + dy * dy) + 1;
-      for (let j = f * NEIGHBOURS; j < (f + 1) * NEIGHBOURS; j++) {
+      for (let j = first; j < end && theirs.distances[j] < distance + leeway; j++) {
         const other = theirs.neighbours[j];
-        if (other < 0) break;
-        const missX = q[2 * other] - x;
-        const missY = q[2 * other + 1] - y;
-        if (missX * missX + missY * missY > tolerance || other === d || other === e) continue;
+        const missX = q[2 * other] - (q[2 * f] + cos * dx - sin * dy);
+        const missY = q[2 * other + 1] - (q[2 * f + 1] + sin * dx + cos * dy);
+        if (missX * missX + missY * missY > leeway * leeway || other === d || other === e) continue;
         support++;
         break;
       }
@@ -58,6 +63,9 @@ export function findSeeds(reference: Field, frame: Field): Seed[] {
     if (support < needed) return;
     // prettier-ignore
     seeds.push({ links: [[a, d], [b, e], [c, f]], turn: [cos, -flip * sin, sin, flip * cos], support });
+    if (seeds.length < 2 * most) return;
+    seeds.sort(bySupport).length = most;
+    needed = seeds[most - 1].support + 1;
   }
 
   for (let t = 0; t < ours.count; t++) {
@@ -67,11 +75,15 @@ export function findSeeds(reference: Field, frame: Field): Seed[] {
     for (let cell = centre - SHAPE_CELLS; cell <= centre + SHAPE_CELLS; cell += SHAPE_CELLS) {
       for (let u = theirs.starts[cell - 1]; u < theirs.starts[cell + 2]; u++) {
         const apart = (theirs.shapes[2 * u] - middle) ** 2 + (theirs.shapes[2 * u + 1] - shortest) ** 2;
-        if (apart < SHAPE_TOLERANCE ** 2) check(t, u);
+        if (apart < tolerance * tolerance) check(t, u);
       }
     }
   }
-  return seeds.sort((a, b) => b.support - a.support);
+  return seeds.sort(bySupport).slice(0, most);
+}
+
+function bySupport(a: Seed, b: Seed): number {
+  return b.support - a.support;
 }
 
 function handedness(points: Float64Array, a: number, b: number, c: number): number {

@@ -70,9 +70,9 @@ export function areUnmovedStars(reference: Field, frame: Field, links: readonly 
     const still = new Set(stillStars);
     // Only sources brighter than most of the still ones are sure to show in the other list.
     const bright = [...Array(stillStars[Math.floor(0.7 * stillStars.length)] + 1).keys()];
-    const size = median(stillStars.map((star) => field.fwhm(star)));
-    const starlike = bright.filter((star) => field.fwhm(star) * CLEARLY_WIDER > size);
-    const wide = bright.filter((star) => field.fwhm(star) > CLEARLY_WIDER * size);
+    const size = median(stillStars.map((star) => field.breadth(star)));
+    const starlike = bright.filter((star) => field.breadth(star) * CLEARLY_WIDER > size);
+    const wide = bright.filter((star) => field.breadth(star) > CLEARLY_WIDER * size);
     const isLost = (stars: number[]): boolean =>
       stars.filter((star) => !still.has(star)).length > Math.max(2, stars.length / 2);
     return !isLost(starlike) && !isLost(wide) && cover(field, still) >= LEAST_COVER;
@@ -103,7 +103,7 @@ export function stillOutranksMoving(
 
 /** The stars stay and the hot pixels move: the still ones are wider, and mingle with the others as lamps do not. */
 function wasRegisteredBefore(field: Field, stayed: readonly number[], moved: readonly number[]): boolean {
-  const size = (stars: readonly number[]): number => median(stars.map((star) => field.fwhm(star)));
+  const size = (stars: readonly number[]): number => median(stars.map((star) => field.breadth(star)));
   return size(stayed) >= CLEARLY_WIDER * size(moved) && liesAmong(field, stayed, moved);
 }
 

@@ -23,6 +23,8 @@ export interface Triangles {
   readonly starts: Int32Array;
   /** NEIGHBOURS stars for each star, nearest first, padded with −1. */
   readonly neighbours: Int32Array;
+  /** The distance to each of those, padded with infinity. */
+  readonly distances: Float64Array;
 }
 
 export function shapeCell(middle: number, shortest: number): number {
@@ -39,6 +41,7 @@ export function trianglesOf(field: Field): Triangles {
 
 function buildTriangles({ count, points, index }: Field): Triangles {
   const neighbours = new Int32Array(count * NEIGHBOURS).fill(-1);
+  const distances = new Float64Array(count * NEIGHBOURS).fill(Infinity);
   const reach = count <= SHORT_LIST ? SHORT_LIST : TRIANGLE_NEIGHBOURS;
   const side = (a: number, b: number): number =>
     Math.sqrt((points[2 * a] - points[2 * b]) ** 2 + (points[2 * a + 1] - points[2 * b + 1]) ** 2);
@@ -49,7 +52,10 @@ function buildTriangles({ count, points, index }: Field): Triangles {
     const near = index
       .nearest(points[2 * star], points[2 * star + 1], NEIGHBOURS + 1)
       .filter((other) => other !== star);
-    neighbours.set(near.slice(0, NEIGHBOURS), star * NEIGHBOURS);
+    for (let i = 0; i < Math.min(NEIGHBOURS, near.length); i++) {
+      neighbours[star * NEIGHBOURS + i] = near[i];
+      distances[star * NEIGHBOURS + i] = side(star, near[i]);
+    }
     for (let i = 1; i < Math.min(reach, near.length); i++) {
       for (let j = 0; j < i; j++) {
         // Name the corners so that ab ≥ bc ≥ ca.
@@ -77,5 +83,5 @@ function buildTriangles({ count, points, index }: Field): Triangles {
     starts[triangle.cell + 1]++;
   });
   for (let cell = 1; cell < starts.length; cell++) starts[cell] += starts[cell - 1];
-  return { count: found.length, corners, shapes, starts, neighbours };
+  return { count: found.length, corners, shapes, starts, neighbours, distances };
 }

@@ -1,4 +1,4 @@
-import { FitError, fitWarp, median, type Pairs, type Size, type Warp, type WarpFit } from '@rbf/core';
+import { FitError, fitWarp, type Pairs, type Size, type Warp, type WarpFit } from '@rbf/core';
 import { boundsOf } from '@rbf/spatial';
 import { type ErrorMap, mapErrors, type Sizes } from './error-map.ts';
 import { checkFolds, determinantsAt } from './folds.ts';
@@ -112,9 +112,9 @@ function bestHomography(pairs: Pairs): WarpFit | undefined {
   }
 }
 
-/** Faint stars' own noise would hide any misfit, so pairs are weighted; the best half alike, so that no few rule. */
+/** Faint stars' own noise would hide any misfit, so pairs are weighted; the best fifth alike, so that no few rule. */
 function weightedRms(residuals: Float64Array, variances?: Float64Array): number {
-  const floor = variances ? median(variances) : 1;
+  const floor = variances ? variances.toSorted()[Math.floor(variances.length / 5)] : 1;
   let sum = 0;
   let total = 0;
   for (let i = 0; i < residuals.length; i++) {

@@ -66,16 +66,21 @@ function addSky({ width, height, light }: Canvas, { skyLevel, cloud }: Shot): vo
   }
 }
 
-function addGround(canvas: Canvas, { ground, skyLevel, fwhm }: Shot, sensor: Random): void {
+function addGround(canvas: Canvas, { ground, groundShift, leaves, skyLevel, fwhm }: Shot, sensor: Random): void {
   const { width, height, light } = canvas;
   for (let x = 0, treetop = 0; x < width; x++) {
     treetop = 0.9 * treetop + 5 * sensor.normal();
     for (let y = 0; y < Math.min(height, ground * height + treetop); y++) light[y * width + x] = 0.2 * skyLevel;
   }
+  for (let i = 0; i < leaves; i++) {
+    const [left, top] = [sensor.uniform(0, width) + groundShift, sensor.uniform(0, ground * height)].map(Math.round);
+    const [side, brightness] = [Math.round(sensor.uniform(3, 7)), 20 * skyLevel * sensor.uniform() ** 4];
+    const [first, last] = [left, left + side].map((x) => Math.max(0, Math.min(width, x)));
+    for (let y = top; y < top + side; y++) light.fill(brightness, y * width + first, y * width + last);
+  }
   for (let i = 0; i < LAMPS; i++) {
-    drawStar(canvas, sensor.uniform(0, width), sensor.uniform(0, 0.9 * ground * height), sensor.uniform(3e4, 5e5), {
-      fwhm,
-    });
+    const [x, y] = [sensor.uniform(0, width) + groundShift, sensor.uniform(0, 0.9 * ground * height)];
+    drawStar(canvas, x, y, sensor.uniform(3e4, 5e5), { fwhm });
   }
 }
 

@@ -1,4 +1,5 @@
 export type { Exposure } from './expose.ts';
+export { type ListPair, relatedLists, unrelatedLists } from './lists.ts';
 export { type Random, seededRandom } from './random.ts';
 export { rmsDistance, type Scene, type SceneOptions, simulateScene } from './scene.ts';
 export type { Shot } from './shot.ts';

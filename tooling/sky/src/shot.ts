@@ -20,6 +20,10 @@ export interface Shot extends Camera {
   readonly cloud: number;
   /** The share of the height, from the first row, hidden by ground with a ragged edge and lamps. */
   readonly ground: number;
+  /** How far the ground has moved along x, as it does under a tracking mount. */
+  readonly groundShift: number;
+  /** The number of leaves, lit and unlit, that cover the ground. */
+  readonly leaves: number;
   readonly hotPixels: number;
   /** The FWHM to which processing has smeared the hot pixels; 0 for single pixels. */
   readonly hotPixelBlur: number;
@@ -51,6 +55,8 @@ export const PLAIN_SHOT: Shot = {
   ampGlow: 0,
   cloud: 0,
   ground: 0,
+  groundShift: 0,
+  leaves: 0,
   hotPixels: 50,
   hotPixelBlur: 0,
   cosmicRays: 0,

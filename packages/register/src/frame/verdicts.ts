@@ -67,7 +67,7 @@ export function warningsFor({ repair, inliers }: SoundFit, quality: Quality): st
   if (support < LEAST_SUPPORT) {
     warnings.push(
       `${Math.round(100 * (1 - support))}% of the frame has no matched stars, so the warp is extrapolated there. ` +
-        `The expected error is ${pixels(supportedError)} among the stars and ${pixels(expectedError)} overall.`,
+        `The expected error is ${pixels(supportedError)} among the stars and ${pixels(expectedError)} over all the sky.`,
     );
   }
   if (supportedError > NOTABLE_ERROR)

@@ -1,0 +1,63 @@
+import { simulateScene } from '@rbf/sky';
+import { expect, test } from 'vitest';
+import { detectStars, measureStars, SCAN_ALIGNMENT, scanRows } from '../src/index.ts';
+import { gatherPeaks } from '../src/scan.ts';
+
+// Neither side is a multiple of a tile, or of four.
+const image = simulateScene({ stars: 150, shots: [{ width: 613, height: 411, hotPixels: 20 }] }).expose(0);
+
+/** The filter of assembly/filter.ts, stated plainly. */
+function responseAt(pixel, x, y) {
+  const taps = [1, 4, 6, 4, 1];
+  const smooth = (u, v) =>
+    taps.reduce((sum, a, i) => sum + taps.reduce((row, b, j) => row + a * b * pixel(u + i - 2, v + j - 2), 0), 0) / 256;
+  const ring = [-3, 0, 3].flatMap((dx) => [-3, 0, 3].filter((dy) => dx || dy).map((dy) => smooth(x + dx, y + dy)));
+  return smooth(x, y) - ring.reduce((sum, value) => sum + value) / 8;
+}
+
+const full = (x, y) => image.channels[0][y * image.width + x];
+const despiked = (x, y) =>
+  Math.min(full(x, y), Math.max(full(x - 1, y), full(x + 1, y), full(x, y - 1), full(x, y + 1)));
+const half = (x, y) => [0, 1, 2, 3].reduce((sum, i) => sum + despiked(2 * x + (i & 1), 2 * y + (i >> 1)), 0) / 4;
+
+test.each([
+  [0, full],
+  [1, half],
+])('the SIMD filter finds summits of the plain formula at level %i', (level, pixel) => {
+  const peaks = gatherPeaks(image, [scanRows(image)]).filter(
+    (peak) => peak.level === level && Math.min(peak.x, peak.y, image.width - peak.x, image.height - peak.y) > 16,
+  );
+  expect(peaks.length).toBeGreaterThan(80);
+  for (const peak of peaks) {
+    const [x, y] = [peak.x, peak.y].map((value) => (value + 0.5) / 2 ** level - 0.5);
+    expect(peak.response / responseAt(pixel, x, y)).toBeCloseTo(1, 3);
+    expect(peak.response).toBeGreaterThanOrEqual(Math.max(responseAt(pixel, x + 1, y), responseAt(pixel, x, y - 1)));
+  }
+});
+
+test('the noise is the deviation of that formula over empty sky', () => {
+  const empty = simulateScene({ shots: [{ width: 613, height: 411, transparency: 0, hotPixels: 30 }] }).expose(0);
+  const pixel = (x, y) => empty.channels[0][y * empty.width + x];
+  const sizes = Array.from({ length: 2000 }, (_, i) =>
+    Math.abs(responseAt(pixel, 10 + 11 * (i % 50), 10 + 9 * Math.floor(i / 50))),
+  ).sort((a, b) => a - b);
+  const peaks = gatherPeaks(empty, [scanRows(empty)]).filter(({ level }) => level === 0);
+  const noise = peaks.reduce((sum, peak) => sum + peak.noise, 0) / peaks.length;
+  expect(noise / (1.4826 * sizes[1000])).toBeCloseTo(1, 1);
+});
+
+test('bands scanned apart, in any order, give the same stars', () => {
+  const bands = [scanRows(image, [2 * SCAN_ALIGNMENT, image.height]), scanRows(image, [0, 2 * SCAN_ALIGNMENT])];
+  expect(measureStars(image, bands)).toEqual(detectStars(image));
+  expect(() => scanRows(image, [0, 100])).toThrow(/multiples of 128/);
+});
+
+test('floats from 0 to 1 and three channels give the same stars as 16 bits', () => {
+  const { points } = detectStars(image);
+  const scaled = Float32Array.from(image.channels[0], (value) => value / 65536);
+  for (const channels of [[scaled], [scaled, scaled, scaled]]) {
+    const other = detectStars({ ...image, channels }).points;
+    expect(other).toHaveLength(points.length);
+    expect(Math.max(...other.map((value, i) => Math.abs(value - points[i])))).toBeLessThan(1e-3);
+  }
+});

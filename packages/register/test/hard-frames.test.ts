@@ -1,0 +1,230 @@
+import { detectStars } from '@rbf/detect';
+import { decodeImage } from '@rbf/io';
+import { checkFolds } from '@rbf/quality';
+import { rmsDistance, simulateScene } from '@rbf/sky';
+import sharp from 'sharp';
+import { describe, expect, test } from 'vitest';
+import { findRegistration } from '../src/index.ts';
+
+const DITHER = { pan: [0.02, -0.015], roll: 0.1 };
+const LENS = { distortion: 0.01, decentre: 0.1 };
+
+/** Registers a scene's second shot to its first, and holds the result against the truth. */
+function expectRegistered(options, limit, process = (image) => image) {
+  const scene = simulateScene(options);
+  return expectTrue(scene, findRegistration(process(scene.expose(1), 1), process(scene.expose(0), 0)), limit);
+}
+
+function expectTrue(scene, found, limit) {
+  const { source, target } = scene.truth(0, 1);
+  const error = rmsDistance(found.warp.inverse(target), source);
+  expect(error).toBeLessThan(limit);
+  expect(error).toBeLessThan(3 * found.quality.expectedError + 0.01);
+  expect(checkFolds(found.warp, scene.shots[0]).folds).toHaveLength(0);
+  return found;
+}
+
+function refusalOf(options) {
+  const scene = simulateScene(options);
+  try {
+    return findRegistration(scene.expose(1), scene.expose(0));
+  } catch (error) {
+    return error;
+  }
+}
+
+describe('what stays still', () => {
+  test.each([
+    ['hot pixels', { hotPixels: 3000 }],
+    ['hot pixels that processing has smeared', { hotPixels: 800, hotPixelBlur: 1.8 }],
+    ['hot pixels in a colour mosaic', { hotPixels: 3000, bayer: 'GRBG' }],
+    ['cosmic rays', { cosmicRays: 600 }],
+  ])('%s do not outvote 40 stars', (_, common) => {
+    expectRegistered({ stars: 40, faintest: 5000, common, shots: [{}, DITHER] }, 0.08);
+  });
+
+  test('nor do lamps on the ground', () => {
+    const common = { fieldOfView: 60, ground: 0.35 };
+    const found = expectRegistered(
+      { stars: 120, faintest: 3000, common, shots: [{}, { pan: [0.6, 0], roll: 1 }] },
+      0.08,
+    );
+    expect(found.match.still.frameStars.length).toBeGreaterThan(100);
+  });
+
+  test.each([
+    ['lamps, under a tracking mount', {}, {}],
+    ['lamps, under a mount that tracks at half speed', {}, { pan: [0.5, 0.2], roll: 0.3 }],
+    ['leaves, after a bump to the tripod', { leaves: 30000, ground: 0.55 }, { pan: [0.5, 0.2], roll: 0.3 }],
+  ])('the sky is followed and not the %s', (_, ground, sky) => {
+    const common = { fieldOfView: 60, ground: 0.25, ...ground };
+    expectRegistered({ stars: 400, faintest: 2000, common, shots: [{}, { ...sky, groundShift: 7 }] }, 0.05);
+  });
+
+  test.each([
+    ['guided without dither', {}],
+    ['with smeared hot pixels', { hotPixels: 500, hotPixelBlur: 1.8 }],
+    ['under haze', { transparency: 0.3 }],
+  ])('a session that did not move gives the identity: %s', (_, second) => {
+    const { hotPixels, hotPixelBlur } = { hotPixels: 50, hotPixelBlur: 0, ...second };
+    expectRegistered({ common: { hotPixels, hotPixelBlur }, shots: [{}, second] }, 0.02);
+  });
+
+  test('the stars around a pole in a corner are paired, though they hardly move', () => {
+    const { quality } = expectRegistered({ shots: [{}, { pan: [0.0011, -0.0016], roll: 0.1 }] }, 0.02);
+    expect(quality.support).toBeGreaterThan(0.97);
+  });
+
+  test('a drift of half a pixel is measured, not rounded to the identity', () => {
+    const common = { hotPixels: 2000 };
+    expectRegistered({ common, shots: [{}, { pan: [0.0008, 0] }] }, 0.015);
+  });
+});
+
+describe('geometry', () => {
+  test('a meridian flip through a decentred lens', () => {
+    const options = { common: LENS, shots: [{}, { ...DITHER, roll: 180.3 }] };
+    const { quality, homography } = expectRegistered(options, 0.04);
+    expect(Math.abs(quality.rotation)).toBeCloseTo(179.7, 1);
+    // Both residuals hold the stars' own noise. What the homography has beyond that is its true error.
+    const { source, target } = simulateScene(options).truth(0, 1);
+    const excess = Math.sqrt(quality.homographyResidual ** 2 - quality.residual ** 2);
+    expect(excess / rmsDistance(homography.inverse(target), source)).toBeCloseTo(1, 0);
+  });
+
+  test.each([0, 180])('a mirror or another row order, turned by %i°', (roll) => {
+    const { quality } = expectRegistered({ shots: [{}, { ...DITHER, roll, mirrored: true }] }, 0.02);
+    expect(quality.mirrored).toBe(true);
+  });
+
+  test.each([
+    ['a wide lens', { fieldOfView: 80, distortion: -0.03 }, { pan: [9, 3], roll: 8 }, 0.06],
+    ['a fisheye after hours', { fieldOfView: 150, fisheye: true }, { pan: [25, 8], roll: 35 }, 0.12],
+    ['ripples that no lens formula has', {}, { ...DITHER, ripple: 0.8 }, 0.1],
+  ])('%s', (_, common, second, limit) => {
+    expectRegistered({ stars: 1200, faintest: 2000, common, shots: [{}, second] }, limit);
+  });
+
+  test.each([
+    [0.25, 250, 0.3],
+    [4, 2500, 0.06],
+  ])('another rig and filter at %f times the scale', (scale, stars, limit) => {
+    const other = { fieldOfView: 2 / scale / 1.2, width: 1000, height: 900, roll: 37, filterScatter: 0.6 };
+    const { quality } = expectRegistered({ stars, faintest: 4000, shots: [{}, other] }, limit);
+    expect(quality.scale / scale).toBeCloseTo(1, 2);
+  });
+
+  test('mosaic panels that share a tenth', () => {
+    const { quality } = expectRegistered(
+      { stars: 900, faintest: 2000, shots: [{}, { pan: [1.8, 0], roll: 0.5 }] },
+      0.05,
+    );
+    expect(quality.overlap).toBeCloseTo(0.1, 1);
+  });
+});
+
+describe('the number of stars', () => {
+  test('four are enough, and three are not', () => {
+    const scene = simulateScene({ stars: 12, faintest: 30000, shots: [{}, { pan: [-0.01, 0.01], roll: 0.3 }] });
+    const brightest = (shot, count) => {
+      const { points, variances, width, height } = detectStars(scene.expose(shot));
+      return { width, height, points: points.slice(0, 2 * count), variances: variances.slice(0, count) };
+    };
+    expectTrue(scene, findRegistration(brightest(1, 4), brightest(0, 4)), 0.1);
+    expect(() => findRegistration(brightest(1, 3), brightest(0, 4))).toThrow(/Found 3 stars and need 4/);
+  });
+
+  test('100,000', () => {
+    const common = { width: 2400, height: 1600, fwhm: 2.2, ...LENS };
+    expectRegistered({ stars: 100000, faintest: 400, common, shots: [{}, { ...DITHER, roll: 180 }] }, 0.015);
+  });
+});
+
+describe('stars that are hard to measure', () => {
+  test.each([
+    ['on bright nebulae with knots', { nebula: 6000 }, {}, 0.05],
+    ['in amp glow', { ampGlow: 20000 }, {}, 0.03],
+    ['trailed', {}, { trail: 14 }, 0.08],
+    ['defocused into rings', {}, { defocus: 6 }, 0.12],
+    ['saturated', { transparency: 200 }, {}, 0.03],
+    ['undersampled', { fwhm: 1.2 }, {}, 0.03],
+    ['among satellites', { satellites: 8 }, {}, 0.02],
+    ['in a colour mosaic', { bayer: 'RGGB' }, { roll: 180 }, 0.04],
+  ])('%s', (_, common, second, limit) => {
+    expectRegistered({ stars: 400, faintest: 3000, common, shots: [{}, { ...DITHER, ...second }] }, limit);
+  });
+
+  test('among the blocks of a coarse JPEG', async () => {
+    const scene = simulateScene({ stars: 400, faintest: 3000, shots: [{}, DITHER] });
+    const compress = async ({ width, height, channels: [samples] }) => {
+      const stretched = Uint8Array.from(samples, (value) => Math.min(255, 3 * Math.sqrt(Math.max(0, value - 600))));
+      const picture = sharp(stretched, { raw: { width, height, channels: 1 } });
+      return (await decodeImage(await picture.jpeg({ quality: 40 }).toBuffer())).image;
+    };
+    expectTrue(scene, findRegistration(await compress(scene.expose(1)), await compress(scene.expose(0))), 0.08);
+  });
+});
+
+describe.each([0, NaN])('missing data stored as %f', (blank) => {
+  /** A slanted border and a grid of holes, in the same place in every frame. */
+  function punch({ width, height, channels: [samples] }) {
+    const isMissing = (x, y) => x + 0.2 * y < 300 || (x % 90 < 14 && y % 70 < 9);
+    const kept = Float32Array.from(samples, (value, i) =>
+      isMissing(i % width, Math.floor(i / width)) ? blank : value,
+    );
+    return { width, height, channels: [kept] };
+  }
+
+  test('does not disturb the warp', () => {
+    expectRegistered({ stars: 150, faintest: 3000, shots: [{}, DITHER] }, 0.04, punch);
+  });
+
+  test('has no stars on its edges, and does not count as sky', () => {
+    const empty = simulateScene({ shots: [{ transparency: 0, hotPixels: 0 }] }).expose(0);
+    const stars = detectStars(punch(empty));
+    expect(stars.count).toBeLessThan(4);
+    expect(stars.background / detectStars(empty).background).toBeCloseTo(1, 1);
+  });
+});
+
+describe('frames that are partly or wholly lost', () => {
+  test('cloud over half the frame brings a warning, and a warp that stays calm behind it', () => {
+    const { warnings, quality } = expectRegistered({ common: LENS, shots: [{}, { roll: 180, cloud: 0.5 }] }, 1.5);
+    expect(warnings.join()).toMatch(/extrapolated/);
+    expect(quality.support).toBeCloseTo(0.52, 1);
+    expect(quality.supportedError).toBeLessThan(quality.expectedError / 2);
+  });
+
+  test.each([
+    ['a dark frame', {}, { transparency: 0, skyLevel: 0 }, 'too-few-stars'],
+    [
+      'a dark frame with smeared hot pixels',
+      { hotPixels: 400, hotPixelBlur: 1.8 },
+      { transparency: 0 },
+      'only-still-sources',
+    ],
+    ['an overcast sky over lamps', { ground: 0.3 }, { transparency: 0 }, 'only-still-sources'],
+    ['another target', {}, { otherTarget: true }, 'no-common-stars'],
+    [
+      'another target, with the same smeared hot pixels',
+      { hotPixels: 900, hotPixelBlur: 1.8 },
+      { otherTarget: true },
+      'only-still-sources',
+    ],
+  ])('%s is refused', (_, common, second, code) => {
+    expect(refusalOf({ stars: 300, common, shots: [{}, second] })).toMatchObject({ name: 'Refusal', code });
+  });
+});
+
+test('a guess proves a match that the few stars in common could not, and a wrong guess proves nothing', () => {
+  const scene = simulateScene({
+    stars: 900,
+    faintest: 2000,
+    shots: [{}, { pan: [1.85, 1.05] }, { otherTarget: true }],
+  });
+  const [reference, frame, stranger] = [0, 1, 2].map((shot) => detectStars(scene.expose(shot)));
+  const { source, target } = scene.truth(0, 1);
+  const guess = { map: (points) => points.map((value, i) => value + target[i & 1] - source[i & 1]) };
+  expectTrue(scene, findRegistration(frame, reference, { guess }), 0.3);
+  expect(() => findRegistration(stranger, reference, { guess })).toThrow(/share no pattern/);
+});
