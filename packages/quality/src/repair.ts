@@ -1,14 +1,13 @@
-import { fitWarp, type FitWarpOptions, type Pairs, type Size, type WarpFit } from '@rbf/core';
+import { fitWarp, type FitWarpOptions, type Pairs, type Size, type Warp, type WarpFit } from '@rbf/core';
 import { pickPoints, spreadSubset } from '@rbf/spatial';
 import { checkFolds, determinantsAt } from './folds.ts';
 import { cellCentres } from './grid.ts';
+import { relaxations } from './relax.ts';
 import { supportOf, usedPoints } from './support.ts';
 
 /** Beyond the pairs, the RBF may change areas this many times more than it does anywhere among them. */
 const RUNAWAY = 1.5;
-/** How closely guides hold the warp, as a share of their distance from the pairs: gently first. */
-const GUIDE_TOLERANCES = [0.1, 0.01, 0.001];
-const GUIDE_CELLS = 20;
+const SAMPLED_CELLS = 20;
 const SMOOTHING_STEP = 30;
 const MOST_SMOOTHING_STEPS = 8;
 
@@ -28,21 +27,13 @@ export function fitWithoutFolds(pairs: Pairs, size: Size, options: FitWarpOption
   const isSound = soundnessTest(first, used, size);
   if (isSound(first)) return first;
 
-  const guides = guidesBeyond(pairs, used, size);
-  let latest = first;
-  let held: FitWarpOptions = options;
-  for (const tolerance of guides.distances.length > 0 ? GUIDE_TOLERANCES : []) {
-    held = {
-      ...options,
-      guides: { ...guides, variances: guides.distances.map((distance) => (tolerance * distance) ** 2) },
-    };
-    latest = fitWarp(pairs, held);
-    if (isSound(latest)) return { ...latest, repair: 'relaxed', variance: (points) => first.variance(points) };
+  for (const warp of relaxations(first, used, supportOf(used, size))) {
+    if (isSound({ ...first, warp })) return { ...first, warp, repair: 'relaxed', variance: withDeparture(first, warp) };
   }
-  const { kernel = options.model, width, smoothing = 0 } = latest.choice;
+  const { kernel = options.model, width, smoothing = 0 } = first.choice;
   for (let step = 1; step <= MOST_SMOOTHING_STEPS; step++) {
     const smoother = fitWarp(pairs, {
-      ...held,
+      ...options,
       model: kernel,
       width,
       smoothing: Math.max(smoothing, 1e-9) * SMOOTHING_STEP ** step,
@@ -55,7 +46,7 @@ export function fitWithoutFolds(pairs: Pairs, size: Size, options: FitWarpOption
 /** Changes of area are taken relative to the linear model's, since a true perspective may be as strong as it likes. */
 function soundnessTest(first: WarpFit, used: Float64Array, size: Size): (fit: WarpFit) => boolean {
   const among = pickPoints(used, spreadSubset(used, 300));
-  const everywhere = cellCentres(size, GUIDE_CELLS).points;
+  const everywhere = cellCentres(size, SAMPLED_CELLS).points;
   const perspective = fitWarp(
     { source: among, target: first.warp.map(among) },
     { model: first.choice.linear, keepOutliers: true },
@@ -68,16 +59,12 @@ function soundnessTest(first: WarpFit, used: Float64Array, size: Size): (fit: Wa
   return (fit) => checkFolds(fit.warp, size).folds.length === 0 && Math.max(...stretches(fit, everywhere)) < limit;
 }
 
-/** Where a thin-plate spline, which bends as little as it can, takes the places that have no pairs near them. */
-function guidesBeyond(pairs: Pairs, used: Float64Array, size: Size): Pairs & { distances: Float64Array } {
-  const support = supportOf(used, size);
-  const { points } = cellCentres(size, GUIDE_CELLS);
-  const distances = support.distances(points);
-  const mapped = fitWarp(pairs, { model: 'thin-plate' }).warp.map(points);
-  const beyond = [...distances.keys()].filter((i) => distances[i] > support.reach && Number.isFinite(mapped[2 * i]));
-  return {
-    source: pickPoints(points, beyond),
-    target: pickPoints(mapped, beyond),
-    distances: Float64Array.from(beyond, (i) => distances[i]),
+/** The first fit may have been right where the two part, so their distance adds to the doubt. */
+function withDeparture(first: WarpFit, warp: Warp): WarpFit['variance'] {
+  return (points) => {
+    const [fitted, relaxed] = [first.warp.map(points), warp.map(points)];
+    const apart = (i: number): number =>
+      (fitted[2 * i] - relaxed[2 * i]) ** 2 + (fitted[2 * i + 1] - relaxed[2 * i + 1]) ** 2;
+    return first.variance(points).map((variance, i) => variance + (apart(i) / 2 || 0));
   };
 }

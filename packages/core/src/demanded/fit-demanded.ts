@@ -25,7 +25,7 @@ const TRUSTED_SHARE = 0.25;
  * part, which a warp through every pair cannot. It is also the best estimate of the truth, so the demanded warp's
  * error is the pilot's own plus the distance between the two.
  */
-export function fitDemanded(pairs: Pairs, demand: Demand, pilot: WarpFit, guides?: Required<Pairs>): WarpFit {
+export function fitDemanded(pairs: Pairs, demand: Demand, pilot: WarpFit): WarpFit {
   const { model } = demand;
   // Checked here, where the pairs still have the caller's indices.
   if (isHardy(model)) landmarkLayout(pairs).checkDistinct('Remove one, or use another model.');
@@ -38,9 +38,8 @@ export function fitDemanded(pairs: Pairs, demand: Demand, pilot: WarpFit, guides
     model === 'b-spline' && pilot.choice.linear === 'homography' ? 'affine' : pilot.choice.linear;
 
   function fit(some: Required<Pairs>, settings: Settings): { warp: Warp; width: number } {
-    const joined = guides ? joinPairs(some, guides) : some;
-    const weights = joined.variances.map((variance) => 1 / variance);
-    return bend(remainderOf(joined, weights, linear, landmarkLayout(joined)), { model, ...settings });
+    const weights = some.variances.map((variance) => 1 / variance);
+    return bend(remainderOf(some, weights, linear, landmarkLayout(some)), { model, ...settings });
   }
   const crossValidate = (settings: Settings, folds: number[][]): Float64Array =>
     heldOutByFolds(used, folds, (some) => fit(some, settings).warp);
@@ -93,11 +92,6 @@ function choosePairs({ source, variances }: Required<Pairs>, inliers: Uint8Array
   return spreadSubset(pickPoints(source, order), most)
     .map((k) => order[k])
     .sort();
-}
-
-function joinPairs(first: Required<Pairs>, second: Required<Pairs>): Required<Pairs> {
-  const join = (name: keyof Pairs): Float64Array => Float64Array.from([...first[name], ...second[name]]);
-  return { source: join('source'), target: join('target'), variances: join('variances') };
 }
 
 /** Undefined stands for the model's default. */

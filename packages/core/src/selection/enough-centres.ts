@@ -1,6 +1,6 @@
 import type { Pairs } from '../pairs.ts';
 import type { Noise, StatedNoise } from './noise.ts';
-import { type Guides, type RbfCandidate, rbfFitter, type RbfTrial } from './rbf-fitter.ts';
+import { type RbfCandidate, rbfFitter, type RbfTrial } from './rbf-fitter.ts';
 import { type Judged, settle } from './settle.ts';
 
 /** A plain lens needs no more than the least. The cost grows with the cube, and past the most it would take seconds. */
@@ -10,7 +10,6 @@ const GROWTH = 1.7;
 export interface Setting {
   readonly pairs: Pairs;
   readonly stated: StatedNoise;
-  readonly guides?: Guides;
   /** The `coarseness` that is put up with. */
   readonly tolerance: number;
   readonly leastRefits?: number;
@@ -23,9 +22,9 @@ export interface Tuned extends Judged<RbfTrial> {
 
 /** Fits a candidate with more and more centres, until what they cannot express is lost in the fit's own doubt. */
 export function fitWithEnoughCentres(first: RbfCandidate, start: Noise, setting: Setting): Tuned {
-  const { pairs, stated, guides, tolerance, leastRefits } = setting;
+  const { pairs, stated, tolerance, leastRefits } = setting;
   for (let candidate = first, noise = start; ;) {
-    const judged = settle(rbfFitter(candidate, pairs, guides), stated, noise, leastRefits);
+    const judged = settle(rbfFitter(candidate, pairs), stated, noise, leastRefits);
     const { centres } = candidate;
     candidate = { ...candidate, near: judged.trial.penalty };
     // When some were dropped as redundant, or the pairs ran out, more would add nothing.

@@ -9,7 +9,6 @@ import { resolveWidth, type Width } from '../rbf/kernel-choice.ts';
 import type { Warp } from '../warp.ts';
 import { fitWithEnoughCentres } from './enough-centres.ts';
 import { learnNoise, type Noise, statedAsNoise, type StatedNoise } from './noise.ts';
-import { type Guides } from './rbf-fitter.ts';
 import { type Contender, OUT_OF_THE_RACE, searchModels, type SearchLimits } from './search.ts';
 import { settle } from './settle.ts';
 import { linearFitter, type ModelChoice, residualsOf } from './trial.ts';
@@ -28,8 +27,6 @@ export interface FitWarpOptions {
   readonly smoothing?: number;
   /** Trust every pair, and fit by plain weighted least squares. Default false. */
   readonly keepOutliers?: boolean;
-  /** Places that an RBF should pass near, each as closely as its variance says. They never count as evidence. */
-  readonly guides?: Required<Pairs>;
 }
 
 export interface WarpFit {
@@ -48,10 +45,7 @@ export function fitWarp(given: Landmarks, options: FitWarpOptions = {}): WarpFit
   const pairs = toPairs(given);
   const count = checkPairs(pairs);
   const demand = demandOf(pairs, options);
-  if (demand) {
-    const { keepOutliers, guides } = options;
-    return fitDemanded(pairs, demand, fitWarp(pairs, { keepOutliers, guides }), guides);
-  }
+  if (demand) return fitDemanded(pairs, demand, fitWarp(pairs, { keepOutliers: options.keepOutliers }));
   const stated = statedNoise(pairs, options);
   const limits = searchLimits(pairs, options);
   const chosen = bestSpread(pairs.source, stated.variances);
@@ -61,7 +55,7 @@ export function fitWarp(given: Landmarks, options: FitWarpOptions = {}): WarpFit
 
   const sawAll = count === chosen.length;
   const start = sawAll ? winner.noise : noiseUnder(winner, pairs, stated);
-  const setting = { pairs, stated, guides: limits.guides, tolerance: COARSENESS, leastRefits: Number(sawAll) };
+  const setting = { pairs, stated, tolerance: COARSENESS, leastRefits: Number(sawAll) };
   const { trial, noise } = winner.candidate
     ? fitWithEnoughCentres(winner.candidate, start, setting)
     : settle(linearFitter(winner.trial.choice.linear, pairs), stated, start, setting.leastRefits);
@@ -83,14 +77,10 @@ function statedNoise({ target, variances }: Pairs, options: FitWarpOptions): Sta
   return { variances: stated, absolute: variances !== undefined, rounding, robust: !options.keepOutliers };
 }
 
-function searchLimits(pairs: Pairs, { model = 'auto', width, smoothing, guides }: FitWarpOptions): SearchLimits {
+function searchLimits(pairs: Pairs, { model = 'auto', width, smoothing }: FitWarpOptions): SearchLimits {
   if (isLinearModel(model)) return { linear: model };
   const size = width === undefined ? undefined : resolveWidth(width, () => landmarkLayout(pairs).spacing());
-  const weighted: Guides | undefined = guides && {
-    ...guides,
-    weights: guides.variances.map((variance) => 1 / variance),
-  };
-  return { kernel: model === 'auto' ? undefined : (model as KernelName), width: size, smoothing, guides: weighted };
+  return { kernel: model === 'auto' ? undefined : (model as KernelName), width: size, smoothing };
 }
 
 /** The most exact pairs of every neighbourhood, in their own order. */

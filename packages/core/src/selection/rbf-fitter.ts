@@ -22,11 +22,6 @@ export interface RbfCandidate {
   readonly near?: number;
 }
 
-/** Places that the warp should pass near, each with a fixed weight. They shape the fit but never judge it. */
-export interface Guides extends Pick<Pairs, 'source' | 'target'> {
-  readonly weights: Float64Array;
-}
-
 export interface RbfTrial extends Trial {
   readonly penalty: number;
   /** Among the pairs, the variance of shapes that these centres cannot take, over the variance of the fit itself. */
@@ -36,20 +31,19 @@ export interface RbfTrial extends Trial {
 const COARSENESS_PROBES = 60;
 
 /** Penalised least squares on what the linear model leaves, with far fewer centres than pairs. */
-export function rbfFitter(candidate: RbfCandidate, pairs: Pairs, guides?: Guides): Fitter<RbfTrial> {
+export function rbfFitter(candidate: RbfCandidate, pairs: Pairs): Fitter<RbfTrial> {
   const { linear, matrix, kernel, width, smoothing } = candidate;
-  const measured = pairs.source.length / 2;
-  const source = joined(pairs.source, guides?.source);
-  const target = joined(pairs.target, guides?.target);
+  const { source } = pairs;
+  const count = source.length / 2;
   const basis = kernelBasis(KERNELS[kernel], width, chooseCentres(source, candidate.centres));
   const design = basis.design(source);
-  const values = residualsOf(linearWarp(matrix), { source, target });
+  const values = residualsOf(linearWarp(matrix), pairs);
   let near = candidate.near;
 
   return (weights) => {
-    const meanWeight = weights.reduce((sum, weight) => sum + weight) / measured;
+    const meanWeight = weights.reduce((sum, weight) => sum + weight) / count;
     const penalty = smoothing === undefined ? undefined : smoothing * meanWeight;
-    const solution = solveRidge({ design, values, weights: joined(weights, guides?.weights), measured, penalty, near });
+    const solution = solveRidge({ design, values, weights, penalty, near });
     near = solution.penalty;
     const residuals = solution.fitted;
     for (let i = 0; i < residuals.length; i++) residuals[i] = values[i] - residuals[i];
@@ -68,8 +62,8 @@ export function rbfFitter(candidate: RbfCandidate, pairs: Pairs, guides?: Guides
       ...leaveOut(residuals, solution.variances, weights),
       penalty: solution.penalty,
       coarseness() {
-        const step = Math.ceil(measured / COARSENESS_PROBES);
-        const probes = Array.from({ length: Math.floor(measured / step) }, (_, i) => i * step);
+        const step = Math.ceil(count / COARSENESS_PROBES);
+        const probes = Array.from({ length: Math.floor(count / step) }, (_, i) => i * step);
         const points = pickPoints(source, probes);
         const missed = basis.shortfall(points, basis.design(points)).reduce((sum, each) => sum + each);
         return missed / solution.penalty / probes.reduce((sum, i) => sum + solution.variances[i], 0);
@@ -83,12 +77,4 @@ export function rbfFitter(candidate: RbfCandidate, pairs: Pairs, guides?: Guides
       },
     };
   };
-}
-
-function joined(first: Float64Array, second?: Float64Array): Float64Array {
-  if (!second) return first;
-  const both = new Float64Array(first.length + second.length);
-  both.set(first);
-  both.set(second, first.length);
-  return both;
 }

@@ -10,8 +10,6 @@ export interface RidgeProblem {
   /** For each row, the wanted displacement along x and y. */
   readonly values: Float64Array;
   readonly weights: Float64Array;
-  /** How many of the first rows are measurements, which alone judge the penalty. */
-  readonly measured: number;
   /** Default: the one with the best leave-one-out score. */
   readonly penalty?: number;
   /** Where to start the search for it. */
@@ -30,7 +28,7 @@ export interface RidgeSolution {
 
 /** Weighted least squares with a penalty on the squares of all but the affine coefficients. */
 export function solveRidge(problem: RidgeProblem): RidgeSolution {
-  const { values, weights, measured } = problem;
+  const { values, weights } = problem;
   const { rows, columns } = problem.design;
   const space = workspace(rows, columns, columns, 2, 2 * MOST_PENALTIES_AT_ONCE, MOST_PENALTIES_AT_ONCE);
   const [design, spare, wanted, fitted, variances] = space.matrices;
@@ -57,7 +55,7 @@ export function solveRidge(problem: RidgeProblem): RidgeSolution {
   const score = (penalties: number[]): Float64Array => {
     const { factors, shrunk } = shrink(penalties);
     const [places, doubts] = [space.multiply(rotated, shrunk, fitted), space.multiply(squares, factors, variances)];
-    return scorePenalties(values, weights.subarray(0, measured), places, doubts);
+    return scorePenalties(values, weights, places, doubts);
   };
 
   const strongest = Math.max(Number.MIN_VALUE, ...strengths.subarray(AFFINE_TERMS));

@@ -5,7 +5,7 @@ import { FitError, type Pairs } from '../pairs.ts';
 import type { LinearWarpJson } from '../warps/linear-warp.ts';
 import { CENTRES, fitWithEnoughCentres } from './enough-centres.ts';
 import { statedAsNoise, type StatedNoise } from './noise.ts';
-import { type Guides, type RbfCandidate } from './rbf-fitter.ts';
+import type { RbfCandidate } from './rbf-fitter.ts';
 import { type Judged, settle } from './settle.ts';
 import { linearFitter } from './trial.ts';
 
@@ -34,7 +34,6 @@ export interface SearchLimits {
   readonly kernel?: KernelName;
   readonly width?: number;
   readonly smoothing?: number;
-  readonly guides?: Guides;
 }
 
 export interface Contender extends Judged {
@@ -86,10 +85,9 @@ function tryKernels(pairs: Pairs, stated: StatedNoise, limits: SearchLimits, bas
     const natural = kernel === 'thin-plate' ? diagonal : ((RELATIVE_WIDTHS[kernel] ?? 1) * diagonal) / 2 ** rung;
     const { linear } = base.trial.choice;
     const { noise, candidate } = leader() ?? base;
-    // Guides spread the centres over a larger area.
-    const centres = candidate?.centres ?? CENTRES.least * (limits.guides ? 2 : 1);
+    const centres = candidate?.centres ?? CENTRES.least;
     const first = { linear, matrix, kernel, width: limits.width ?? natural, centres, smoothing: limits.smoothing };
-    const tuned = fitWithEnoughCentres(first, noise, { pairs, stated, guides: limits.guides, tolerance: COARSENESS });
+    const tuned = fitWithEnoughCentres(first, noise, { pairs, stated, tolerance: COARSENESS });
     tried.push({ ...tuned, standing: tuned.noise.score + HANDICAPS.rbf });
     return tried[tried.length - 1];
   }

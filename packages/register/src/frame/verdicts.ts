@@ -47,12 +47,8 @@ export function explainMismatch(error: MatchError, frame: StarList, reference: S
 }
 
 /** A model that the user demanded is theirs to judge, so it is never refused for a large error. */
-export function refuseIfUnfit(
-  { repair }: SoundFit,
-  { supportedError }: Quality,
-  { model = 'auto' }: FitWarpOptions,
-): void {
-  if (model !== 'auto' || supportedError <= USELESS_ERROR) return;
+export function refuseIfUnfit({ repair }: SoundFit, { supportedError }: Quality, options: FitWarpOptions): void {
+  if (!isAutomatic(options) || supportedError <= USELESS_ERROR) return;
   const why = repair ? 'no warp fits them without folding' : 'they do not fix the warp';
   throw new Refusal(
     'poor-fit',
@@ -60,7 +56,7 @@ export function refuseIfUnfit(
   );
 }
 
-export function warningsFor({ repair, inliers }: SoundFit, quality: Quality): string[] {
+export function warningsFor({ repair, inliers }: SoundFit, quality: Quality, options: FitWarpOptions): string[] {
   const { support, supportedError, expectedError } = quality;
   const pairs = inliers.reduce((count, used) => count + used, 0);
   const warnings: string[] = [];
@@ -70,12 +66,18 @@ export function warningsFor({ repair, inliers }: SoundFit, quality: Quality): st
         `The expected error is ${pixels(supportedError)} among the stars and ${pixels(expectedError)} over all the sky.`,
     );
   }
-  if (supportedError > NOTABLE_ERROR)
-    warnings.push(`The warp is unsure by ${pixels(supportedError)}: the stars are few, faint or smeared.`);
+  if (supportedError > NOTABLE_ERROR) {
+    const cause = isAutomatic(options) ? 'the stars are few, faint or smeared' : 'try the automatic model';
+    warnings.push(`The warp is unsure by ${pixels(supportedError)}: ${cause}.`);
+  }
   if (pairs < FEW_PAIRS) warnings.push(`Only ${stars(pairs)} matched, too few to measure lens distortion.`);
   if (repair === 'smoothed') warnings.push('The closest warp folded, so a smoother one was used.');
   if (repair === 'linear') warnings.push('Every bent warp folded, so only a linear model was used.');
   return warnings;
+}
+
+function isAutomatic({ model = 'auto', width, smoothing }: FitWarpOptions): boolean {
+  return model === 'auto' && width === undefined && smoothing === undefined;
 }
 
 function countOf(list: StarList): number {
