@@ -286,6 +286,9 @@ importers:
       '@rbf/register':
         specifier: workspace:^
         version: link:../../packages/register
+      '@rbf/report':
+        specifier: workspace:^
+        version: link:../../packages/report
       '@rbf/resample':
         specifier: workspace:^
         version: link:../../packages/resample
@@ -325,6 +328,9 @@ importers:
       '@rbf/sky':
         specifier: workspace:^
         version: link:../sky
+      sharp:
+        specifier: ^0.35.6
+        version: 0.35.6(@types/node@20.19.43)
 
   tooling/sky: {}
 

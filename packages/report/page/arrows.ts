@@ -7,7 +7,7 @@ import { BOX, type Field, fieldFor, KEY_Y, label, outline, panel } from './panel
 const LENGTH = { usual: 16, most: 48 };
 const HEAD = 3.5;
 /** Arrows this many times shorter than the other map's could not be read at its scale. */
-const MOST_SHARED_RATIO = 5;
+const MOST_SHARED_RATIO = 12;
 /** The side of the square that marks a crop. */
 const MARK = 12;
 

@@ -8,7 +8,7 @@ import { Table } from './table.ts';
 import { verdictOf } from './verdict.ts';
 
 const { title, facts, frames } = readBlock<Session>('session') as Session;
-document.title = `${title}: rbf report`;
+document.title = `${title} · rbf`;
 byId('title').textContent = title;
 byId('facts').textContent = facts.join(' · ');
 byId('verdict').append(...verdictOf(frames));
@@ -56,11 +56,11 @@ function frameInAddress(): number | undefined {
   return frames[index] && index;
 }
 
-/** The frame that was hardest for a homography, from among those with the most to show. */
+/** The frame in which the RBF gained most, from among those with the most to show. */
 function firstToShow(): number {
   const rank = ({ cropKey, fit, noDrawings }: Row): number => +!!cropKey + +!!(fit && !noDrawings);
-  const misfit = ({ fit }: Row): number => fit?.homographyResidual ?? 0;
-  const [best] = [...frames].sort((a, b) => rank(b) - rank(a) || misfit(b) - misfit(a));
+  const gain = ({ fit }: Row): number => (fit ? fit.homographyResidual / fit.residual : 0);
+  const [best] = [...frames].sort((a, b) => rank(b) - rank(a) || gain(b) - gain(a));
   return frames.indexOf(best);
 }
 

@@ -4,28 +4,28 @@ import { bytesOf } from './dom.ts';
 /** Canvas pixels across a crop: three for each of the image's. */
 export const CANVAS_SIDE = 192;
 
-/** The grey of each pixel of a crop, row by row. It is 0 off the patch. */
-export function renderView(patches: readonly Patch[], view: View | undefined): Uint8ClampedArray {
+/** The grey of each pixel of a crop, row by row. It is 0 off the patch. A `zoom` above 1 shows only the middle. */
+export function renderView(patches: readonly Patch[], view: View | undefined, zoom = 1): Uint8ClampedArray {
   const greys = new Uint8ClampedArray(CANVAS_SIDE * CANVAS_SIDE);
   if (!view) return greys;
   const patch = patches[view.patch];
   const bytes = bytesOf(patch.pixels);
   const { nodes } = view;
+  const places = Float64Array.from({ length: CANVAS_SIDE }, (_, pixel) => ((2 * pixel + 1) / CANVAS_SIDE - 1) / zoom);
   for (let row = 0; row < CANVAS_SIDE; row++) {
     const [x0, y0, x1, y1, x2, y2] = [0, 1, 2, 3, 4, 5].map((i) =>
-      parabola(nodes[i], nodes[i + 6], nodes[i + 12], row),
+      parabola(nodes[i], nodes[i + 6], nodes[i + 12], places[row]),
     );
     for (let column = 0; column < CANVAS_SIDE; column++) {
-      const [x, y] = [parabola(x0, x1, x2, column), parabola(y0, y1, y2, column)];
+      const [x, y] = [parabola(x0, x1, x2, places[column]), parabola(y0, y1, y2, places[column])];
       greys[row * CANVAS_SIDE + column] = sample(bytes, patch, x, y);
     }
   }
   return greys;
 }
 
-/** Through values at the canvas's two edges and its middle. */
-function parabola(first: number, middle: number, last: number, pixel: number): number {
-  const t = (2 * pixel + 1) / CANVAS_SIDE - 1;
+/** Through values at t = -1, 0 and 1. */
+function parabola(first: number, middle: number, last: number, t: number): number {
   return middle + (t * (last - first + t * (last + first - 2 * middle))) / 2;
 }
 

@@ -1,6 +1,6 @@
 import type { Fit, Row } from '../src/protocol.ts';
 import { html } from './dom.ts';
-import { counted, pixels, quantile, rough, whole } from './format.ts';
+import { counted, pixels, quantile, whole } from './format.ts';
 
 /** Under this ratio, the two scatters differ by about what chance gives a few hundred stars. */
 const NOTABLE_GAIN = 1.1;
@@ -11,7 +11,11 @@ export function verdictOf(rows: readonly Row[]): HTMLElement[] {
   if (fitted.length === 0) return [tallyOf(rows)];
   const worst = fitted.reduce((most, fit) => (fit.expectedError > most.expectedError ? fit : most));
   const range = fitted.length > 1 ? ` At worst ${pixels(worst.expectedError)}, in ${worst.label}.` : '';
-  const error = tile('Typical error', pixels(typical(fitted, 'expectedError')), `Expected of the warp, rms.${range}`);
+  const error = tile(
+    'Typical error',
+    pixels(typical(fitted, 'expectedError')),
+    `The warp's expected rms error.${range}`,
+  );
   return [tallyOf(rows), error, gainOf(fitted)];
 }
 
@@ -31,7 +35,9 @@ function gainOf(fits: readonly Fit[]): HTMLElement {
   const helped = fits.filter((fit) => fit.bends && fit.homographyResidual >= NOTABLE_GAIN * fit.residual).length;
   const scatter = `Stars land within ${pixels(own)}; with a homography, ${pixels(rival)}.`;
   const name = 'Gain over a homography';
-  if (helped > 0 && rival >= NOTABLE_GAIN * own) return tile(name, `${rough(rival / own)}× closer`, scatter);
+  // The stars' own noise is in both scatters, and adds in squares.
+  const removed = Math.sqrt(rival ** 2 - own ** 2);
+  if (helped > 0 && rival >= NOTABLE_GAIN * own) return tile(name, `${pixels(removed)} less error`, scatter);
   if (helped > 0) return tile(name, `In ${counted(helped, 'frame')}`, scatter);
   const isWorse = own >= NOTABLE_GAIN * rival;
   return tile(name, isWorse ? 'None' : fits.some(({ bends }) => bends) ? 'Negligible' : 'No RBF used', scatter);

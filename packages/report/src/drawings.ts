@@ -6,7 +6,11 @@ import type { Cells, Drawings, Packed, Rival } from './protocol.ts';
 const ARROWS = 21;
 
 /** A registered frame's record, made ready for drawing. */
-export interface Fitted {
+export interface Fitted extends Geometry {
+  readonly drawings: Drawings;
+}
+
+interface Geometry {
   readonly record: RegisteredRecord;
   readonly details: FitDetails;
   readonly warps: Record<Rival, Warp>;
@@ -24,27 +28,30 @@ export function prepareFit(record: RegisteredRecord): Fitted | undefined {
     const isWhole = errorMap.errors.length === errorMap.supported.length && jacobianCounts.length > 0 && choice.linear;
     if (!isWhole || sample.reference.length === 0 || record.jacobian.length !== 2) return undefined;
     const warps = { homography: warpFromJson(details.homography), rbf: warpFromJson(record.warp) };
-    const stars = Float64Array.from(sample.reference);
-    const residuals = {
-      homography: difference(warps.homography.inverse(Float64Array.from(sample.frame)), stars),
-      rbf: toReference(sample.heldOut, warps.rbf.jacobian(stars)),
-    };
-    return { record, details, warps, stars, residuals };
+    const stars = new Float64Array(sample.reference);
+    // Steps in the frame become steps in the reference, which may be turned, mirrored or at another scale.
+    const found = new Float64Array(sample.frame);
+    const [landed, predicted] = [found, difference(found, sample.heldOut)].map((each) =>
+      warps.homography.inverse(each),
+    );
+    const residuals = { homography: difference(landed, stars), rbf: difference(landed, predicted) };
+    const geometry = { record, details, warps, stars, residuals };
+    return { ...geometry, drawings: describeDrawings(geometry) };
   } catch (error) {
     if (error instanceof TypeError || error instanceof RangeError) return undefined;
     throw error;
   }
 }
 
-export function describeDrawings(fitted: Fitted): Drawings {
-  const { record, details, stars, residuals } = fitted;
+function describeDrawings(geometry: Geometry): Drawings {
+  const { record, details, stars, residuals } = geometry;
   const { columns, rows, errors, supported } = details.errorMap;
-  const signed = Float64Array.from(errors, (error, cell) => (error ?? NaN) * (supported[cell] ? 1 : -1));
+  const signed = errors.map((error, cell) => (error ?? NaN) * (supported[cell] ? 1 : -1));
   return {
     width: record.reference.width,
     height: record.reference.height,
     choice: details.choice,
-    distortion: distortionOf(fitted),
+    distortion: distortionOf(geometry),
     errors: { columns, rows, values: pack(signed) },
     stars: pack(stars),
     residuals: { homography: pack(residuals.homography), rbf: pack(residuals.rbf) },
@@ -56,7 +63,7 @@ function liesIn({ width, height }: Size, x: number, y: number): boolean {
   return x >= -0.5 && y >= -0.5 && x <= width - 0.5 && y <= height - 0.5;
 }
 
-function distortionOf({ record, warps }: Fitted): Cells {
+function distortionOf({ record, warps }: Geometry): Cells {
   const { width, height } = record.reference;
   const [columns, rows] = [width, height].map((side) => Math.ceil((ARROWS * side) / Math.max(width, height)));
   const centres = new Float64Array(2 * columns * rows);
@@ -72,22 +79,13 @@ function distortionOf({ record, warps }: Fitted): Cells {
   return { columns, rows, values: pack(arrows) };
 }
 
-function difference(first: Float64Array, second: Float64Array): Float64Array {
-  return first.map((value, i) => value - second[i]);
-}
-
-/** Small steps in the frame as steps in the reference, which may be turned, mirrored or at another scale. */
-function toReference(steps: readonly number[], jacobians: Float64Array): Float64Array {
-  const result = new Float64Array(steps.length);
-  for (let i = 0; i < steps.length; i += 2) {
-    const [a, b, c, d] = [jacobians[2 * i], jacobians[2 * i + 1], jacobians[2 * i + 2], jacobians[2 * i + 3]];
-    result[i] = (d * steps[i] - b * steps[i + 1]) / (a * d - b * c);
-    result[i + 1] = (a * steps[i + 1] - c * steps[i]) / (a * d - b * c);
-  }
+function difference(first: Float64Array, second: ArrayLike<number>): Float64Array {
+  const result = new Float64Array(first.length);
+  for (let i = 0; i < result.length; i++) result[i] = first[i] - second[i];
   return result;
 }
 
-function pack(values: Float64Array): Packed {
+function pack(values: Float64Array | readonly number[]): Packed {
   const bits = new Uint32Array(new Float32Array(values).buffer);
   const halves = new Uint16Array(bits.length);
   for (let i = 0; i < bits.length; i++) halves[i] = (bits[i] + 0x8000) >>> 16;

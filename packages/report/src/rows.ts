@@ -1,4 +1,4 @@
-import { basename, dirname, resolve } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { type Card, cardNumber, cardValue, FileError, inspectImage } from '@rbf/io';
 import type { FrameAddress, FrameRecord, RegisteredRecord } from '@rbf/register';
 import type { Fit, Row, Session } from './protocol.ts';
@@ -9,7 +9,7 @@ const PLACEHOLDER = /^(unknown|none|n\/a)$/i;
 type Labeller = (address: FrameAddress) => string;
 
 /** The heading, and a row for each record. */
-export async function describeSession(folder: string, records: readonly FrameRecord[]): Promise<Session> {
+export async function describeSession(records: readonly FrameRecord[]): Promise<Session> {
   const label = labeller(records.flatMap((record) => [record, record.reference]));
   const references = [...new Set(records.map(({ reference }) => label(reference)))];
   const reference = references.length === 1 ? records[0].reference : undefined;
@@ -28,7 +28,7 @@ export async function describeSession(folder: string, records: readonly FrameRec
     ...references.map((each) => `reference ${each}`),
   ];
   return {
-    title: text('OBJECT') || basename(resolve(folder)),
+    title: text('OBJECT') || (reference ? `Registration of ${basename(dirname(reference.file))}` : 'Registration'),
     facts: facts.filter(Boolean),
     frames: records.map((record) => rowOf(record, label)),
   };

@@ -1,31 +1,19 @@
-import { createHash } from 'node:crypto';
 import type { Image, Size } from '@rbf/core';
 import { FileError, readImage, type ReadOptions } from '@rbf/io';
-import type { FrameAddress, RegisteredRecord } from '@rbf/register';
-import { type Fitted, prepareFit } from '../drawings.ts';
+import type { FrameAddress } from '@rbf/register';
+import type { Fitted } from '../drawings.ts';
 import type { Crop } from '../protocol.ts';
-import { cutFrom, type Cutting, finishCrop, rowsNeeded } from './cut.ts';
+import { cutFrom, type Cutting, rowsNeeded, withReference } from './cut.ts';
 import { chooseSites } from './sites.ts';
 
-/** About 20 MB of patches. In a longer session, reading the few chosen frames again is a small share of the run. */
-const MOST_KEPT = 500;
 /** Names of files from which single rows can be read. */
 const PLAIN_FITS = /\.(fits?|fts)$/i;
-const KEY_DIGITS = 16;
 
 type Picture = FrameAddress & Size;
 
-/** The same for as long as the frame, the reference and the fit are. */
-export function cropKeyOf({ name, keys, shift, expectedError }: RegisteredRecord): string {
-  return createHash('sha256')
-    .update(JSON.stringify([name, keys.fit, shift, expectedError]))
-    .digest('hex')
-    .slice(0, KEY_DIGITS);
-}
-
 /** Cuts crops from frames as they pass through memory, and reads the files only for those that did not. */
 export class Cropper {
-  readonly #kept = new Map<string, Cutting[]>();
+  readonly #kept = new Map<Fitted, Cutting[]>();
   readonly #options: Pick<ReadOptions, 'serByteOrder'>;
   #reference?: { readonly picture: Picture; readonly image: Image };
   #memory = new Uint8Array(0);
@@ -34,17 +22,15 @@ export class Cropper {
     this.#options = { serByteOrder };
   }
 
-  keep(record: RegisteredRecord, frame: Image): void {
-    if (record.status === 'reference') {
-      // Where to cut it is known only at the end, and a copy costs less than unpacking it again.
-      if (PLAIN_FITS.test(record.file) || this.#reference) return;
-      const image = { ...frame, channels: frame.channels.map((channel) => channel.slice()) };
-      this.#reference = { picture: record.reference, image };
-    } else if (this.#kept.size < MOST_KEPT && !this.#kept.has(cropKeyOf(record))) {
-      const fitted = prepareFit(record);
-      const crops = fitted && chooseSites(fitted).map((site) => cutFrom('frame', frame, site));
-      if (crops) this.#kept.set(cropKeyOf(record), crops);
-    }
+  /** Where to cut it is known only at the end, and a copy costs less than unpacking it again. */
+  keepReference(picture: Picture, image: Image): void {
+    if (PLAIN_FITS.test(picture.file) || this.#reference) return;
+    this.#reference = { picture, image: { ...image, channels: image.channels.map((channel) => channel.slice()) } };
+  }
+
+  keep(fitted: Fitted, frame: Image): void {
+    const crops = chooseSites(fitted).map((site) => cutFrom('frame', frame, site));
+    this.#kept.set(fitted, crops);
   }
 
   /** For each frame, its crops or why there are none. */
@@ -52,7 +38,7 @@ export class Cropper {
     const results = new Map<Fitted, Crop[] | string>();
     const halves = new Map<Fitted, Cutting[]>();
     for (const fitted of fits) {
-      const half = this.#kept.get(cropKeyOf(fitted.record)) ?? (await this.#cutFrame(fitted));
+      const half = this.#kept.get(fitted) ?? (await this.#cutFrame(fitted));
       if (typeof half === 'string') results.set(fitted, half);
       else halves.set(fitted, half);
     }
@@ -62,9 +48,9 @@ export class Cropper {
       const group = [...halves].filter(([each]) => isSame(each.record.reference, record.reference));
       const sites = group.flatMap(([, half]) => half);
       const image = await this.#read(record.reference, rowsNeeded('reference', record.reference, sites));
+      const finish = typeof image === 'string' ? image : withReference(image);
       for (const [fitted, half] of group) {
-        const crops = typeof image === 'string' ? image : half.map((it) => finishCrop(cutFrom('reference', image, it)));
-        results.set(fitted, crops);
+        results.set(fitted, typeof finish === 'string' ? finish : half.map(finish));
         halves.delete(fitted);
       }
     }

@@ -37,8 +37,7 @@ export function chooseSites(fitted: Fitted): Site[] {
     return WORTH_OF_BRIGHTNESS * Math.sqrt(star / across.length) + (isWhole ? 0 : WORTH_OF_WHOLENESS);
   });
   return PLACES.map(([place, u, v]) => {
-    const costs = penalties.map((penalty, star) => penalty + Math.hypot(across[star] - u, down[star] - v));
-    const star = costs.reduce((best, cost, each) => (cost < costs[best] ? each : best), 0);
+    const star = cheapest(penalties, across, down, u, v);
     // Taken again only if there are fewer stars than places.
     penalties[star] += PLACES.length;
     const [x, y] = stars.subarray(2 * star);
@@ -49,6 +48,15 @@ export function chooseSites(fitted: Fitted): Site[] {
     const nodes = { reference, homography: warps.homography.map(reference), rbf: warps.rbf.map(reference) };
     return { place, x, y, side, misses, nodes };
   });
+}
+
+function cheapest(penalties: Float64Array, across: Float64Array, down: Float64Array, u: number, v: number): number {
+  let [best, least] = [0, Infinity];
+  for (let star = 0; star < penalties.length; star++) {
+    const cost = penalties[star] + Math.sqrt((across[star] - u) ** 2 + (down[star] - v) ** 2);
+    if (cost < least) [best, least] = [star, cost];
+  }
+  return best;
 }
 
 /** From 0 for the least to 1 for the greatest. */
