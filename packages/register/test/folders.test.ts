@@ -143,6 +143,16 @@ test('a frame that is now refused loses its old image and model', async () => {
   expect(readdirSync(output).filter((name) => name.includes('light_2'))).toEqual(['light_2.refused.json']);
 });
 
+test('a frame whose file has since been damaged keeps its image and model', async () => {
+  const { lights, output, files } = await night();
+  await run([lights], { output, reference: files[0] });
+  const before = digests(output);
+  truncateSync(files[1], 9000);
+  const { records } = await run([lights], { output, reference: files[0] });
+  expect(records[1].reason).toMatch(/truncated.*were kept/);
+  expect(digests(output)).toEqual({ ...before, 'report.json': expect.any(String) });
+});
+
 test.each(['r_light_2.fits', 'light_2.rbf.json', 'report.json'])("someone else's %s needs force", async (name) => {
   const { lights, output, files } = await night();
   mkdirSync(output);

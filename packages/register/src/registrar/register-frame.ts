@@ -1,5 +1,6 @@
 import { basename, join } from 'node:path';
 import type { OutputGrid } from '@rbf/resample';
+import { Refusal } from '../frame/verdicts.ts';
 import type { FrameAddress, FrameRecord, RegisteredRecord } from '../records/record.ts';
 import { peekRecord, recordPaths, saveRecord } from '../records/store.ts';
 import { Draft } from './draft.ts';
@@ -36,6 +37,13 @@ export async function registerFrame(
   } catch (error) {
     signal?.throwIfAborted();
     const record = draft.refuse(error);
+    // If the input has become unreadable, its earlier image may be all that is left of it.
+    if (saved && !(error instanceof Refusal)) {
+      return {
+        record: { ...record, reason: `${record.reason} Its results from an earlier run were kept.` },
+        resumed: false,
+      };
+    }
     if (output !== undefined) {
       await checkOutputs(output, draft.name, {}, { inputs, force });
       await removeImages(output, saved);
@@ -63,7 +71,8 @@ async function complete(
     (key === undefined
       ? !options.grid || digest([current.grid]) === digest([grid])
       : current.keys.image === key && (await imagesAreWhole(output ?? '', names)));
-  if (isDone && current.file === frame.file && !onPixels) return { record: current, resumed: true };
+  const isInPlace = current?.file === frame.file && current.reference.file === draft.reference.file;
+  if (isDone && isInPlace && !onPixels) return { record: current, resumed: true };
 
   const bytes = key || onPixels ? flightBytes(frame.info, grid, options) : frame.info.byteLength;
   return crew.fly(bytes, options, async (flight) => {
