@@ -1,0 +1,2 @@
+export { registerSequence, type SequenceOptions, type SequenceResult } from './siril/register-sequence.ts';
+export { sirilScript } from './siril/script.ts';
