@@ -47,6 +47,9 @@ importers:
       '@rbf/register':
         specifier: workspace:^
         version: link:../../packages/register
+      '@rbf/resample':
+        specifier: workspace:^
+        version: link:../../packages/resample
       ws:
         specifier: ^8.23.4
         version: 8.23.4
@@ -60,6 +63,9 @@ importers:
 
   apps/cli:
     dependencies:
+      '@rbf/bridge':
+        specifier: workspace:^
+        version: link:../bridge
       '@rbf/core':
         specifier: workspace:^
         version: link:../../packages/core

@@ -14,7 +14,7 @@ export type {
 export { joinResults, reportEntry, type ReportEntry } from './records/report.ts';
 export { readRecords } from './records/store.ts';
 export type { Applied, ApplyModelOptions } from './registrar/apply-model.ts';
-export type { MeasuredFrame } from './registrar/frame.ts';
+export { exposureTime, type MeasuredFrame } from './registrar/frame.ts';
 export { checkTarget, type TargetRules } from './registrar/guard.ts';
 export type {
   FitOptions,
@@ -24,8 +24,9 @@ export type {
   Stage,
   StarOptions,
 } from './registrar/options.ts';
+export { checkOptions } from './registrar/options.ts';
 export type { FrameResult } from './registrar/register-frame.ts';
-export { Registrar, type RegistrarOptions } from './registrar/registrar.ts';
+export { LEAST_STARS, Registrar, type RegistrarOptions } from './registrar/registrar.ts';
 export type { SessionInput } from './session/inputs.ts';
 export { chooseNames } from './session/names.ts';
 export type { SessionEvent, SessionOptions, SessionResult } from './session/options.ts';

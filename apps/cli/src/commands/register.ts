@@ -1,3 +1,5 @@
+import { dirname } from 'node:path';
+import type { SequenceResult } from '@rbf/bridge';
 import { registerSession, type SessionOptions, type SessionResult } from '@rbf/register';
 import { startReport } from '@rbf/report';
 import { FRAMINGS } from '@rbf/resample';
@@ -25,6 +27,7 @@ Examples:
   rbf register lights -o registered
   rbf register night1 night2 --reference night1/light_0040.fits -o registered
   rbf register "lights/*.xisf" --align-channels --framing intersection -o registered
+  rbf register light_.seq
 
 Exit code: 0 if every frame was registered, 1 if some were refused, 2 if the run failed.
 A run that was stopped is finished by the same command.`;
@@ -32,8 +35,8 @@ A run that was stopped is finished by the same command.`;
 export function define(command: Command): void {
   command
     .description('Lines up every frame with a reference. Writes r_<name>, <stem>.rbf.json and a report.')
-    .argument('<input...>', 'images, SER videos, folders or wildcards')
-    .requiredOption('-o, --output <folder>', 'where the results go')
+    .argument('<input...>', 'images, SER videos, folders or wildcards; or one Siril sequence')
+    .option('-o, --output <folder>', 'where the results go; required, but for a sequence')
     .option('-r, --reference <file>', 'the frame to line up with (default: a sharp one near the middle)')
     .option('--no-images', 'write only the models and the report')
     .addOption(forceFlag())
@@ -51,17 +54,27 @@ export function define(command: Command): void {
     .option('--coverage', 'also write coverage_<name>, white where a frame has data');
 }
 
-async function run(inputs: string[], flags: Flags): Promise<void> {
+async function run(inputs: string[], given: Partial<Flags>): Promise<void> {
+  const sequence = inputs.find((input) => /\.seq$/i.test(input));
+  if (sequence && inputs.length > 1) throw new Error(`${sequence}: a sequence must be the only input. Name it alone.`);
+  const output = given.output ?? (sequence && dirname(sequence));
+  if (output === undefined) throw new Error("required option '-o, --output <folder>' not specified");
+  const flags = { ...given, output };
   tuneCompiler();
   const report = flags.shard ? undefined : await startReport(flags.output, flags);
   const progress = new Progress();
   const onEvent = narrate(progress, (flags.framing ?? 'reference') !== 'reference');
   const options = { ...withPixelOptions(flags), signal: interruption(), onEvent, onFrame: report?.onFrame };
-  const result = await registerSession(inputs, options).finally(() => progress.end());
+  const session: Promise<SequenceResult> = sequence
+    ? (await import('@rbf/bridge')).registerSequence(sequence, options)
+    : registerSession(inputs, options);
+  const result = await session.finally(() => progress.end());
   const page = await report?.write(result.records);
   for (const warning of page?.warnings ?? []) say(warning);
   summarise(result, flags);
   if (page) say(`The report is ${shortPath(page.path)}`);
+  // Siril's script reads this as the last line.
+  if (result.sequence) say(`The sequence is ${shortPath(result.sequence)}`);
   if (result.records.some(({ status }) => status === 'refused')) process.exitCode = EXIT.refused;
 }
 

@@ -1,0 +1,113 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { median } from '@rbf/core';
+import { readImage, writeImage } from '@rbf/io';
+import { simulateScene } from '@rbf/sky';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { available, PYTHON } from '../../../tooling/config/needs.js';
+
+const MAIN = join(import.meta.dirname, '..', 'dist', 'main.js');
+const STAND_IN = join(import.meta.dirname, '..', '..', 'bridge', 'test', 'stand-in');
+
+async function folderWith(scene, nameOf) {
+  const cwd = mkdtempSync(join(tmpdir(), 'rbf siril '));
+  onTestFinished(() => rmSync(cwd, { recursive: true, force: true }));
+  for (const i of scene.shots.keys()) await writeImage(join(cwd, nameOf(i + 1)), scene.expose(i));
+  return { cwd, rbf: (...words) => spawnSync(process.execPath, [MAIN, ...words], { cwd, encoding: 'utf8' }) };
+}
+
+function siril(cwd, ...commands) {
+  writeFileSync(join(cwd, 'job.ssf'), ['requires 1.0.0', 'setext fit', ...commands, ''].join('\n'));
+  // Siril saves its preferences, which must not be those of whoever runs the tests.
+  const env = { ...process.env, XDG_CONFIG_HOME: cwd };
+  const run = spawnSync('siril-cli', ['-d', cwd, '-s', join(cwd, 'job.ssf')], { encoding: 'utf8', env });
+  expect(run.status, run.stdout).toBe(0);
+}
+
+/** The FWHM of the Gaussian whose light is as concentrated. A second moment would measure mostly the wings. */
+function widthAt({ width, channels: [samples] }, starX, starY) {
+  const [star, ring] = [[], []];
+  for (let y = Math.round(starY) - 11; y <= starY + 11; y++) {
+    for (let x = Math.round(starX) - 11; x <= starX + 11; x++) {
+      (Math.hypot(x - starX, y - starY) <= 7 ? star : ring).push(samples[y * width + x]);
+    }
+  }
+  const sky = median(ring);
+  const sum = (power) => star.reduce((total, value) => total + (value - sky) ** power, 0);
+  return (2.355 * sum(1)) / Math.sqrt(4 * Math.PI * sum(2));
+}
+
+function cornerWidth(image, { points, fluxes }) {
+  const widths = [...fluxes].flatMap((flux, i) => {
+    const [x, y] = points.subarray(2 * i);
+    const out = [x / image.width, y / image.height].map((share) => Math.abs(2 * share - 1));
+    return flux > 20000 && out.every((share) => share > 0.6 && share < 0.95) ? [widthAt(image, x, y)] : [];
+  });
+  expect(widths.length).toBeGreaterThan(10);
+  return median(widths);
+}
+
+test.runIf(available('siril-cli'))('Siril stacks our sequence, with sharper corners than its own', async () => {
+  const shots = [{}, { pan: [0.02, 0.01] }, { roll: 180 }, { roll: 180, pan: [0.01, -0.02] }];
+  const common = { width: 900, height: 600, distortion: 0.05, decentre: 0.2, hotPixels: 0 };
+  const scene = simulateScene({ stars: 500, faintest: 8000, common, shots });
+  const { cwd, rbf } = await folderWith(scene, (number) => `raw_${number}.fits`);
+  const stack = (name) => `stack ${name}_light_ rej 3 3 -nonorm -out=${name}_stack`;
+  siril(cwd, 'convert light_', 'setref light_ 1', 'register light_ -prefix=own_', stack('own'));
+  expect(readdirSync(cwd).filter((name) => /^own_light.*fit$/.test(name))).toHaveLength(4);
+
+  expect(rbf('register', 'light_.seq')).toMatchObject({ status: 0 });
+  siril(cwd, stack('r'));
+  const images = await Promise.all(
+    ['r_stack', 'own_stack', 'light_00001'].map((name) => readImage(join(cwd, `${name}.fit`))),
+  );
+  const [ours, own, single] = images.map(({ image }) => cornerWidth(image, scene.stars(0)));
+  console.log(
+    `Corner FWHM: ${ours.toFixed(2)} px by rbf, ${own.toFixed(2)} by Siril, ${single.toFixed(2)} in one frame`,
+  );
+  expect(ours).toBeLessThan(0.9 * own);
+  expect(ours).toBeLessThan(1.03 * single);
+  // Siril has now rewritten the sequence, which is still ours to replace.
+  expect(rbf('register', 'light_.seq')).toMatchObject({ status: 0 });
+});
+
+describe.runIf(available('python:json'))("the script for Siril's menu, against a stand-in", () => {
+  const shots = [{}, { pan: [0.05, 0.02] }, { otherTarget: true }, { roll: 3 }];
+  const scene = simulateScene({ stars: 80, faintest: 6000, common: { width: 420, height: 300, hotPixels: 5 }, shots });
+  const imgparam = [1, 2, 3, 4].map((filenum) => ({ filenum, incl: filenum < 4 }));
+  const loaded = { seqname: 'M 31é_', fixed: 2, reference_image: 1, type: 0, imgparam };
+
+  async function install() {
+    const { cwd, rbf } = await folderWith(scene, (number) => `M 31é_0${number}.fit`);
+    mkdirSync(join(cwd, 'scripts'));
+    expect(rbf('install', 'siril', '-o', 'scripts').status).toBe(0);
+    const run = (sequence) => {
+      const env = { ...process.env, PYTHONPATH: STAND_IN, SIRIL_STAND_IN: JSON.stringify({ folder: cwd, sequence }) };
+      const { stdout, stderr } = spawnSync(PYTHON, ['-B', 'rbf_register.py'], { cwd: join(cwd, 'scripts'), env });
+      expect(String(stderr)).toBe('');
+      return JSON.parse(`[${String(stdout).trim().replaceAll('\n', ',')}]`);
+    };
+    return { cwd, run };
+  }
+
+  test('registers what is loaded, shows progress and refusals, and loads the result', async () => {
+    const { cwd, run } = await install();
+    const calls = run(loaded);
+    expect(calls.filter(([name]) => name === 'progress').map(([, share]) => share)).toEqual([0, 1 / 3, 2 / 3, 1]);
+    expect(calls).toContainEqual(['log', 'RED', expect.stringContaining('M 31é_03.fit: refused. ')]);
+    expect(calls.slice(-2)).toEqual([['reset'], ['load_seq', 'r_M 31é_']]);
+    expect(readFileSync(join(cwd, 'r_M 31é_.seq'), 'utf8')).toContain("S 'r_M 31é_' 1 2 2 2 1 3");
+    expect(readdirSync(cwd).filter((name) => name.startsWith('.'))).toEqual([]);
+  });
+
+  test('says what is wrong, and loads nothing', async () => {
+    const { cwd, run } = await install();
+    expect(run(undefined).at(-1)).toEqual(['error', expect.stringContaining('No sequence is loaded')]);
+    expect(run({ ...loaded, type: 2 }).at(-1)).toEqual(['error', expect.stringContaining('Convert it')]);
+    await writeImage(join(cwd, 'r_M 31é_01.fit'), scene.expose(0));
+    expect(run(loaded).at(-1)).toEqual(['error', expect.stringContaining('pyscript rbf_register.py --force')]);
+    expect(existsSync(join(cwd, 'r_M 31é_.seq'))).toBe(false);
+  });
+});

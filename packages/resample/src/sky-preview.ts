@@ -1,0 +1,63 @@
+import { type Image, median, type Samples } from '@rbf/core';
+
+/** The median of this many pixels is steady to a hundredth of the noise. A prime, so that no column is favoured. */
+const SKY_SAMPLES = 20_011;
+/** The usual automatic stretch puts black 2.8 standard deviations under the sky. This is that in median deviations. */
+const SHADOW_DEPTH = 2.8 * 1.4826;
+/** From 0 to 1. Dark enough for the night, and bright enough to show faint nebulae. */
+const SKY_BRIGHTNESS = 0.18;
+
+/** Evenly spread samples, without those that have no data. */
+export function sampleSky(samples: Samples): Float64Array {
+  const count = Math.min(SKY_SAMPLES, samples.length);
+  const picked = new Float64Array(count).map((_, i) => samples[Math.floor((i * samples.length) / count)]);
+  return picked.filter((value) => value !== 0 && Number.isFinite(value));
+}
+
+/**
+ * An 8-bit picture of linear data whose white is 1, binned until no side exceeds `longestSide`. Each channel is
+ * stretched by its own sky, which removes the colour cast of light pollution.
+ */
+export function skyPreview(image: Image, longestSide: number): Image {
+  const bin = Math.min(Math.ceil(Math.max(image.width, image.height) / longestSide), image.width, image.height);
+  const [width, height] = [Math.floor(image.width / bin), Math.floor(image.height / bin)];
+  const channels = image.channels.map((samples) => {
+    const binned = new Float32Array(width * height);
+    for (let y = 0; y < height * bin; y++) {
+      addRow(
+        binned,
+        Math.floor(y / bin) * width,
+        samples.subarray(y * image.width, y * image.width + width * bin),
+        bin,
+      );
+    }
+    return stretch(binned, bin * bin);
+  });
+  return { width, height, channels };
+}
+
+function addRow(binned: Float32Array, start: number, row: Samples, bin: number): void {
+  for (let x = 0, at = start; x < row.length; at++) {
+    let sum = 0;
+    for (const end = x + bin; x < end; x++) sum += row[x];
+    binned[at] += sum;
+  }
+}
+
+/** The curve h / (h + k (1 - h)) keeps black and white, and k is chosen to bring the sky to its brightness. */
+function stretch(samples: Float32Array, white: number): Uint8Array {
+  const values = sampleSky(samples);
+  const sky = median(values);
+  const black = sky - SHADOW_DEPTH * median(values.map((value) => Math.abs(value - sky)));
+  const skyHeight = (sky - black) / (white - black);
+  const isDark = skyHeight > 0 && skyHeight < SKY_BRIGHTNESS;
+  const [floor, k] = isDark ? [black, (1 / SKY_BRIGHTNESS - 1) / (1 / skyHeight - 1)] : [0, 1];
+  const gain = 1 / (white - floor);
+  const bytes = new Uint8Array(samples.length);
+  for (let i = 0; i < samples.length; i++) {
+    const height = (samples[i] - floor) * gain;
+    if (height > 0 && samples[i] !== 0)
+      bytes[i] = height < 1 ? (255 * height) / (height + k * (1 - height)) + 0.5 : 255;
+  }
+  return bytes;
+}
