@@ -54,6 +54,9 @@ importers:
         specifier: ^8.23.4
         version: 8.23.4
     devDependencies:
+      '@rbf/report':
+        specifier: workspace:^
+        version: link:../../packages/report
       '@rbf/sky':
         specifier: workspace:^
         version: link:../../tooling/sky
@@ -293,6 +296,9 @@ importers:
 
   tooling/bench:
     dependencies:
+      '@rbf/bridge':
+        specifier: workspace:^
+        version: link:../../apps/bridge
       '@rbf/core':
         specifier: workspace:^
         version: link:../../packages/core

@@ -1,3 +1,25 @@
+import { readFileSync } from 'node:fs';
 import { packageBuild } from '../../tooling/config/tsdown.js';
 
-export default packageBuild();
+// The live page takes its styles and plots from the report's page, and with them uPlot, whose notice must go along.
+const REPORT = '../../packages/report';
+const notice = readFileSync(new URL(`${REPORT}/node_modules/uplot/LICENSE`, import.meta.url), 'utf8');
+
+export default [
+  packageBuild(),
+  packageBuild({
+    entry: ['page/main.ts'],
+    outDir: 'dist/page',
+    platform: 'browser',
+    dts: false,
+    minify: true,
+    banner: `/*! uPlot\n${notice}*/`,
+    deps: { alwaysBundle: [/./], onlyBundle: false },
+    copy: [
+      'page/index.html',
+      'page/live.css',
+      `${REPORT}/page/style.css`,
+      `${REPORT}/node_modules/uplot/dist/uPlot.min.css`,
+    ],
+  }),
+];

@@ -17,6 +17,9 @@ export const COMMANDS: Record<string, Entry> = {
   match: { summary: 'pair the stars of two images or tables', load: () => import('./commands/match.ts') },
   warp: { summary: 'warp any picture by a table of landmarks', load: () => import('./commands/warp.ts') },
   edit: { summary: 'place landmarks by eye, in the browser', load: () => import('./commands/edit.ts') },
+  watch: { summary: 'register and stack frames as they arrive', load: () => import('./commands/watch.ts') },
+  nina: { summary: 'the same, for the frames that N.I.N.A. saves', load: () => import('./commands/nina.ts') },
+  serve: { summary: 'answer JSON-RPC on stdin and stdout', load: () => import('./commands/serve.ts') },
   script: { summary: 'run a PixInsight script', load: () => import('./commands/script.ts') },
   install: { summary: 'add rbf to another program', load: () => import('./commands/install.ts') },
 };

@@ -46,12 +46,13 @@ function cornerWidth(image, { points, fluxes }) {
     return flux > 20000 && out.every((share) => share > 0.6 && share < 0.95) ? [widthAt(image, x, y)] : [];
   });
   expect(widths.length).toBeGreaterThan(10);
-  return median(widths);
+  // A homography can suit two corners and double the stars of the others, which a median would hide.
+  return widths.reduce((sum, width) => sum + width) / widths.length;
 }
 
 test.runIf(available('siril-cli'))('Siril stacks our sequence, with sharper corners than its own', async () => {
   const shots = [{}, { pan: [0.02, 0.01] }, { roll: 180 }, { roll: 180, pan: [0.01, -0.02] }];
-  const common = { width: 900, height: 600, distortion: 0.05, decentre: 0.2, hotPixels: 0 };
+  const common = { width: 900, height: 600, distortion: 0.03, decentre: 0.15, hotPixels: 0 };
   const scene = simulateScene({ stars: 500, faintest: 8000, common, shots });
   const { cwd, rbf } = await folderWith(scene, (number) => `raw_${number}.fits`);
   const stack = (name) => `stack ${name}_light_ rej 3 3 -nonorm -out=${name}_stack`;

@@ -1,14 +1,19 @@
 import uPlot from 'uplot';
-import type { Row } from '../src/protocol.ts';
+import type { Fit, Row } from '../src/protocol.ts';
 import { byId, html } from './dom.ts';
 import { fixed, isKnown, moment, rough, whole } from './format.ts';
 import { daysSpanned } from './table.ts';
+
+/** What the plots need of a frame. The live page of `rbf watch` draws them too. */
+export interface NightRow extends Pick<Row, 'label' | 'status' | 'time' | 'stars' | 'fwhm'> {
+  readonly fit?: Pick<Fit, 'pairs' | 'expectedError' | 'shift'>;
+}
 
 interface Series {
   readonly name: string;
   /** A variable of style.css. */
   readonly colour: string;
-  readonly value: (row: Row) => number | undefined;
+  readonly value: (row: NightRow) => number | undefined;
   readonly isDotsOnly?: boolean;
 }
 
@@ -63,7 +68,7 @@ const PLOTS: readonly Plot[] = [
 ];
 
 /** Four plots with one cursor. They go by the clock if the frames are of one night, and else by their order. */
-export function drawNight(rows: readonly Row[], open: (index: number) => void): void {
+export function drawNight(rows: readonly NightRow[], open: (index: number) => void, removal?: AbortSignal): void {
   const timed = [...rows.keys()].filter((index) => isKnown(rows[index].time));
   const days = daysSpanned(rows);
   const byClock = days > 0 && days <= 1 && rows.every(({ time, stars }) => isKnown(time) || stars === undefined);
@@ -93,8 +98,16 @@ export function drawNight(rows: readonly Row[], open: (index: number) => void): 
     const options = { ...optionsFor(plot, byClock, shown.length), hooks: { setCursor: [onCursor] } };
     const chart = new uPlot({ ...options, width: holder.clientWidth }, [xs, ...columns], holder);
     chart.over.addEventListener('click', ({ offsetX }) => open(shown[chart.posToIdx(offsetX)]));
-    new ResizeObserver(() => chart.setSize({ width: holder.clientWidth, height: HEIGHT })).observe(holder);
-    matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => chart.redraw(false));
+    const resizer = new ResizeObserver(() => chart.setSize({ width: holder.clientWidth, height: HEIGHT }));
+    resizer.observe(holder);
+    matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => chart.redraw(false), {
+      signal: removal,
+    });
+    removal?.addEventListener('abort', () => {
+      resizer.disconnect();
+      chart.destroy();
+      holder.parentElement?.remove();
+    });
   }
 }
 

@@ -80,7 +80,7 @@ export function moodOf({ status, notes }: Row): string {
 }
 
 /** The time from the first frame to the last, in days. NaN if none has a time. */
-export function daysSpanned(rows: readonly Row[]): number {
+export function daysSpanned(rows: readonly Pick<Row, 'time'>[]): number {
   const times = Float64Array.from(rows.map(({ time }) => time).filter(isKnown)).sort();
   return (times[times.length - 1] - times[0]) / MILLISECONDS_PER_DAY;
 }

@@ -1,0 +1,90 @@
+import { existsSync, mkdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { FileError, namingFile } from '@rbf/io';
+
+export const LOCK_FILE = 'watch.lock';
+/** A file asks the watcher to stop, since Windows has no signal that lets a detached process finish its work. */
+export const STOP_FILE = 'watch.stop';
+/** Milliseconds between touches of the lock, and without one until its owner counts as gone. */
+const HEARTBEAT = 5000;
+const STALE = 60_000;
+
+interface Owner {
+  readonly pid: number;
+  readonly host: string;
+}
+
+export interface Lock {
+  isAskedToStop(): boolean;
+  release(): void;
+}
+
+/** The process that is writing to this output folder, if there is one. */
+function findWatcher(output: string): Owner | undefined {
+  const path = join(output, LOCK_FILE);
+  try {
+    const { pid, host } = JSON.parse(readFileSync(path, 'utf8')) as Owner;
+    // After a reboot another program may have the number, so the heartbeat counts on this machine too.
+    const isAlive = Date.now() - statSync(path).mtimeMs < STALE && (host !== hostname() || isRunning(pid));
+    return isAlive ? { pid, host } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Asks the watcher of this output folder to finish the frames that are on their way, and end. False if none runs. */
+export function stopWatcher(output: string): Promise<boolean> {
+  return namingFile(output, 'written', () => {
+    const isRunning = findWatcher(output) !== undefined;
+    if (isRunning) writeFileSync(join(output, STOP_FILE), '');
+    return Promise.resolve(isRunning);
+  });
+}
+
+/** Takes back a request to stop. False if no watcher runs. */
+export function keepWatcher(output: string): boolean {
+  if (findWatcher(output)) rmSync(join(output, STOP_FILE), { force: true });
+  return findWatcher(output) !== undefined;
+}
+
+/** Makes the output folder, and rejects if another watcher has it: two would each stack every frame. */
+export function lockOutput(output: string): Promise<Lock> {
+  const [path, stop] = [join(output, LOCK_FILE), join(output, STOP_FILE)];
+  return namingFile(output, 'written', () => {
+    if (statSync(output, { throwIfNoEntry: false })?.isFile()) {
+      throw new FileError(output, 'unwritable', 'is a file. Name a folder for the output.');
+    }
+    mkdirSync(output, { recursive: true });
+    const owner = findWatcher(output);
+    if (owner) {
+      const reason = `is in use by process ${owner.pid} on ${owner.host}. End that with --stop, or choose another output.`;
+      throw new FileError(output, 'unwritable', reason);
+    }
+    const clear = (): void => [stop, path].forEach((file) => rmSync(file, { force: true }));
+    clear();
+    writeFileSync(path, JSON.stringify({ version: 1, pid: process.pid, host: hostname() }), { flag: 'wx' });
+    const heartbeat = setInterval(touch, HEARTBEAT, path).unref();
+    const release = (): void => {
+      clearInterval(heartbeat);
+      clear();
+    };
+    return Promise.resolve({ isAskedToStop: () => existsSync(stop), release });
+  });
+}
+
+function touch(path: string): void {
+  try {
+    utimesSync(path, new Date(), new Date());
+  } catch {
+    // If the folder is gone, the next frame will say so.
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return pid > 0 && process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}

@@ -1,0 +1,31 @@
+import type { FitOptions, FrameResult, PixelOptions, RegistrarOptions, StarOptions } from '@rbf/register';
+
+export interface WatchOptions extends StarOptions, FitOptions, PixelOptions, RegistrarOptions {
+  /** The folder for the frames, the stacks and the state. Give the same one again to carry on. */
+  readonly output: string;
+  /** Where to serve the live page: by default on 127.0.0.1, at port 8723 if that is free. Without this, no page. */
+  readonly page?: { readonly host?: string; readonly port?: number };
+  readonly onEvent?: (event: WatchEvent) => void;
+}
+
+export type WatchEvent =
+  /** The output folder is ours. `urls` are the page's addresses. */
+  | { readonly type: 'started'; readonly urls: readonly string[] }
+  /** The frame's files are written, and the state says so. */
+  | ({ readonly type: 'frame' } & FrameResult)
+  | { readonly type: 'stack'; readonly file: string; readonly frames: number }
+  | { readonly type: 'notice'; readonly message: string };
+
+/** Where frames come from. It runs until the signal fires, and rejects only if it cannot go on. */
+export type Source = (outlet: Outlet) => Promise<void>;
+
+export interface Outlet {
+  readonly signal: AbortSignal;
+  /** Names a file that may be a new frame. It need not be complete, and may be named more than once. */
+  readonly offer: (file: string) => void;
+  readonly notify: (message: string) => void;
+}
+
+export function notify({ onEvent }: WatchOptions, message: string): void {
+  onEvent?.({ type: 'notice', message });
+}

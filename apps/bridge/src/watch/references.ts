@@ -1,0 +1,108 @@
+import { FileError } from '@rbf/io';
+import { LEAST_STARS, type MeasuredFrame, type Registrar } from '@rbf/register';
+import { stampOf } from './files.ts';
+import { isSameName } from './names.ts';
+import type { WatchOptions } from './options.ts';
+import { type Entry, imageOf, isRegistered, type State, type Target } from './state.ts';
+
+/** A reference with fewer stars limits every warp, so it gives way to a frame with several times as many. */
+const ENOUGH_STARS = 300;
+const OUTSHINING = 3;
+/** With more frames than this, a target keeps its reference: people may be using the results. */
+const MOST_FRAMES_TO_REDO = 20;
+/** A frame with this many stars, or half the reference's, shows a clear sky even if it does not match. */
+const CLEAR_SKY_STARS = 50;
+/** How many of the latest unmatched frames a new one is compared with. */
+const ALLIES_TRIED = 3;
+
+/** Judges which frame is each target's reference, and keeps the stars of those that are. */
+export class References {
+  readonly #state: State;
+  readonly #registrar: Registrar;
+  readonly #options: WatchOptions;
+  readonly #loaded = new Map<Target, MeasuredFrame>();
+
+  constructor(state: State, registrar: Registrar, options: WatchOptions) {
+    this.#state = state;
+    this.#registrar = registrar;
+    this.#options = options;
+  }
+
+  /** Makes `entry` the reference. The target's frames then wait to be registered again. */
+  appoint(target: Target, entry: Entry, frame: MeasuredFrame): void {
+    target.reference = this.#state.frames.indexOf(entry);
+    this.#loaded.set(target, frame);
+    for (const each of this.#framesOf(target))
+      if ((each.outcome?.stars ?? Infinity) >= LEAST_STARS) delete each.outcome;
+  }
+
+  /** If the original is gone, its registered copy has the same stars in the same places. */
+  async of(target: Target): Promise<MeasuredFrame | undefined> {
+    if (target.reference === undefined || this.#loaded.has(target)) return this.#loaded.get(target);
+    const entry = this.#state.frames[target.reference];
+    const file = (await stampOf(entry.file)) === entry.stamp ? entry.file : imageOf(this.#options.output, entry);
+    const frame = await this.#measure(file ?? entry.file);
+    if (frame) this.#loaded.set(target, frame);
+    return frame;
+  }
+
+  /** Among the fields of this name, the first that shares stars with the frame, or else the one that was last used. */
+  async findTarget(name: string, frame: MeasuredFrame): Promise<Target | undefined> {
+    const usable: Target[] = [];
+    for (const target of this.#state.targets.filter((each) => isSameName(each.name, name))) {
+      if (target.reference === undefined || (await this.of(target))) usable.push(target);
+    }
+    for (const target of usable.length > 1 ? usable : []) {
+      if (await this.#overlaps(await this.of(target), frame)) return target;
+    }
+    const latest = this.#state.frames.findLast((entry) => usable.some(({ folder }) => folder === entry.target));
+    return usable.find(({ folder }) => folder === latest?.target);
+  }
+
+  /** Whether a frame should become the reference: as the first with stars, or as far better than a poor one. */
+  async isDue(target: Target, entry: Entry, frame: MeasuredFrame): Promise<boolean> {
+    const reference = await this.of(target);
+    if (target.reference === undefined || !reference) return frame.stars.count >= LEAST_STARS;
+    const current = this.#state.frames[target.reference];
+    if (current === entry) return true;
+    const { count } = reference.stars;
+    const outshines = entry.group === current.group && count < ENOUGH_STARS && frame.stars.count >= OUTSHINING * count;
+    const registered = this.#framesOf(target).filter(isRegistered).length;
+    return outshines && registered <= MOST_FRAMES_TO_REDO && (registered <= 1 || this.#overlaps(reference, frame));
+  }
+
+  /** Whether no frame has matched the reference yet. */
+  isUnconfirmed(target: Target): boolean {
+    return this.#framesOf(target).filter(isRegistered).length <= 1;
+  }
+
+  /** An earlier frame that matches this one while neither matches the reference. Two such show another field. */
+  async findAlly(target: Target, entry: Entry, frame: MeasuredFrame): Promise<[Entry, MeasuredFrame] | undefined> {
+    const least = Math.min(CLEAR_SKY_STARS, ((await this.of(target))?.stars.count ?? 0) / 2);
+    const isStray = ({ outcome }: Entry): boolean =>
+      outcome?.status === 'refused' &&
+      (outcome.code === 'no-common-stars' || outcome.code === 'only-still-sources') &&
+      (outcome.stars ?? 0) >= least;
+    const others = isStray(entry) ? this.#framesOf(target).filter((each) => each !== entry && isStray(each)) : [];
+    for (const other of others.slice(-ALLIES_TRIED).reverse()) {
+      const measured = await this.#measure(other.file);
+      if (measured && (await this.#overlaps(measured, frame))) return [other, measured];
+    }
+    return undefined;
+  }
+
+  #framesOf({ folder }: Target): Entry[] {
+    return this.#state.frames.filter((entry) => entry.target === folder);
+  }
+
+  async #overlaps(first: MeasuredFrame | undefined, second: MeasuredFrame): Promise<boolean> {
+    return first !== undefined && this.#registrar.overlaps(first, second, this.#options);
+  }
+
+  #measure(file: string): Promise<MeasuredFrame | undefined> {
+    return this.#registrar.measure(file, this.#options).catch((error: unknown) => {
+      if (error instanceof FileError && error.path === file) return undefined;
+      throw error;
+    });
+  }
+}

@@ -1,0 +1,116 @@
+import { FileError, type ImageFile, judgeWhite, type Metadata, readImage } from '@rbf/io';
+import { RunningStack } from '@rbf/resample';
+import { beginsList, keyOf, loadSums, saveSums, type Sums } from './checkpoint.ts';
+import { notify, type WatchOptions } from './options.ts';
+import { exposureOf, publish, type Published, readPublished, removeStack, type StackPaths } from './stack-file.ts';
+import { type Entry, imageOf } from './state.ts';
+
+/** Saving the sums costs about as much as adding two frames. After a kill, at most this many are added again. */
+const FRAMES_PER_CHECKPOINT = 16;
+
+/** Memory on loan until the next call. */
+export type Scratch = (byteLength: number) => Uint8Array;
+
+/**
+ * The stack of one target and filter. Frames are always added from their registered files and in the order of the
+ * state, so a stack that was interrupted comes out the same, bit for bit, as one that was not.
+ */
+export class Stack {
+  readonly paths: StackPaths;
+  /** What the FITS file holds. */
+  published?: Published;
+  readonly #options: WatchOptions;
+  readonly #channels: number;
+  #sums?: Sums;
+  #header?: Metadata;
+  #unsaved = 0;
+  /** The key of the last list that was dealt with, whether or not that went well. */
+  #tried?: string;
+
+  constructor(paths: StackPaths, colour: boolean, options: WatchOptions) {
+    this.paths = paths;
+    this.#channels = colour ? 3 : 1;
+    this.#options = options;
+  }
+
+  get byteLength(): number {
+    return this.#sums?.stack.bytes.length ?? 0;
+  }
+
+  /** Brings the files up to date with these registered frames, and says whether there was anything to do. */
+  async update(entries: readonly Entry[], scratch: Scratch): Promise<boolean> {
+    const key = keyOf(entries);
+    if (this.#tried === undefined) this.published = await readPublished(this.paths.fits);
+    const isDone = key === this.#tried || key === this.published?.key;
+    this.#tried = key;
+    if (isDone) return false;
+    if (!this.#sums || !beginsList(this.#sums, entries)) this.#sums = await loadSums(this.paths.sums, entries);
+    await this.#addNew(entries, scratch);
+    await this.#survive(() => this.#publish(entries, scratch));
+    if (this.#unsaved >= FRAMES_PER_CHECKPOINT) await this.#checkpoint();
+    return true;
+  }
+
+  /** Frees the memory. */
+  async putAway(): Promise<void> {
+    if (this.#unsaved > 0) await this.#checkpoint();
+    this.#sums = undefined;
+  }
+
+  async #addNew(entries: readonly Entry[], scratch: Scratch): Promise<void> {
+    const missed: string[] = [];
+    for (const entry of entries.slice(this.#sums?.count ?? 0)) {
+      this.#options.signal?.throwIfAborted();
+      const path = imageOf(this.#options.output, entry) ?? '';
+      try {
+        this.#add(await readImage(path, { bayer: 'none', allocate: scratch }));
+      } catch (error) {
+        if (!(error instanceof FileError || error instanceof RangeError)) throw error;
+        missed.push(error instanceof FileError ? error.message : `${path}: ${error.message}`);
+      }
+    }
+    if (this.#sums) Object.assign(this.#sums, { count: entries.length, key: keyOf(entries) });
+    if (missed.length > 0) notify(this.#options, `The stack goes without ${missed.length} of its frames. ${missed[0]}`);
+  }
+
+  #add({ image, metadata }: ImageFile): void {
+    this.#sums ??= { stack: new RunningStack(image, this.#channels), count: 0, key: '', exposure: 0 };
+    // Until the count is set, these sums must not pass for the start of any list.
+    this.#sums.key = '';
+    this.#sums.stack.add(image, metadata.range?.[1] ?? judgeWhite(image, metadata.sampleType));
+    this.#sums.exposure += exposureOf(metadata.cards);
+    this.#header = metadata;
+    this.#unsaved++;
+  }
+
+  async #publish(entries: readonly Entry[], scratch: Scratch): Promise<void> {
+    if (!this.#sums) {
+      if (entries.length > 0 || !this.published) return;
+      this.published = undefined;
+      return removeStack(this.paths);
+    }
+    const { stack } = this.#sums;
+    const last = imageOf(this.#options.output, entries[entries.length - 1]) ?? '';
+    const header = this.#header ?? (await readImage(last, { allocate: scratch })).metadata;
+    const length = this.#channels * stack.width * stack.height;
+    const mean = stack.mean(new Float32Array(scratch(length * Float32Array.BYTES_PER_ELEMENT).buffer, 0, length));
+    this.published = await publish(this.paths, mean, this.#sums, { header, force: this.#options.force });
+    this.#options.onEvent?.({ type: 'stack', file: this.paths.fits, frames: stack.frames });
+  }
+
+  async #checkpoint(): Promise<void> {
+    const sums = this.#sums;
+    if (sums?.key) await this.#survive(() => saveSums(this.paths.sums, sums, this.#channels));
+    this.#unsaved = 0;
+  }
+
+  /** On Windows a file that is open in a viewer cannot be replaced. That must not end the night. */
+  async #survive(job: () => Promise<void>): Promise<void> {
+    try {
+      await job();
+    } catch (error) {
+      if (!(error instanceof FileError)) throw error;
+      notify(this.#options, `${error.message} The stack will be written with the next frame, or at the next start.`);
+    }
+  }
+}

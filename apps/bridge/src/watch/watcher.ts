@@ -1,0 +1,103 @@
+import { resolve } from 'node:path';
+import { inspectImage } from '@rbf/io';
+import { checkOptions, Registrar } from '@rbf/register';
+import { servePage } from '../page/server.ts';
+import { Board } from '../page/board.ts';
+import { type Arrival, Inbox } from './inbox.ts';
+import { type Lock, lockOutput } from './lock.ts';
+import { Night } from './night.ts';
+import { notify, type Source, type WatchEvent, type WatchOptions } from './options.ts';
+import { Stacks } from './stacks.ts';
+import { loadState, type State } from './state.ts';
+
+/** Milliseconds for which frames are still taken after a request to stop. N.I.N.A. may ask before its last is saved. */
+const GRACE = 5000;
+/** While a backlog is worked off, the stacks are written only after this many frames. */
+const FRAMES_PER_UPDATE = 16;
+
+/** Registers and stacks what a source offers, until it is told to stop. */
+export async function runWatcher(source: Source, given: WatchOptions): Promise<void> {
+  checkOptions(given);
+  if (given.mask !== undefined) await inspectImage(given.mask, { bayer: 'none' });
+  const output = resolve(given.output);
+  const cleanups: (() => unknown)[] = [];
+  try {
+    const lock = await lockOutput(output);
+    cleanups.push(() => lock.release());
+    const state = await loadState(output);
+    const onEvent = (event: WatchEvent): void => {
+      board.touch();
+      given.onEvent?.(event);
+    };
+    const options = { ...given, output, onEvent };
+    const stacks = new Stacks(options);
+    const board = new Board(state, stacks);
+    const page = given.page && (await servePage(board, given.page));
+    const registrar = new Registrar(given);
+    cleanups.push(() => Promise.all([page?.close(), registrar.close(), stacks.close()]));
+    onEvent({ type: 'started', urls: page?.urls ?? [] });
+    await work({ source, state, stacks, board, registrar, lock }, options);
+  } catch (error) {
+    if (!given.signal?.aborted || error !== given.signal.reason) throw error;
+  } finally {
+    for (const cleanup of cleanups.reverse()) await cleanup();
+  }
+}
+
+interface Parts {
+  readonly source: Source;
+  readonly state: State;
+  readonly stacks: Stacks;
+  readonly board: Board;
+  readonly registrar: Registrar;
+  readonly lock: Lock;
+}
+
+async function work({ source, state, stacks, board, registrar, lock }: Parts, options: WatchOptions): Promise<void> {
+  const night = new Night(state, registrar, options);
+  const inbox = new Inbox(state.frames, options);
+  const stop = stopClock(lock);
+  const take = async (arrival: Arrival): Promise<void> => {
+    if (await night.recognise(arrival)) return;
+    const frame = await registrar.measure(arrival.file, options).catch((error: unknown) => {
+      options.signal?.throwIfAborted();
+      inbox.reject(arrival, error);
+    });
+    if (frame) await night.add(arrival, frame);
+  };
+  const updateStacks = (): Promise<void> => stacks.update(state).then(() => board.touch());
+
+  await night.registerWaiting();
+  await updateStacks();
+  const ending = new AbortController();
+  const running = source({
+    signal: ending.signal,
+    offer: (file) => void (stop.isPast() || inbox.offer(file)),
+    notify: (message) => notify(options, message),
+  }).catch((error: unknown) => ending.abort(error));
+  try {
+    while (!stop.check() || inbox.isExpecting) {
+      for (const signal of [options.signal, ending.signal]) signal?.throwIfAborted();
+      const arrivals = await inbox.take();
+      for (const [index, arrival] of arrivals.entries()) {
+        await take(arrival);
+        if ((arrivals.length - 1 - index) % FRAMES_PER_UPDATE === 0) await updateStacks();
+      }
+      await inbox.rest();
+    }
+  } finally {
+    ending.abort();
+    await running;
+  }
+}
+
+/** Whether the grace after a request to stop has run out. `check` looks for the request, which can be taken back. */
+function stopClock(lock: Lock): { check(): boolean; isPast(): boolean } {
+  let askedAt = Infinity;
+  const isPast = (): boolean => performance.now() - askedAt > GRACE;
+  const check = (): boolean => {
+    askedAt = lock.isAskedToStop() ? Math.min(askedAt, performance.now()) : Infinity;
+    return isPast();
+  };
+  return { check, isPast };
+}

@@ -1,0 +1,111 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, mkdirSync, openSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { keepWatcher, stopWatcher, type WatchEvent, type WatchOptions } from '@rbf/bridge';
+import { namingFile } from '@rbf/io';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import {
+  addFitFlags,
+  addPixelFlags,
+  addStarFlags,
+  forceFlag,
+  type PixelFlags,
+  threadsFlag,
+  withPixelOptions,
+} from './flags.ts';
+import { frameLines } from './narrate.ts';
+import { counted, interruption, say, shortPath } from './terminal.ts';
+
+/** Marks the process that `--detach` starts, which has the same arguments. */
+const DETACHED = 'RBF_DETACHED';
+const HIGHEST_PORT = 65535;
+
+export interface LiveFlags extends Omit<WatchOptions, 'page'>, PixelFlags {
+  readonly page: boolean;
+  readonly host?: string;
+  readonly port?: number;
+  readonly detach?: boolean;
+  readonly stop?: boolean;
+}
+
+/** The flags that `watch` and `nina` share. */
+export function addLiveFlags(command: Command): void {
+  command
+    .requiredOption('-o, --output <folder>', 'where frames and stacks go; give the same one to carry on')
+    .option('--detach', 'run in the background, with messages in watch.log in the output')
+    .addOption(new Option('--stop', 'ask the watcher of this output to finish its frames and end').conflicts('detach'))
+    .addOption(forceFlag())
+    .addOption(threadsFlag())
+    .optionsGroup('Live page:')
+    .option('--host <address>', 'by default 127.0.0.1; 0.0.0.0 lets the whole network see it')
+    .option('--port <number>', 'by default 8723, if that is free', parsePort)
+    .option('--no-page', 'serve no page');
+  addStarFlags(command);
+  addFitFlags(command);
+  addPixelFlags(command);
+  command.option('--align-channels', 'give each colour its own warp, against dispersion and lateral colour');
+}
+
+/** Runs a watcher here or in the background, or stops one, as the flags ask. */
+export async function runLive(flags: LiveFlags, watch: (options: WatchOptions) => Promise<void>): Promise<void> {
+  const { output, host, port } = flags;
+  if (flags.stop) {
+    const wasRunning = await stopWatcher(output);
+    return say(wasRunning ? 'The watcher will finish its frames and end.' : `No watcher is writing to ${output}.`);
+  }
+  if (flags.detach && !process.env[DETACHED]) {
+    return keepWatcher(output) ? say(`A watcher is writing to ${output} already, and carries on.`) : detach(output);
+  }
+  const page = flags.page ? { host, port } : undefined;
+  await watch({ ...withPixelOptions(flags), page, signal: interruption(), onEvent: tell });
+  log('Stopped. The same command carries on from here.');
+}
+
+function tell(event: WatchEvent): void {
+  if (event.type === 'frame') frameLines(event.record, event.resumed).forEach((line) => log(line));
+  else if (event.type === 'stack') log(`${shortPath(event.file)}: ${counted(event.frames, 'frame')}`);
+  else if (event.type === 'notice') log(event.message);
+  else {
+    const message = `Started.${event.urls.length > 0 ? ` The live page is at ${event.urls.join(' and ')}` : ''}`;
+    log(message);
+    if (process.env[DETACHED] && process.connected) process.send?.(message, () => undefined);
+  }
+}
+
+/** With the local date and time, which Swedish happens to write as ISO 8601 does. */
+function log(message: string): void {
+  say(`${new Date().toLocaleString('sv')} ${message}`);
+}
+
+/** Returns once the new process has started, or fails as that did. */
+async function detach(output: string): Promise<void> {
+  const path = join(output, 'watch.log');
+  const file = await namingFile(path, 'written', () => {
+    mkdirSync(output, { recursive: true });
+    return Promise.resolve(openSync(path, 'a'));
+  });
+  const child = spawn(process.execPath, process.argv.slice(1), {
+    detached: true,
+    windowsHide: true,
+    stdio: ['ignore', file, file, 'ipc'],
+    env: { ...process.env, [DETACHED]: '1' },
+  });
+  closeSync(file);
+  const [news] = (await Promise.race([once(child, 'message'), once(child, 'exit')])) as unknown[];
+  if (typeof news !== 'string') {
+    const lastLine = readFileSync(path, 'utf8').trim().split('\n').at(-1) ?? '';
+    throw new Error(
+      lastLine.startsWith('rbf: ') ? lastLine.slice('rbf: '.length) : `${path} says why it did not start.`,
+    );
+  }
+  child.disconnect();
+  child.unref();
+  say(news);
+  say(`It runs as process ${child.pid}, and keeps its log in ${shortPath(path)}`);
+}
+
+function parsePort(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= HIGHEST_PORT) return Number(text);
+  throw new InvalidArgumentError(`Give a number up to ${HIGHEST_PORT}, or 0 for any free port.`);
+}
