@@ -26,8 +26,8 @@ function siril(cwd, ...commands) {
   expect(run.status, run.stdout).toBe(0);
 }
 
-/** The FWHM of the Gaussian whose light is as concentrated. A second moment would measure mostly the wings. */
-function widthAt({ width, channels: [samples] }, starX, starY) {
+/** The FWHM of the Gaussian whose light is as concentrated. The true flux also counts light that lands far off. */
+function widthAt({ width, channels: [samples] }, starX, starY, flux) {
   const [star, ring] = [[], []];
   for (let y = Math.round(starY) - 11; y <= starY + 11; y++) {
     for (let x = Math.round(starX) - 11; x <= starX + 11; x++) {
@@ -35,15 +35,19 @@ function widthAt({ width, channels: [samples] }, starX, starY) {
     }
   }
   const sky = median(ring);
-  const sum = (power) => star.reduce((total, value) => total + (value - sky) ** power, 0);
-  return (2.355 * sum(1)) / Math.sqrt(4 * Math.PI * sum(2));
+  const gain = samples instanceof Float32Array ? 65535 : 1;
+  const squares = star.reduce((sum, value) => sum + (gain * (value - sky)) ** 2, 0);
+  return (2.355 * flux) / Math.sqrt(4 * Math.PI * squares);
 }
 
 function cornerWidth(image, { points, fluxes }) {
   const widths = [...fluxes].flatMap((flux, i) => {
     const [x, y] = points.subarray(2 * i);
     const out = [x / image.width, y / image.height].map((share) => Math.abs(2 * share - 1));
-    return flux > 20000 && out.every((share) => share > 0.6 && share < 0.95) ? [widthAt(image, x, y)] : [];
+    const isBrightButUnsaturated = flux > 20_000 && flux < 400_000;
+    return isBrightButUnsaturated && out.every((share) => share > 0.6 && share < 0.95)
+      ? [widthAt(image, x, y, flux)]
+      : [];
   });
   expect(widths.length).toBeGreaterThan(10);
   // A homography can suit two corners and double the stars of the others, which a median would hide.
@@ -52,7 +56,7 @@ function cornerWidth(image, { points, fluxes }) {
 
 test.runIf(available('siril-cli'))('Siril stacks our sequence, with sharper corners than its own', async () => {
   const shots = [{}, { pan: [0.02, 0.01] }, { roll: 180 }, { roll: 180, pan: [0.01, -0.02] }];
-  const common = { width: 900, height: 600, distortion: 0.03, decentre: 0.15, hotPixels: 0 };
+  const common = { width: 900, height: 600, distortion: 0.05, decentre: 0.2, hotPixels: 0 };
   const scene = simulateScene({ stars: 500, faintest: 8000, common, shots });
   const { cwd, rbf } = await folderWith(scene, (number) => `raw_${number}.fits`);
   const stack = (name) => `stack ${name}_light_ rej 3 3 -nonorm -out=${name}_stack`;
