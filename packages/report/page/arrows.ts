@@ -57,10 +57,10 @@ export function residualPanels(
   const arrows = { homography: arrowsOf('homography'), rbf: arrowsOf('rbf') };
   const [longer, shorter] = [usualLength(arrows.homography), usualLength(arrows.rbf)];
   const isShared = longer < MOST_SHARED_RATIO * shorter;
-  const scale = isShared ? 'at the same scale' : `magnified ${rough(longer / shorter)} times more`;
+  const scale = `magnified ${rough(longer / shorter)}×`;
   const helps = {
     homography: `How it misses ${whole(stars.length / 2)} stars. A pattern is distortion that is left over.${crops.length > 0 ? ' Squares mark the crops.' : ''}`,
-    rbf: `The same stars, each predicted from the others, ${scale}. Only noise should remain.`,
+    rbf: `The same stars, each predicted from the others${isShared ? ', at the same scale' : ''}. Only noise should remain.`,
   };
   const marks = crops.map(({ x, y }) => {
     const [left, top] = [field.left + field.zoom * x - MARK / 2, field.top + field.zoom * y - MARK / 2];
@@ -70,7 +70,7 @@ export function residualPanels(
     const usual = isShared ? Math.max(longer, shorter) : usualLength(arrows[rival]);
     const dots = arrows[rival].map(([x, y]) => `M${x} ${y}h0`).join('');
     return panel(
-      `Residuals: ${names[rival]}`,
+      `Residuals: ${names[rival]}${rival === 'rbf' && !isShared ? `, ${scale}` : ''}`,
       helps[rival],
       outline(field),
       svg('path', { class: `dots ${rival}`, d: dots }),

@@ -1,10 +1,13 @@
 import { mkdirSync, mkdtempSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { warpFromJson } from '@rbf/core';
+import { readImage } from '@rbf/io';
 import { startReport } from '@rbf/report';
 import { beforeAll, expect, test } from 'vitest';
 import { CANVAS_SIDE, renderView } from '../page/render-crop.ts';
 import { cutPatches } from '../src/crops/patch.ts';
+import { chooseSites } from '../src/crops/sites.ts';
+import { prepareFit } from '../src/drawings.ts';
 import { blocksOf, registerNight, scratch } from './helpers.ts';
 
 const root = scratch();
@@ -67,6 +70,16 @@ test('the crops are at the corners of the overlap', () => {
   expect(Math.min(topRight.x, bottomRight.x)).toBeGreaterThan(centre.x);
   expect(Math.max(topLeft.y, topRight.y)).toBeLessThan(440 / 3);
   expect(Math.min(bottomLeft.y, bottomRight.y)).toBeGreaterThan((2 * 440) / 3);
+});
+
+test('a source that counts as bright but shows nothing is passed over', async () => {
+  const record = night.records[1];
+  const { image } = await readImage(record.file);
+  const fitted = prepareFit(record);
+  const [first] = chooseSites(fitted, image);
+  const [x, y] = first.nodes.rbf.subarray(8).map(Math.round);
+  for (let row = y - 12; row <= y + 12; row++) image.channels[0].fill(900, row * 640 + x - 12, row * 640 + x + 12);
+  expect(chooseSites(fitted, image)[0].x).not.toBe(first.x);
 });
 
 test.each([1, 2, 3])('a mosaic leaves no pattern with bins of %i, and NaN shows as no data', (bin) => {

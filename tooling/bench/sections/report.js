@@ -64,7 +64,7 @@ export default async function reportPage(report) {
     const [shortPage, longPage] = ['short', 'long'].map((name) => join(folder, name, 'report.html'));
     const megabytes = (path) => statSync(path).size / 1e6;
     report.table([
-      { Job: `register ${FRAMES} frames of 24 megapixels`, Seconds: run },
+      { Job: `register ${FRAMES} frames of 24 megapixels`, Seconds: run, MB: '' },
       { Job: 'of which the page', Seconds: page, MB: megabytes(shortPage) },
       { Job: `the page of ${LONG_SESSION} frames, crops read from files`, Seconds: long.wall, MB: megabytes(longPage) },
     ]);

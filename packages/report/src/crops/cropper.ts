@@ -4,7 +4,7 @@ import type { FrameAddress } from '@rbf/register';
 import type { Fitted } from '../drawings.ts';
 import type { Crop } from '../protocol.ts';
 import { cutFrom, type Cutting, rowsNeeded, withReference } from './cut.ts';
-import { chooseSites } from './sites.ts';
+import { chooseSites, possibleSites } from './sites.ts';
 
 /** Names of files from which single rows can be read. */
 const PLAIN_FITS = /\.(fits?|fts)$/i;
@@ -29,7 +29,7 @@ export class Cropper {
   }
 
   keep(fitted: Fitted, frame: Image): void {
-    const crops = chooseSites(fitted).map((site) => cutFrom('frame', frame, site));
+    const crops = chooseSites(fitted, frame).map((site) => cutFrom('frame', frame, site));
     this.#kept.set(fitted, crops);
   }
 
@@ -58,9 +58,8 @@ export class Cropper {
   }
 
   async #cutFrame(fitted: Fitted): Promise<Cutting[] | string> {
-    const sites = chooseSites(fitted);
-    const image = await this.#read(fitted.record, rowsNeeded('frame', fitted.record, sites));
-    return typeof image === 'string' ? image : sites.map((site) => cutFrom('frame', image, site));
+    const image = await this.#read(fitted.record, rowsNeeded('frame', fitted.record, possibleSites(fitted)));
+    return typeof image === 'string' ? image : chooseSites(fitted, image).map((site) => cutFrom('frame', image, site));
   }
 
   /** The pixels are good until the next call. */
