@@ -27,6 +27,7 @@ export function pixels(value: Figure): string {
 }
 
 export function percent(share: Figure): string {
+  if (isKnown(share) && share > 0 && share < 0.005) return 'under 1%';
   return isKnown(share) ? `${Math.round(100 * share)}%` : MISSING;
 }
 

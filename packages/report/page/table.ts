@@ -11,17 +11,22 @@ interface Column {
 
 const NATURAL = new Intl.Collator('en', { numeric: true });
 const STATUSES = ['refused', 'warned', 'reference', 'registered'];
+/** Lines are added this many at a time as the table is scrolled. A thousand at once take most of a second. */
+const BATCH = 100;
 const MILLISECONDS_PER_DAY = 86_400_000;
 
 /** The list of frames, which tells `open` of the one that is picked. */
 export class Table {
-  readonly #lines: HTMLTableRowElement[];
+  readonly #makeLine: (index: number) => HTMLTableRowElement;
   readonly #body = html('tbody');
   readonly #head = html('tr');
+  readonly #order: number[];
+  #current = -1;
 
   constructor(rows: readonly Row[], open: (index: number) => void) {
     const columns = columnsFor(rows).filter(({ value }) => rows.some((row, index) => isKnown(value(row, index))));
-    this.#lines = rows.map((row, index) => lineOf(row, index, columns));
+    this.#makeLine = (index) => lineOf(rows[index], index, columns);
+    this.#order = [...rows.keys()];
     const rank = (index: number): number => STATUSES.indexOf(moodOf(rows[index]));
     this.#addHeading('Frame', 'The name of the file', (a, b) => NATURAL.compare(rows[a].label, rows[b].label));
     this.#addHeading('Status', 'Refusals and warnings sort first', (a, b) => rank(a) - rank(b));
@@ -30,17 +35,26 @@ export class Table {
       const isMissing = (index: number): boolean => !isKnown(values[index]);
       this.#addHeading(name, help, (a, b) => (values[a] ?? 0) - (values[b] ?? 0), isMissing);
     }
-    for (const line of this.#lines) this.#body.append(line);
     this.#body.addEventListener('click', ({ target }) => {
-      const index = this.#lines.indexOf((target as Element).closest('tr') as HTMLTableRowElement);
-      if (index >= 0 && getSelection()?.type !== 'Range') open(index);
+      const line = (target as Element).closest('tr');
+      if (line && getSelection()?.type !== 'Range') open(this.#order[line.sectionRowIndex]);
     });
+    const scroller = byId('scroller');
+    scroller.addEventListener('scroll', () => {
+      if (scroller.scrollHeight - scroller.scrollTop < 3 * scroller.clientHeight) this.#addLines(BATCH);
+    });
+    // The browser's own search sees only the lines that are there.
+    addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
+      if (key === 'f' && (ctrlKey || metaKey)) this.#addLines(Infinity);
+    });
+    this.#addLines(BATCH);
     byId('table').append(html('thead', {}, this.#head), this.#body);
   }
 
   mark(index: number): void {
+    this.#current = index;
     this.#body.querySelector('[aria-current]')?.removeAttribute('aria-current');
-    this.#lines[index].setAttribute('aria-current', 'true');
+    this.#body.rows[this.#order.indexOf(index)]?.setAttribute('aria-current', 'true');
   }
 
   /** Refusals first, then warnings. */
@@ -51,8 +65,13 @@ export class Table {
 
   /** The frame after or before one, as the table is sorted now. */
   neighbour(index: number, step: 1 | -1): number | undefined {
-    const line = this.#body.rows[this.#lines[index].sectionRowIndex + step];
-    return line && this.#lines.indexOf(line);
+    return this.#order[this.#order.indexOf(index) + step];
+  }
+
+  #addLines(count: number): void {
+    const first = this.#body.rows.length;
+    for (const index of this.#order.slice(first, first + count)) this.#body.append(this.#makeLine(index));
+    this.mark(this.#current);
   }
 
   #addHeading(
@@ -66,9 +85,9 @@ export class Table {
       const sign = heading.getAttribute('aria-sort') === 'ascending' ? -1 : 1;
       this.#head.querySelector('[aria-sort]')?.removeAttribute('aria-sort');
       heading.setAttribute('aria-sort', sign > 0 ? 'ascending' : 'descending');
-      const order = [...this.#lines.keys()].sort((a, b) => +isMissing(a) - +isMissing(b) || sign * compare(a, b));
+      this.#order.sort((a, b) => +isMissing(a) - +isMissing(b) || sign * compare(a, b) || a - b);
       this.#body.replaceChildren();
-      for (const index of order) this.#body.append(this.#lines[index]);
+      this.#addLines(BATCH);
       byId('scroller').scrollTop = 0;
     });
     this.#head.append(heading);

@@ -109,6 +109,25 @@ describe.runIf(available('chromium'))('the report in Chromium', () => {
       { ...PHONE, colorScheme: 'dark', reducedMotion: 'reduce' },
     ));
 
+  test('in a long session every frame can be reached, and the page says which have crops', async () => {
+    const many = Array.from({ length: 230 }, (_, i) => ({ ...records[1], name: `light_${i}`, stars: 1000 + i }));
+    const { path } = await (await startReport(mkdtempSync(join(root, 'many-')))).write(many);
+    const work = async (page) => {
+      expect(await page.textContent('#table-hint')).toMatch(/\d+ of the 230 have crops/);
+      await sortBy(page, 'Stars');
+      await sortBy(page, 'Stars');
+      expect(await page.locator('tbody tr').first().textContent()).toContain('1,229');
+      const scrollDown = async () => {
+        await page.locator('#scroller').evaluate((scroller) => scroller.scrollTo(0, scroller.scrollHeight));
+        return page.locator('tbody tr').count();
+      };
+      await expect.poll(scrollDown, { timeout: 60_000 }).toBe(230);
+      await page.locator('tbody button:not(.cropped)').last().click();
+      expect(await page.textContent('#frame-notes')).toContain('left out to keep this page small');
+    };
+    await withPage(pathToFileURL(path), work, { browser });
+  });
+
   test.each([
     ['no frames', [], '0 of 0'],
     ['only the reference', [0], '1 of 1'],
