@@ -29,6 +29,9 @@ const HEIGHT = 170;
 /** With more frames, dots would hide the line. */
 const MOST_DOTS = 150;
 
+/** In milliseconds. */
+const DOUBLE_CLICK_TIME = 300;
+
 const PLOTS: readonly Plot[] = [
   {
     title: 'FWHM, px',
@@ -97,7 +100,7 @@ export function drawNight(rows: readonly NightRow[], open: (index: number) => vo
     };
     const options = { ...optionsFor(plot, byClock, shown.length), hooks: { setCursor: [onCursor] } };
     const chart = new uPlot({ ...options, width: holder.clientWidth }, [xs, ...columns], holder);
-    chart.over.addEventListener('click', ({ offsetX }) => open(shown[chart.posToIdx(offsetX)]));
+    onPick(chart, (point) => open(shown[point]));
     const resizer = new ResizeObserver(() => chart.setSize({ width: holder.clientWidth, height: HEIGHT }));
     resizer.observe(holder);
     matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => chart.redraw(false), {
@@ -109,6 +112,15 @@ export function drawNight(rows: readonly NightRow[], open: (index: number) => vo
       holder.parentElement?.remove();
     });
   }
+}
+
+/** A double click undoes the zoom, and must not also open a frame. */
+function onPick(chart: uPlot, pick: (point: number) => void): void {
+  let timer: number | undefined;
+  chart.over.addEventListener('click', ({ offsetX, detail }) => {
+    clearTimeout(timer);
+    if (detail < 2) timer = window.setTimeout(pick, DOUBLE_CLICK_TIME, chart.posToIdx(offsetX));
+  });
 }
 
 function optionsFor({ series, fromZero }: Plot, byClock: boolean, count: number): Omit<uPlot.Options, 'width'> {

@@ -77,7 +77,7 @@ describe.runIf(available('chromium'))('the report in Chromium', () => {
         .locator('.u-over')
         .first()
         .click({ position: { x: 5, y: 50 } });
-      expect(await page.textContent('#frame-name')).toBe('light_1.fits');
+      await page.locator('#frame-name', { hasText: 'light_1.fits' }).waitFor();
       await page.reload();
       expect(await page.textContent('#frame-name')).toBe('light_1.fits');
     }));
