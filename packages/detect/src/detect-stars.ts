@@ -3,7 +3,7 @@ import { spreadSubset } from '@rbf/spatial';
 import { isBesideBlank } from './blanks.ts';
 import { catalogue } from './catalogue.ts';
 import { withoutClutter } from './clutter.ts';
-import { chooseWindows, measureStar } from './measure.ts';
+import { chooseWindows, measureWhole } from './measure.ts';
 import { gatherPeaks, type Scan, scanRows } from './scan.ts';
 import { sampleSky } from './sky.ts';
 import { distinctSources, positionsOf } from './sources.ts';
@@ -39,7 +39,7 @@ export function measureStars(scanned: Image, scans: readonly Scan[], options: De
   const chosen = Array.from(spreadSubset(positionsOf(sources), maxStars), (i) => sources[i]);
   // In reading order, neighbouring stamps share cached rows.
   chosen.sort((a, b) => a.y - b.y || a.x - b.x);
-  const measured = chosen.flatMap((peak) => measureStar(image, peak, windows[peak.level]) ?? []);
+  const measured = measureWhole(image, chosen, windows);
   const columns = catalogue(withoutClutter(measured, sky.level * image.channels.length));
   return {
     width: image.width,

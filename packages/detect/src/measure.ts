@@ -1,6 +1,8 @@
 import { type Image, median } from '@rbf/core';
 import { findCentroid, sourceSigma } from './centroid.ts';
+import { isFragment } from './fragments.ts';
 import { type Peak, pixelNoise } from './scan.ts';
+import type { Source } from './sources.ts';
 import { cutStamp, type Stamp } from './stamp.ts';
 
 export interface Star extends Pick<Stamp, 'sky' | 'hollows'> {
@@ -11,6 +13,7 @@ export interface Star extends Pick<Stamp, 'sky' | 'hollows'> {
   readonly fwhm: number;
   readonly roundness: number;
   readonly saturated: boolean;
+  readonly fragment: boolean;
   /** The σ of the window that it was measured through, and its light there over the noise. */
   readonly window: number;
   readonly significance: number;
@@ -50,8 +53,24 @@ export function chooseWindows(image: Image, sources: readonly Peak[]): number[] 
   });
 }
 
+/** Measures each source at its own level or, if it proves to be a fragment there, at the first that holds all of it. */
+export function measureWhole(image: Image, sources: readonly Source[], windows: readonly number[]): Star[] {
+  const stars: Star[] = [];
+  const tried = new Set<Peak>();
+  for (const source of sources) {
+    let star = measureStar(image, source, windows[source.level]);
+    for (const peak of source.coarser) {
+      if (!star?.fragment || tried.has(peak)) break;
+      tried.add(peak);
+      star = measureStar(image, peak, windows[peak.level]) ?? star;
+    }
+    if (star && !star.fragment) stars.push(star);
+  }
+  return stars;
+}
+
 /** Measures a peak through a Gaussian window of σ = `window`. Undefined if it does not behave like a source. */
-export function measureStar(image: Image, peak: Peak, window: number): Star | undefined {
+function measureStar(image: Image, peak: Peak, window: number): Star | undefined {
   const noise = pixelNoise(peak);
   const stamp = cutStamp(image, peak.x, peak.y, window, noise);
   const centroid = stamp && findCentroid(stamp, window);
@@ -78,6 +97,7 @@ export function measureStar(image: Image, peak: Peak, window: number): Star | un
     fwhm: FWHM_PER_SIGMA * Math.sqrt(longSigma * shortSigma),
     roundness: shortSigma / longSigma,
     saturated: stamp.saturated,
+    fragment: isFragment(stamp, centroid, window, noise),
     window,
     significance,
     height: light / (Math.PI * window * window),

@@ -6,11 +6,16 @@ const SAME_SOURCE = 2;
 /** A coarser peak must be this much more significant to stand for a source: finer ones blend less. */
 const PREFERENCE_FOR_FINE = 1.1;
 
+export interface Source extends Peak {
+  /** The coarser peaks at the same place, finest first. */
+  readonly coarser: readonly Peak[];
+}
+
 /**
  * One peak for each source, most significant first: the one at the level that suits its size. So hot pixels, soft
  * stars and the rings of a defocused frame are each found at their own scale, with no setting.
  */
-export function distinctSources(peaks: readonly Peak[]): Peak[] {
+export function distinctSources(peaks: readonly Peak[]): Source[] {
   const merits = peaks.map(({ response, noise, level }) => response / noise / PREFERENCE_FOR_FINE ** level);
   const order = Uint32Array.from(peaks.keys()).sort((a, b) => merits[b] - merits[a] || a - b);
   const index = new PointIndex(positionsOf(peaks));
@@ -27,10 +32,12 @@ export function distinctSources(peaks: readonly Peak[]): Peak[] {
   });
 
   const beaten = new Uint8Array(peaks.length);
-  const sources: Peak[] = [];
+  const sources: Source[] = [];
   for (const i of order) {
     if (beaten[i]) continue;
-    sources.push(peaks[i]);
+    const { x, y, level, response, noise } = peaks[i];
+    const coarser = (rivals[i] ?? []).map((rival) => peaks[rival]).filter((peak) => peak.level > level);
+    sources.push({ x, y, level, response, noise, coarser: coarser.sort((a, b) => a.level - b.level) });
     for (const rival of rivals[i] ?? []) beaten[rival] = 1;
   }
   return sources;

@@ -2,9 +2,9 @@ import { median, type Warp } from '@rbf/core';
 import { type Field, type Link, relink } from './field.ts';
 import { growLinks, linkAll } from './grow.ts';
 import { testGuess } from './guess.ts';
+import { CLEARLY_WIDER } from './kinds.ts';
 import type { Linker } from './linker.ts';
 import { searchForMatch } from './search.ts';
-import { CLEARLY_WIDER } from './still.ts';
 import { landOf } from './territory.ts';
 
 /** A part of a list that is tried on its own has few stars, so a deep search would only slow down a refusal. */

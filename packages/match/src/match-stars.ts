@@ -3,9 +3,11 @@ import { pickPoints, spreadSubset } from '@rbf/spatial';
 import { type Field, fieldOf, type Link, relink, type StarList, varianceOf } from './field.ts';
 import { follow } from './follow.ts';
 import { growLinks, linkAll } from './grow.ts';
+import { CLEARLY_WIDER, hotPixelsAmong, typicalBreadth } from './kinds.ts';
 import type { Linker } from './linker.ts';
 import { LEAST_STARS, MatchError } from './match-error.ts';
-import { areUnmovedStars, findStill, type Still, stillOutranksMoving } from './still.ts';
+import { findStill, type Still } from './still.ts';
+import { areUnmovedStars, stillOutranksMoving } from './unmoved.ts';
 
 export interface MatchOptions {
   /** At most this many pairs are kept, the brightest of every neighbourhood. Default 5000. */
@@ -82,25 +84,43 @@ function sortOut(reference: Field, frame: Field, guess: MatchOptions['guess']): 
   }
 
   const moved = relink(moving.links, moving.linker, { reference, frame });
-  const [carried, setAside] = carryAlong(moving.linker, reference, frame, stayed);
-  if (still && setAside.length > carried.length && stillOutranksMoving(reference, frame, stayed, moved)) {
+  const leastBreadth =
+    typicalBreadth(
+      reference,
+      moved.map(([star]) => star),
+    ) / CLEARLY_WIDER;
+  const starlike = stayed.filter(([star]) => reference.breadth(star) >= leastBreadth);
+  const carried = carryAlong(moving.linker, reference, frame, starlike);
+  const setAside = stayed.filter((link) => !carried.has(link));
+  if (still && setAside.length > carried.size && stillOutranksMoving(reference, frame, stayed, moved)) {
     return stayPut(reference, frame, still);
   }
   return { stars: [...moved, ...carried].sort((a, b) => a[0] - b[0]), setAside, scale: moving.linker.predictor.scale };
 }
 
 /** The still links, with whatever others they lead to. */
-function stayPut(reference: Field, frame: Field, { links, start }: Still): Sorting {
-  const linker = growLinks(reference, frame, start, spreadLinks(reference, links, UNMOVED_SEEDS));
-  return { stars: linkAll(linker), setAside: [], scale: 1 };
+function stayPut(reference: Field, frame: Field, still: Still): Sorting {
+  const setAside = hotPixelsAmong(reference, frame, still);
+  const rest = {
+    reference: reference.without(setAside.map(([star]) => star)),
+    frame: frame.without(setAside.map(([, partner]) => partner)),
+  };
+  const isHot = new Set(setAside);
+  const links = relink(
+    still.links.filter((link) => !isHot.has(link)),
+    { reference, frame },
+    rest,
+  );
+  const linker = growLinks(rest.reference, rest.frame, still.start, spreadLinks(rest.reference, links, UNMOVED_SEEDS));
+  return { stars: relink(linkAll(linker), rest, { reference, frame }), setAside, scale: 1 };
 }
 
 /**
  * Stars near a pole, or all of them under a tiny drift, seem still and yet belong to the motion. Each still link that
  * lies where the motion is known to put it is carried, and makes the motion known a little further on.
  */
-function carryAlong({ predictor, slack }: Linker, reference: Field, frame: Field, stayed: readonly Link[]): Link[][] {
-  const carried: Link[] = [];
+function carryAlong({ predictor, slack }: Linker, reference: Field, frame: Field, stayed: readonly Link[]): Set<Link> {
+  const carried = new Set<Link>();
   for (let open = stayed; ;) {
     const setAside: Link[] = [];
     let learnt = false;
@@ -110,12 +130,13 @@ function carryAlong({ predictor, slack }: Linker, reference: Field, frame: Field
       const noise = reference.variance(link[0]) + frame.variance(link[1]);
       const square = (u - predictor.x) ** 2 + (v - predictor.y) ** 2;
       const movesAlong = predictor.variance < SURE_MOTION && square < 9 * (predictor.variance + noise);
-      (movesAlong ? carried : setAside).push(link);
+      if (movesAlong) carried.add(link);
+      else setAside.push(link);
       if (!movesAlong || predictor.variance < slack) continue;
       predictor.learn(u, v, noise + slack);
       learnt = true;
     }
-    if (!learnt) return [carried, setAside];
+    if (!learnt) return carried;
     open = setAside;
   }
 }

@@ -8,13 +8,17 @@ const LEAST_RATE = 1 / 3;
 
 /** A coarse grid over a field, on which to compare the regions that rival motions explain. */
 export interface Land {
+  readonly cellArea: number;
   cellOf(x: number, y: number): number;
   /** The cells in which `paired` stars of `field` are about as common as they are anywhere. */
   heldBy(field: Field, paired: readonly number[]): Set<number>;
 }
 
-export function landOf({ bounds: { left, top, right, bottom }, count }: Field): Land {
-  const side = Math.max(1, Math.min(MOST_CELLS, Math.floor(Math.sqrt(count / SOURCES_IN_CELL))));
+export function landOf(
+  { bounds: { left, top, right, bottom }, count }: Field,
+  cells: number = count / SOURCES_IN_CELL,
+): Land {
+  const side = Math.max(1, Math.min(MOST_CELLS, Math.floor(Math.sqrt(cells))));
   const along = (value: number, first: number, last: number): number =>
     Math.max(0, Math.min(side - 1, Math.floor((side * (value - first)) / (last - first))));
   const cellOf = (x: number, y: number): number => along(y, top, bottom) * side + along(x, left, right);
@@ -30,5 +34,5 @@ export function landOf({ bounds: { left, top, right, bottom }, count }: Field): 
     return new Set([...rates.keys()].filter((cell) => rates[cell] > LEAST_RATE * typical));
   }
 
-  return { cellOf, heldBy };
+  return { cellOf, heldBy, cellArea: ((right - left) * (bottom - top)) / side ** 2 };
 }

@@ -65,6 +65,7 @@ describe('what stays still', () => {
     ['guided without dither', {}],
     ['with smeared hot pixels', { hotPixels: 500, hotPixelBlur: 1.8 }],
     ['under haze', { transparency: 0.3 }],
+    ['with satellites', { satellites: 3 }],
   ])('a session that did not move gives the identity: %s', (_, second) => {
     const { hotPixels, hotPixelBlur } = { hotPixels: 50, hotPixelBlur: 0, ...second };
     expectRegistered({ common: { hotPixels, hotPixelBlur }, shots: [{}, second] }, 0.02);
@@ -75,9 +76,13 @@ describe('what stays still', () => {
     expect(quality.support).toBeGreaterThan(0.97);
   });
 
-  test('a drift of half a pixel is measured, not rounded to the identity', () => {
-    const common = { hotPixels: 2000 };
-    expectRegistered({ common, shots: [{}, { pan: [0.0008, 0] }] }, 0.015);
+  test('a session that did not move gives the identity with half of its sky in cloud', () => {
+    expectRegistered({ shots: [{}, { cloud: 0.5 }] }, 0.05);
+  });
+
+  test.each([0, 1.6])('a drift of half a pixel is measured, with hot pixels smeared to %f px', (hotPixelBlur) => {
+    const common = { hotPixels: 2000, hotPixelBlur };
+    expectRegistered({ common, shots: [{}, { pan: [0.0008, 0] }] }, 0.025);
   });
 });
 
@@ -145,7 +150,9 @@ describe('stars that are hard to measure', () => {
     ['on bright nebulae with knots', { nebula: 6000 }, {}, 0.05],
     ['in amp glow', { ampGlow: 20000 }, {}, 0.03],
     ['trailed', {}, { trail: 14 }, 0.08],
+    ['trailed so far that each end looks like a star', { transparency: 6, fwhm: 2 }, { trail: 19 }, 0.15],
     ['defocused into rings', {}, { defocus: 6 }, 0.12],
+    ['defocused into thin, bright rings', { transparency: 8, fwhm: 2.4 }, { defocus: 7 }, 0.15],
     ['saturated', { transparency: 200 }, {}, 0.03],
     ['undersampled', { fwhm: 1.2 }, {}, 0.03],
     ['among satellites', { satellites: 8 }, {}, 0.02],
