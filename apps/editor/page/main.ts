@@ -10,6 +10,8 @@ import { showStatus } from './status.ts';
 
 /** In milliseconds. After this long without a change, the slow work is done: sharp pictures and the search for folds. */
 const REST_DELAY = 150;
+/** In milliseconds, between updates of the fields during a drag. Each costs a layout, and none is read faster. */
+const FORM_INTERVAL = 250;
 
 async function fetchPictures({ picture, reference }: Start): Promise<Pictures> {
   const { checked } = byId('stretched');
@@ -39,12 +41,16 @@ async function main(): Promise<void> {
   const commands = new Commands(editing, update);
   let frame: number | undefined;
   let rest: number | undefined;
+  let formShownAt = -Infinity;
 
-  function draw(isMoving: boolean): void {
+  function draw(isMoving: boolean, isHeld = false): void {
     if (!isMoving) editing.findFolds();
     stage.draw(isMoving);
     commands.show();
-    showSettings(editing);
+    if (!isHeld || performance.now() - formShownAt > FORM_INTERVAL) {
+      showSettings(editing);
+      formShownAt = performance.now();
+    }
     showStatus(editing, start.reference !== undefined, commands.notice);
     document.body.ariaBusy = String(isMoving);
   }
@@ -55,7 +61,7 @@ async function main(): Promise<void> {
     clearTimeout(rest);
     if (frame !== undefined) cancelAnimationFrame(frame);
     frame = requestAnimationFrame(() => {
-      draw(true);
+      draw(true, isHeld);
       if (!isHeld) rest = window.setTimeout(() => draw(false), REST_DELAY);
     });
   }
