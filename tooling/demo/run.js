@@ -34,4 +34,3 @@ for (const [i, record] of (await readRecords(output)).entries()) {
   const errors = [errorOf(record.details.homography), errorOf(record.warp), record.expectedError];
   row(NIGHT[i][0], ...errors.map((error) => error.toFixed(3)));
 }
-console.log(`\nThe report is ${join(root, output, 'report.html')}`);

@@ -1,6 +1,7 @@
-import { median } from '@rbf/core';
-import { PointIndex } from '@rbf/spatial';
+import { median, type Size } from '@rbf/core';
+import { Buckets } from './buckets.ts';
 import type { Star } from './measure.ts';
+import { highestFirst } from './order.ts';
 import { positionsOf } from './sources.ts';
 import { STAR_FLAGS, type Stars } from './stars.ts';
 
@@ -17,10 +18,14 @@ const VAGUENESS = 0.03;
 type Columns = Omit<Stars, 'width' | 'height' | 'count' | 'background'>;
 
 /** Lists the stars brightest first, and judges each against its neighbours and the frame's other sources. */
-export function catalogue(measured: readonly Star[]): Columns {
-  const stars = withoutRepeats(measured.toSorted((a, b) => b.flux - a.flux));
-  const points = positionsOf(stars);
-  const index = new PointIndex(points);
+export function catalogue(measured: readonly Star[], size: Size): Columns {
+  // Two peaks on one trailed or saturated star lead to the same centroid. The brighter measurement stays.
+  const index = new Buckets(size, measured.length);
+  const stars = highestFirst(measured, (star) => star.flux).filter(({ x, y, window }) => {
+    const isNew = index.seek(x, y, window) === 0;
+    if (isNew) index.add(x, y);
+    return isNew;
+  });
   const clear = stars.filter((star) => star.significance > 10 && !star.saturated);
   const typical = median((clear.length > 0 ? clear : stars).map((star) => star.fwhm));
 
@@ -28,7 +33,9 @@ export function catalogue(measured: readonly Star[]): Columns {
   const variances = new Float64Array(stars.length);
   stars.forEach((star, i) => {
     let pull = 0;
-    for (const j of index.within(star.x, star.y, NEIGHBOUR_REACH * star.window)) {
+    for (let k = index.seek(star.x, star.y, NEIGHBOUR_REACH * star.window) - 1; k >= 0; k--) {
+      const j = index.found[k];
+      if (j === i) continue;
       const distance = Math.sqrt((stars[j].x - star.x) ** 2 + (stars[j].y - star.y) ** 2);
       pull += (stars[j].flux / star.flux) * distance * Math.exp(-((distance / (2 * star.window)) ** 2));
     }
@@ -43,17 +50,11 @@ export function catalogue(measured: readonly Star[]): Columns {
 
   const column = (value: (star: Star) => number): Float64Array => new Float64Array(stars.map(value));
   return {
-    points,
+    points: positionsOf(stars),
     variances,
     fluxes: column((star) => star.flux),
     fwhms: column((star) => star.fwhm),
     roundnesses: column((star) => star.roundness),
     flags,
   };
-}
-
-/** Two peaks on one trailed or saturated star lead to the same centroid. The brighter measurement stays. */
-function withoutRepeats(stars: Star[]): Star[] {
-  const index = new PointIndex(positionsOf(stars));
-  return stars.filter(({ x, y, window }, i) => index.within(x, y, window).every((other) => other >= i));
 }

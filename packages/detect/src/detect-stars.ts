@@ -4,7 +4,8 @@ import { isBesideBlank } from './blanks.ts';
 import { catalogue } from './catalogue.ts';
 import { withoutClutter } from './clutter.ts';
 import { chooseWindows, measureWhole } from './measure.ts';
-import { gatherPeaks, type Scan, scanRows } from './scan.ts';
+import { highestFirst } from './order.ts';
+import { gatherPeaks, type Peak, type Scan, scanRows } from './scan.ts';
 import { sampleSky } from './sky.ts';
 import { distinctSources, positionsOf } from './sources.ts';
 import { isSpike } from './spikes.ts';
@@ -28,19 +29,18 @@ export function measureStars(scanned: Image, scans: readonly Scan[], options: De
   const sky = sampleSky(scanned);
   // Stars are measured alike whichever colour comes first.
   const image: Image = sky.patterned ? { ...scanned, bayer: 'RGGB' } : scanned;
-  const peaks = gatherPeaks(image, scans).filter(
-    (peak) =>
-      !(mask && isMasked(mask, image, peak)) &&
-      (peak.level > 0 ? sky.clipped || !isBesideBlank(image, peak) : !isSpike(image, peak)),
-  );
-  // Halving removes hot pixels, but in a mosaic leaves them as bright as the brightest colour.
-  const sources = distinctSources(peaks).filter((peak) => !(image.bayer && peak.level === 1 && isSpike(image, peak)));
+  const isFalse = (peak: Peak): boolean =>
+    (mask !== undefined && isMasked(mask, image, peak)) ||
+    // Halving removes hot pixels, but in a mosaic leaves them as bright as the brightest colour.
+    (peak.level <= (image.bayer ? 1 : 0) && isSpike(image, peak)) ||
+    (peak.level > 0 && !sky.clipped && isBesideBlank(image, peak));
+  const sources = distinctSources(gatherPeaks(image, scans), image, isFalse);
   const windows = chooseWindows(image, sources);
-  const chosen = Array.from(spreadSubset(positionsOf(sources), maxStars), (i) => sources[i]);
+  const spread = Array.from(spreadSubset(positionsOf(sources), maxStars), (i) => sources[i]);
   // In reading order, neighbouring stamps share cached rows.
-  chosen.sort((a, b) => a.y - b.y || a.x - b.x);
+  const chosen = highestFirst(spread, ({ y }) => image.height - y);
   const measured = measureWhole(image, chosen, windows);
-  const columns = catalogue(withoutClutter(measured, sky.level * image.channels.length));
+  const columns = catalogue(withoutClutter(measured, sky.level * image.channels.length), image);
   return {
     width: image.width,
     height: image.height,

@@ -29,7 +29,8 @@ export function isFragment(
   const radius = (RING_RADIUS * window) / bin;
   const limit = Math.max(STILL_BRIGHT * around(x, y), (2 * noise) / bin);
   for (let i = 0; i < DIRECTIONS.length; i += 2) {
-    const [dx, dy] = [radius * DIRECTIONS[i], radius * DIRECTIONS[i + 1]];
+    const dx = radius * DIRECTIONS[i];
+    const dy = radius * DIRECTIONS[i + 1];
     // A neighbouring star has a dip before it.
     if (around(x + dx, y + dy) > limit && around(x + 0.55 * dx, y + 0.55 * dy) > limit) return true;
   }

@@ -97,27 +97,30 @@ export function scanRows(image: Image, [from, to]: readonly [number, number] = [
       reduced.set(floats.subarray(start, start + reducedWidth), ((top - from) / 4 + row) * reducedWidth);
     }
   }
-  return { rows: [from, end], peaks: Float32Array.from(peaks), reduced };
+  return { rows: [from, end], peaks: new Float32Array(peaks), reduced };
 }
 
 /** The peaks at four sizes: those of the bands, and those of the quarter-size image that the bands make together. */
 export function gatherPeaks(image: Image, scans: readonly Scan[]): Peak[] {
   const [width, height] = [image.width >> 2, image.height >> 2];
-  const reduced = new Float32Array(width * height);
-  for (const scan of scans) reduced.set(scan.reduced, (scan.rows[0] / 4) * width);
-  const fine = scans.toSorted((a, b) => a.rows[0] - b.rows[0]).flatMap((scan) => unpack(scan.peaks, 0));
-  return fine.concat(unpack(scanRows({ width, height, channels: [reduced] }).peaks, 2));
+  const reduced = scans.length === 1 ? scans[0].reduced : new Float32Array(width * height);
+  const peaks: Peak[] = [];
+  for (const scan of scans.toSorted((a, b) => a.rows[0] - b.rows[0])) {
+    if (scan.reduced !== reduced) reduced.set(scan.reduced, (scan.rows[0] / 4) * width);
+    unpack(scan.peaks, 0, peaks);
+  }
+  unpack(scanRows({ width, height, channels: [reduced] }).peaks, 2, peaks);
+  return peaks;
 }
 
-function unpack(packed: Float32Array, firstLevel: number): Peak[] {
-  const peaks: Peak[] = [];
+function unpack(packed: Float32Array, firstLevel: number, peaks: Peak[]): void {
   for (let i = 0; i < packed.length; i += PEAK_FIELDS) {
     const level = firstLevel + packed[i + 2];
     const size = 1 << level;
-    const [x, y] = [(packed[i] + 0.5) * size - 0.5, (packed[i + 1] + 0.5) * size - 0.5];
+    const x = (packed[i] + 0.5) * size - 0.5;
+    const y = (packed[i + 1] + 0.5) * size - 0.5;
     peaks.push({ x, y, level, response: packed[i + 3], noise: packed[i + 4] });
   }
-  return peaks;
 }
 
 /** The filter's noise for white noise of deviation 1. */

@@ -19,20 +19,25 @@ export interface Sky {
 export function sampleSky({ width, height, channels }: Image): Sky {
   const levels: number[] = [];
   let [cells, speckled] = [0, 0];
+  const cell = new Float64Array(4);
   const wins = [0, 0, 0];
   const step = 2 * Math.ceil(Math.sqrt((width * height) / SAMPLED_CELLS) / 2);
   const first = 2 * Math.floor(step / 4);
   for (let y = first; y < height - 1; y += step) {
     for (let x = first; x < width - 1; x += step) {
-      const [own, ...others] = [0, 1, width, width + 1].map(
-        (offset) => channels.reduce((sum, channel) => sum + channel[y * width + x + offset], 0) / channels.length,
-      );
-      const level = (own + others[0] + others[1] + others[2]) / 4;
+      cell.fill(0);
+      let hasZero = false;
+      for (let i = 0; i < 4; i++) {
+        const at = (y + (i >> 1)) * width + x + (i & 1);
+        for (let channel = 0; channel < channels.length; channel++) cell[i] += channels[channel][at];
+        hasZero ||= channels[0][at] === 0;
+      }
+      const level = (cell[0] + cell[1] + cell[2] + cell[3]) / (4 * channels.length);
       cells++;
       if (level === 0 || !Number.isFinite(level)) continue;
       levels.push(level);
-      if ([0, 1, width, width + 1].some((offset) => channels[0][y * width + x + offset] === 0)) speckled++;
-      others.forEach((other, i) => (wins[i] += Math.sign(own - other)));
+      if (hasZero) speckled++;
+      for (let i = 1; i < 4; i++) wins[i - 1] += Math.sign(cell[0] - cell[i]);
     }
   }
   const lead = Math.max((2 * PATTERN_MAJORITY - 1) * levels.length, 5 * Math.sqrt(levels.length));

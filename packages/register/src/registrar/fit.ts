@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { linearWarp, warpFromJson, type WarpJson } from '@rbf/core';
 import type { Stars } from '@rbf/detect';
 import { MatchError, matchStars } from '@rbf/match';
@@ -21,11 +22,19 @@ export function fitFrame(
   neighbour?: Neighbour,
 ): FitFields {
   const guess = neighbour && chainThrough(neighbour, stars);
-  const registration = reference && findRegistration(stars, reference, { ...options, guess });
+  const registration = reference && findRegistration(stars, familiar(reference), { ...options, guess });
   const fields = registration ? describeRegistration(registration, reference, stars) : describeIdentity(stars);
   if (!colours) return fields;
   const { warps, warnings } = alignColours(colours, reference ?? stars, registration?.warp ?? linearWarp(), options);
   return { ...fields, warnings: [...fields.warnings, ...warnings], channelWarps: warps.map((warp) => warp.toJSON()) };
+}
+
+let latestReference: Stars | undefined;
+
+/** Each task brings its own copy of the reference, but the matcher keeps its triangles only for the same object. */
+function familiar(reference: Stars): Stars {
+  if (!isDeepStrictEqual(reference, latestReference)) latestReference = reference;
+  return latestReference ?? reference;
 }
 
 /** Only a guess: errors would add up along a chain, so the frame is then fitted to the reference's own stars. */
