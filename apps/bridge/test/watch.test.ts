@@ -94,6 +94,25 @@ test.each(['hazy', 'elsewhere'])('a first frame that is %s gives way', async (sh
   expect(summary().filter((line) => line.endsWith('reference'))).toHaveLength(1);
 });
 
+test('a change of reference that a kill came just ahead of is made at the next start', async () => {
+  const { output, shoot, start, state, summary } = observatory();
+  for (const [i, shot] of ['elsewhere', 'clear', 'dithered'].entries()) await shoot(`${i}.fits`, shot);
+  let before;
+  const first = start({
+    onEvent: ({ record }) => (before ??= record?.name === '2' ? state() : undefined),
+  });
+  await until(() => expect(existsSync(join(output, 'M_31/stack_L.fits'))).toBe(true));
+  await first.stop();
+  const [unbroken, stack] = [summary(), readFileSync(join(output, 'M_31/stack_L.fits'))];
+  expect(before.frames.map(({ outcome }) => outcome.status)).toEqual(['reference', 'refused', 'refused']);
+
+  put(join(output, 'watch.json'), JSON.stringify(before));
+  rmSync(join(output, 'M_31/stack_L.fits'));
+  await start().stacked('M_31/stack_L.fits', 2);
+  expect(summary()).toEqual(unbroken);
+  expect(readFileSync(join(output, 'M_31/stack_L.fits')).equals(stack)).toBe(true);
+});
+
 test('two fields under one name get a stack each', async () => {
   const { output, shoot, start, summary } = observatory();
   for (const [i, shot] of ['clear', 'dithered', 'elsewhere', 'elsewhereToo', 'flipped'].entries()) {

@@ -9,7 +9,9 @@ import { writeImage } from '@rbf/io';
 import { simulateScene } from '@rbf/sky';
 import { available, ratio, time } from '../measure.js';
 
-const LONG_NIGHT = 500;
+/** V8 enlarges its heaps to their full size during the first frames. They are shown, and growth is judged after them. */
+const SETTLING = 300;
+const LONG_NIGHT = SETTLING + 500;
 const LARGE_FRAMES = 12;
 /** Frames that are not timed: the reference, and those during which the code is compiled. */
 const WARM_UP = 3;
@@ -20,7 +22,8 @@ export default async function watch(report) {
   const night = await inScratch(longNight);
   const memory = (first) => median(night.slice(first, first + 100).map(({ megabytes }) => megabytes));
   report.note(`${LONG_NIGHT} frames of 900 x 600, one after another. Median resident memory:`);
-  report.table([0, 100, 200, 300, 400].map((first) => ({ Frames: `${first + 1}-${first + 100}`, MB: memory(first) })));
+  const hundreds = Array.from({ length: LONG_NIGHT / 100 }, (_, i) => 100 * i);
+  report.table(hundreds.map((first) => ({ Frames: `${first + 1}-${first + 100}`, MB: memory(first) })));
 
   const { frames, siril } = await inScratch(largeFrames);
   const typical = (field) => median(frames.slice(WARM_UP).map((frame) => frame[field]));
@@ -31,7 +34,7 @@ export default async function watch(report) {
     { Until: `Siril's register, a frame of ${LARGE_FRAMES}`, Clock: siril, CPU: 'not measured' },
   ]);
   report.targets([
-    { name: 'Memory of frames 401-500 over that of 101-200', value: memory(400) / memory(100), atMost: 1.05 },
+    { name: 'Memory of frames 701-800 over that of 301-400', value: memory(700) / memory(SETTLING), atMost: 1.05 },
     { name: "Time until a frame is ready, over Siril's", value: ratio(typical('ready'), siril), atMost: 1 },
   ]);
 }

@@ -30,7 +30,6 @@ export async function watchFolder(folder: string, options: WatchOptions): Promis
 /** Shares send no events, or lose some, and nothing tells a share from a disk. So events only shorten the wait. */
 async function poll(root: string, output: string, { signal, offer, notify }: Outlet): Promise<void> {
   const hints = new Hints(offer);
-  let known = new Map<string, string | undefined>();
   let isLost = false;
   while (!signal.aborted) {
     const start = performance.now();
@@ -41,9 +40,8 @@ async function poll(root: string, output: string, { signal, offer, notify }: Out
     const stamps = new Map<string, string | undefined>();
     for (const file of listing?.files ?? []) if (!signal.aborted) stamps.set(file, await stampOf(file));
     // All at once, so that a backlog is taken in the order of time.
-    for (const [file, stamp] of stamps) if (stamp !== known.get(file)) offer(file);
-    known = stamps;
-    // The time spent on pixels holds up a listing too, and is no sign of a slow share.
+    for (const [file, stamp] of stamps) if (stamp) offer(file, stamp);
+    // Work on pixels holds up a listing too, so no more than a millisecond a file is laid to the folder.
     const took = Math.min(performance.now() - start, stamps.size);
     await pause(Math.max(POLL, REST_FACTOR * took), signal);
   }

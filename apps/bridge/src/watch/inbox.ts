@@ -51,8 +51,8 @@ export class Inbox {
     return [...this.#waiting.keys()].some((file) => !this.#locked.has(file));
   }
 
-  offer(file: string): void {
-    if (!mayBeFrame(file) || this.#waiting.has(file)) return;
+  offer(file: string, stamp?: string): void {
+    if (!mayBeFrame(file) || this.#waiting.has(file) || (stamp && stamp === this.#settled.get(file))) return;
     this.#waiting.set(file, undefined);
     this.#hasNews = true;
     this.#wake?.();

@@ -52,18 +52,31 @@ export class Night {
     }
     const target = this.#targetOf(entry);
     if (await this.#references.isDue(target, entry, frame)) await this.#appoint(target, entry, frame);
-    await this.registerWaiting(frame);
+    await this.#registerWaiting(frame);
+    await this.#heedStrays(entry, frame);
+  }
 
+  /** Does what an earlier run left undone. */
+  async resume(): Promise<void> {
+    await this.#registerWaiting();
+    const last = this.#state.frames.at(-1);
+    const frame = last?.outcome?.status === 'refused' ? await this.#references.measure(last.file) : undefined;
+    if (last && frame) await this.#heedStrays(last, frame);
+  }
+
+  /** Two frames that match only each other replace a reference that nothing has matched, or else begin a target. */
+  async #heedStrays(entry: Entry, frame: MeasuredFrame): Promise<void> {
+    const target = this.#targetOf(entry);
     const ally = await this.#references.findAlly(target, entry, frame);
     if (!ally) return;
     const isReplaced = this.#references.isUnconfirmed(target);
     const field = isReplaced ? target : await this.#splitOff(target, [ally[0], entry]);
     await this.#appoint(field, ...(ally[1].stars.count >= frame.stars.count ? ally : ([entry, frame] as const)));
-    await this.registerWaiting(frame);
+    await this.#registerWaiting(frame);
   }
 
   /** `measured` spares one of them a second search for its stars. */
-  async registerWaiting(measured?: MeasuredFrame): Promise<void> {
+  async #registerWaiting(measured?: MeasuredFrame): Promise<void> {
     for (const entry of this.#state.frames.filter(({ outcome }) => !outcome)) {
       const result = await this.#register(entry, measured?.file === entry.file ? measured : undefined);
       entry.outcome = outcomeOf(result.record);

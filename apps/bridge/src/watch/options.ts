@@ -21,8 +21,8 @@ export type Source = (outlet: Outlet) => Promise<void>;
 
 export interface Outlet {
   readonly signal: AbortSignal;
-  /** Names a file that may be a new frame. It need not be complete, and may be named more than once. */
-  readonly offer: (file: string) => void;
+  /** Names a file that may be a new frame. It need not be complete, and may be named more than once. A stamp saves a look. */
+  readonly offer: (file: string, stamp?: string) => void;
   readonly notify: (message: string) => void;
 }
 

@@ -41,7 +41,7 @@ export class References {
     if (target.reference === undefined || this.#loaded.has(target)) return this.#loaded.get(target);
     const entry = this.#state.frames[target.reference];
     const file = (await stampOf(entry.file)) === entry.stamp ? entry.file : imageOf(this.#options.output, entry);
-    const frame = await this.#measure(file ?? entry.file);
+    const frame = await this.measure(file ?? entry.file);
     if (frame) this.#loaded.set(target, frame);
     return frame;
   }
@@ -85,7 +85,7 @@ export class References {
       (outcome.stars ?? 0) >= least;
     const others = isStray(entry) ? this.#framesOf(target).filter((each) => each !== entry && isStray(each)) : [];
     for (const other of others.slice(-ALLIES_TRIED).reverse()) {
-      const measured = await this.#measure(other.file);
+      const measured = await this.measure(other.file);
       if (measured && (await this.#overlaps(measured, frame))) return [other, measured];
     }
     return undefined;
@@ -99,7 +99,8 @@ export class References {
     return first !== undefined && this.#registrar.overlaps(first, second, this.#options);
   }
 
-  #measure(file: string): Promise<MeasuredFrame | undefined> {
+  /** Undefined if the file cannot be read. */
+  measure(file: string): Promise<MeasuredFrame | undefined> {
     return this.#registrar.measure(file, this.#options).catch((error: unknown) => {
       if (error instanceof FileError && error.path === file) return undefined;
       throw error;

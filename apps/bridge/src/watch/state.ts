@@ -1,10 +1,13 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { FileError, namingFile, writeFileAtomic } from '@rbf/io';
 import type { RefusedRecord, RegisteredRecord } from '@rbf/register';
 
 export const STATE_FILE = 'watch.json';
+/** Milliseconds before a second try. On Windows a file cannot be replaced while a virus scanner reads it. */
+const SCAN_TIME = 2000;
 
 /** The one record of what a watcher has done. Stacks follow from it and from the registered images. */
 export interface State {
@@ -62,13 +65,11 @@ export async function loadState(output: string): Promise<State> {
 }
 
 /** A frame to a line, so that people and `grep` can read it. */
-export function saveState(output: string, { targets, frames }: State): Promise<void> {
-  const list = (items: readonly object[]): string =>
-    `[${items.map((item) => `\n${JSON.stringify(item)}`).join(',')}\n]`;
-  return writeFileAtomic(
-    join(output, STATE_FILE),
-    `{"version":1,"targets":${list(targets)},"frames":${list(frames)}}\n`,
-  );
+export async function saveState(output: string, { targets, frames }: State): Promise<void> {
+  const list = (items: readonly object[]): string => `[${items.map((item) => `\n${JSON.stringify(item)}`).join(',')}\n]`;
+  const text = `{"version":1,"targets":${list(targets)},"frames":${list(frames)}}\n`;
+  const write = (): Promise<void> => writeFileAtomic(join(output, STATE_FILE), text);
+  await write().catch(() => setTimeout(SCAN_TIME).then(write));
 }
 
 export function folderOf(output: string, { target, group }: Pick<Entry, 'target' | 'group'>): string {

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { inspectImage } from '@rbf/io';
 import { checkOptions, Registrar } from '@rbf/register';
-import { servePage } from '../page/server.ts';
 import { Board } from '../page/board.ts';
+import { servePage } from '../page/server.ts';
 import { type Arrival, Inbox } from './inbox.ts';
 import { type Lock, lockOutput } from './lock.ts';
 import { Night } from './night.ts';
@@ -67,12 +67,12 @@ async function work({ source, state, stacks, board, registrar, lock }: Parts, op
   };
   const updateStacks = (): Promise<void> => stacks.update(state).then(() => board.touch());
 
-  await night.registerWaiting();
+  await night.resume();
   await updateStacks();
   const ending = new AbortController();
   const running = source({
     signal: ending.signal,
-    offer: (file) => void (stop.isPast() || inbox.offer(file)),
+    offer: (file, stamp) => void (stop.isPast() || inbox.offer(file, stamp)),
     notify: (message) => notify(options, message),
   }).catch((error: unknown) => ending.abort(error));
   try {
