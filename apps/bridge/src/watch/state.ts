@@ -66,7 +66,8 @@ export async function loadState(output: string): Promise<State> {
 
 /** A frame to a line, so that people and `grep` can read it. */
 export async function saveState(output: string, { targets, frames }: State): Promise<void> {
-  const list = (items: readonly object[]): string => `[${items.map((item) => `\n${JSON.stringify(item)}`).join(',')}\n]`;
+  const list = (items: readonly object[]): string =>
+    `[${items.map((item) => `\n${JSON.stringify(item)}`).join(',')}\n]`;
   const text = `{"version":1,"targets":${list(targets)},"frames":${list(frames)}}\n`;
   const write = (): Promise<void> => writeFileAtomic(join(output, STATE_FILE), text);
   await write().catch(() => setTimeout(SCAN_TIME).then(write));
