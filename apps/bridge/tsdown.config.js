@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { packageBuild } from '../../tooling/config/tsdown.js';
+import { packageBuild, pageBuild } from '../../tooling/config/tsdown.js';
 
 // The live page takes its styles and plots from the report's page, and with them uPlot, whose notice must go along.
 const REPORT = '../../packages/report';
@@ -7,14 +7,9 @@ const notice = readFileSync(new URL(`${REPORT}/node_modules/uplot/LICENSE`, impo
 
 export default [
   packageBuild(),
-  packageBuild({
-    entry: ['page/main.ts'],
-    outDir: 'dist/page',
-    platform: 'browser',
-    dts: false,
+  pageBuild({
     minify: true,
     banner: `/*! uPlot\n${notice}*/`,
-    deps: { alwaysBundle: [/./], onlyBundle: false },
     copy: [
       'page/index.html',
       'page/live.css',

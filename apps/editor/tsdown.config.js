@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { packageBuild } from '../../tooling/config/tsdown.js';
+import { packageBuild, pageBuild } from '../../tooling/config/tsdown.js';
 
 /** The page carries copies of other people's packages, whose licences ask that their notices go with them. */
 const notices = {
@@ -18,12 +18,7 @@ const notices = {
 
 export default [
   packageBuild(),
-  packageBuild({
-    entry: ['page/main.ts'],
-    outDir: 'dist/page',
-    platform: 'browser',
-    dts: false,
-    deps: { alwaysBundle: [/./], onlyBundle: false },
+  pageBuild({
     copy: ['page/index.html', 'page/style.css'],
     plugins: [...packageBuild().plugins, notices],
   }),

@@ -1,6 +1,6 @@
 import { packageBuild } from '../../tooling/config/tsdown.js';
 
 export default packageBuild({
-  entry: ['src/index.ts', 'src/worker.ts', 'src/globals.ts'],
+  entry: ['src/{index,internal,worker,globals}.ts'],
   dts: { oxc: { stripInternal: true } },
 });

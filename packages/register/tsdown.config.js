@@ -1,3 +1,3 @@
 import { packageBuild } from '../../tooling/config/tsdown.js';
 
-export default packageBuild({ entry: ['src/index.ts', 'src/worker.ts'] });
+export default packageBuild();

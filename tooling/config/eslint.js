@@ -1,3 +1,5 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { builtinModules } from 'node:module';
 import { join } from 'node:path';
 import js from '@eslint/js';
 import globals from 'globals';
@@ -14,10 +16,24 @@ const LAYERS = [
 ];
 const FIRST_LAYER_WITH_IO = LAYERS.indexOf('packages/io');
 
+for (const group of ['packages', 'apps']) {
+  for (const folder of readdirSync(join(root, group)).map((name) => `${group}/${name}`)) {
+    const isPackage = existsSync(join(root, folder, 'package.json'));
+    if (isPackage && !LAYERS.includes(folder))
+      throw new Error(`Give ${folder} a place in LAYERS of ${import.meta.filename}.`);
+  }
+}
+
 const importDirection = LAYERS.map((folder, layer) => {
-  const allowed = LAYERS.slice(0, layer).map((lower) => `!@rbf/${lower.split('/')[1]}`);
-  const patterns = [{ group: ['@rbf/*', ...allowed], message: 'A package imports only from the layers under it.' }];
-  if (layer < FIRST_LAYER_WITH_IO) patterns.push({ group: ['node:*'], message: 'This package runs in browsers too.' });
+  const names = LAYERS.map((each) => each.split('/')[1]);
+  const message = 'A package imports only from the layers under it.';
+  const patterns = [
+    { group: ['@rbf/*', ...names.slice(0, layer).map((name) => `!@rbf/${name}`)], message },
+    { regex: `^\\.\\./.*\\b(${[...names.slice(layer + 1), 'tooling/\\w+'].join('|')})/(src|page|dist)/`, message },
+  ];
+  if (layer < FIRST_LAYER_WITH_IO) {
+    patterns.push({ regex: `^(node:.*|${builtinModules.join('|')})$`, message: 'This package runs in browsers too.' });
+  }
   return { files: [`${folder}/{src,page}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 });
 

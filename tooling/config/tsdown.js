@@ -3,7 +3,7 @@ import { assemblyPlugin } from './assembly-plugin.js';
 /** The build of one package. Paths in `overrides` are relative to that package. */
 export function packageBuild(overrides = {}) {
   return {
-    entry: ['src/index.ts'],
+    entry: ['src/{index,internal,worker}.ts'],
     format: 'esm',
     platform: 'neutral',
     target: 'es2023',
@@ -14,4 +14,17 @@ export function packageBuild(overrides = {}) {
     logLevel: 'warn',
     ...overrides,
   };
+}
+
+/** The build of a package's web page: one script with all that it imports. */
+export function pageBuild(overrides) {
+  const deps = { alwaysBundle: [/./], onlyBundle: false };
+  return packageBuild({
+    entry: ['page/main.ts'],
+    outDir: 'dist/page',
+    platform: 'browser',
+    dts: false,
+    deps,
+    ...overrides,
+  });
 }

@@ -8,10 +8,10 @@ const root = join(import.meta.dirname, '..', '..');
 const alias = ['packages', 'apps', 'tooling']
   .filter((group) => existsSync(join(root, group)))
   .flatMap((group) =>
-    readdirSync(join(root, group)).map((name) => ({
-      find: new RegExp(`^@rbf/${name}$`),
-      replacement: join(root, group, name, 'src', 'index.ts'),
-    })),
+    readdirSync(join(root, group)).flatMap((name) => [
+      { find: new RegExp(`^@rbf/${name}$`), replacement: join(root, group, name, 'src', 'index.ts') },
+      { find: `@rbf/${name}/internal`, replacement: join(root, group, name, 'src', 'internal.ts') },
+    ]),
   );
 
 export default {

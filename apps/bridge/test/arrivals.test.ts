@@ -1,6 +1,6 @@
 import { appendFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import { ninaLauncher } from '@rbf/bridge';
+import { ninaLauncher } from '@rbf/bridge/internal';
 import { encodeImage } from '@rbf/io';
 import { expect, test } from 'vitest';
 import { apiAddresses, lightsInMessage } from '../src/nina/api.ts';

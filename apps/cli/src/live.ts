@@ -2,8 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, mkdirSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { keepWatcher, stopWatcher, type WatchEvent, type WatchOptions } from '@rbf/bridge';
-import { namingFile } from '@rbf/io';
+import { stopWatcher, type WatchEvent, type WatchOptions } from '@rbf/bridge';
+import { keepWatcher } from '@rbf/bridge/internal';
+import { namingFile } from '@rbf/io/internal';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import {
   addFitFlags,

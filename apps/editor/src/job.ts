@@ -2,17 +2,9 @@ import { constants, existsSync, realpathSync } from 'node:fs';
 import { access, mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Size } from '@rbf/core';
-import {
-  FileError,
-  formatOfName,
-  type ImageFile,
-  imageStem,
-  inspectImage,
-  type Metadata,
-  namingFile,
-  readImage,
-} from '@rbf/io';
-import { checkTarget } from '@rbf/register';
+import { FileError, formatOfName, type ImageFile, inspectImage, type Metadata, readImage } from '@rbf/io';
+import { imageStem, namingFile } from '@rbf/io/internal';
+import { checkTarget } from '@rbf/register/internal';
 import type { Sizes } from './landmark-warp.ts';
 import { readSettings } from './model-file.ts';
 

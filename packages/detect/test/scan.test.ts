@@ -1,6 +1,7 @@
 import { simulateScene } from '@rbf/sky';
 import { expect, test } from 'vitest';
-import { detectStars, measureStars, SCAN_ALIGNMENT, scanRows } from '../src/index.ts';
+import { detectStars } from '../src/index.ts';
+import { measureStars, SCAN_ALIGNMENT, scanRows } from '../src/internal.ts';
 import { gatherPeaks } from '../src/scan.ts';
 
 // Neither side is a multiple of a tile, or of four.

@@ -2,7 +2,8 @@ import { median } from '@rbf/core';
 import { simulateScene } from '@rbf/sky';
 import { PointIndex } from '@rbf/spatial';
 import { expect, test } from 'vitest';
-import { detectStars, STAR_FLAGS, typicalShape } from '../src/index.ts';
+import { detectStars, STAR_FLAGS } from '../src/index.ts';
+import { typicalShape } from '../src/internal.ts';
 
 /** The stars that were found, each with its miss from the nearest true one. */
 function survey(shot, options = {}, scene = simulateScene({ stars: 300, faintest: 2500, shots: [shot] })) {

@@ -1,6 +1,6 @@
 import type { BayerPattern, Image } from '@rbf/core';
 import { cardNumber, cardWord } from './cards.ts';
-import { Refusal } from './errors.ts';
+import { FileFault } from './errors.ts';
 import type { Card } from './types.ts';
 
 const PATTERNS: readonly string[] = ['RGGB', 'BGGR', 'GRBG', 'GBRG'];
@@ -29,7 +29,7 @@ export function mosaicFromCards(cards: readonly Card[], height: number): string 
 export function requireBayer(mosaic: string | undefined): BayerPattern | undefined {
   if (mosaic === undefined || isBayerPattern(mosaic)) return mosaic;
   const wayOut = 'Demosaic it in another program, or name its Bayer pattern with --bayer';
-  throw new Refusal('unsupported', `has the colour mosaic "${mosaic.slice(0, 40)}", not a Bayer pattern. ${wayOut}.`);
+  throw new FileFault('unsupported', `has the colour mosaic "${mosaic.slice(0, 40)}", not a Bayer pattern. ${wayOut}.`);
 }
 
 export function withoutBayer(cards: readonly Card[]): Card[] {

@@ -36,7 +36,7 @@ function oneLine(text: string): string {
 }
 
 /** What parsers throw. They do not know the path: `namingFile` adds it. */
-export class Refusal extends Error {
+export class FileFault extends Error {
   readonly code: FileErrorCode;
 
   constructor(code: FileErrorCode, reason: string) {
@@ -45,17 +45,20 @@ export class Refusal extends Error {
   }
 }
 
-export function corrupt(cause: string): Refusal {
-  return new Refusal('corrupt', `is damaged: ${cause}. Copy or export it again.`);
+export function corrupt(cause: string): FileFault {
+  return new FileFault('corrupt', `is damaged: ${cause}. Copy or export it again.`);
 }
 
-export function incomplete(): Refusal {
-  return new Refusal('incomplete', 'is truncated: it ends before its data do. Still being written, or a broken copy?');
+export function incomplete(): FileFault {
+  return new FileFault(
+    'incomplete',
+    'is truncated: it ends before its data do. Still being written, or a broken copy?',
+  );
 }
 
-export function cameraRaw(): Refusal {
+export function cameraRaw(): FileFault {
   const wayOut = 'Convert it to FITS or TIFF first, for example with "convertraw" in Siril or "dcraw -4 -T"';
-  return new Refusal('camera-raw', `is a camera raw file. ${wayOut}.`);
+  return new FileFault('camera-raw', `is a camera raw file. ${wayOut}.`);
 }
 
 const SYSTEM_CAUSES: Record<string, string> = {
@@ -72,12 +75,12 @@ const SYSTEM_CAUSES: Record<string, string> = {
   ENAMETOOLONG: 'the name is too long. Shorten it',
 };
 
-/** Runs `job`, and turns refusals and file system errors into a `FileError`. Anything else is a bug and passes. */
+/** Runs `job`, and turns a `FileFault` and file system errors into a `FileError`. Anything else is a bug and passes. */
 export async function namingFile<T>(path: string, verb: 'read' | 'written', job: () => Promise<T>): Promise<T> {
   try {
     return await job();
   } catch (error) {
-    if (error instanceof Refusal) throw new FileError(path, error.code, error.message);
+    if (error instanceof FileFault) throw new FileError(path, error.code, error.message);
     if (error instanceof RangeError && error.message.includes('allocation failed')) {
       throw new FileError(path, 'too-large', 'does not fit in memory. Close other programs, or crop it.');
     }

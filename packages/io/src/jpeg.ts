@@ -1,6 +1,6 @@
 import type { Image } from '@rbf/core';
 import { decodeWithSharp, encodeWithSharp } from './codecs/sharp.ts';
-import { corrupt, incomplete, Refusal } from './errors.ts';
+import { corrupt, incomplete, FileFault } from './errors.ts';
 import { checkRatio, checkSize } from './limits.ts';
 import { readBytes, readUpTo, type SizedSource } from './source.ts';
 import { exifOrientation } from './tiff/directory.ts';
@@ -30,7 +30,7 @@ export async function openJpeg(source: SizedSource): Promise<Decoder> {
   const size = { width: frame.readUInt16BE(3), height: frame.readUInt16BE(1) };
   const [bits, channelCount] = [frame[0], frame[5]];
   if (bits !== 8 || ![1, 3].includes(channelCount)) {
-    throw new Refusal('unsupported', 'is a JPEG that is not 8-bit grey or RGB. Save it as TIFF.');
+    throw new FileFault('unsupported', 'is a JPEG that is not 8-bit grey or RGB. Save it as TIFF.');
   }
   checkSize(size, channelCount, 1);
   checkRatio(size.width * size.height, source.size, MAX_PIXELS_PER_BYTE);

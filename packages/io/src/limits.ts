@@ -1,5 +1,5 @@
 import type { Size } from '@rbf/core';
-import { corrupt, Refusal } from './errors.ts';
+import { corrupt, FileFault } from './errors.ts';
 
 /** Well above the 400 megapixels of the largest pixel-shift cameras. */
 export const MAX_PIXELS = 1e9;
@@ -19,12 +19,12 @@ export function checkSize({ width, height }: Size, channelCount: number, sampleB
     throw corrupt(`its header gives the size ${width} x ${height} x ${channelCount}`);
   }
   if (channelCount > MAX_CHANNELS) {
-    throw new Refusal('unsupported', `has ${channelCount} channels and the limit is ${MAX_CHANNELS}. Split it.`);
+    throw new FileFault('unsupported', `has ${channelCount} channels and the limit is ${MAX_CHANNELS}. Split it.`);
   }
   if (width * height > MAX_PIXELS || width * height * channelCount * sampleBytes > MAX_IMAGE_BYTES) {
     const limit = `${MAX_PIXELS / 1e6} megapixels and 4 GiB`;
     const claim = `${width} x ${height} x ${channelCount} samples`;
-    throw new Refusal('too-large', `claims ${claim} and the limit is ${limit}. Crop it, or split its channels.`);
+    throw new FileFault('too-large', `claims ${claim} and the limit is ${limit}. Crop it, or split its channels.`);
   }
 }
 

@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { cameraRaw, incomplete, Refusal } from './errors.ts';
+import { cameraRaw, incomplete, FileFault } from './errors.ts';
 import { openFits } from './fits/read.ts';
 import { formatOfName } from './formats.ts';
 import { readUpTo, type SizedSource, type Source } from './source.ts';
@@ -61,10 +61,10 @@ export async function openDecoder(source: SizedSource, name: string): Promise<De
   throw mayGrow && formatOfName(name) ? incomplete() : notAnImage(name);
 }
 
-function notAnImage(name: string): Refusal {
+function notAnImage(name: string): FileFault {
   const known = 'rbf reads FITS (also gzipped), XISF, TIFF, PNG, JPEG and SER';
-  if (!formatOfName(name)) return new Refusal('not-an-image', `is not an image: ${known}.`);
-  return new Refusal('corrupt', `is not an image, despite its name: ${known}. Unpack, copy or export it again.`);
+  if (!formatOfName(name)) return new FileFault('not-an-image', `is not an image: ${known}.`);
+  return new FileFault('corrupt', `is not an image, despite its name: ${known}. Unpack, copy or export it again.`);
 }
 
 async function openGzip(packed: SizedSource, name: string): Promise<Decoder> {

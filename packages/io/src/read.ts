@@ -1,7 +1,7 @@
 import type { BayerPattern, Samples } from '@rbf/core';
 import { mosaicFromCards, requireBayer } from './bayer.ts';
 import { endsWithMarker, frameKind } from './cards.ts';
-import { Refusal } from './errors.ts';
+import { FileFault } from './errors.ts';
 import { openDecoder } from './open.ts';
 import { SAMPLE_TYPES } from './samples.ts';
 import { withSource } from './source.ts';
@@ -14,7 +14,7 @@ export interface InspectOptions {
 
 export interface ReadOptions extends InspectOptions {
   /** Which frame of a video or cube, from 0. Default 0. */
-  readonly frame?: number;
+  readonly frameIndex?: number;
   /**
    * Supplies the memory for the pixels: at least `byteLength` bytes, at an offset divisible by 8. It may be shared and
    * need not be cleared. The channels lie in it one after another. Default: new memory.
@@ -61,11 +61,11 @@ function describe(decoder: Decoder, options: InspectOptions): ImageInfo {
 }
 
 async function readFrame(decoder: Decoder, options: ReadOptions): Promise<ImageFile> {
-  const { frame = 0, rows, serByteOrder, allocate = (byteLength) => new Uint8Array(byteLength) } = options;
+  const { frameIndex: frame = 0, rows, serByteOrder, allocate = (byteLength) => new Uint8Array(byteLength) } = options;
   const info = describe(decoder, options);
   const { width, height, bayer, frameCount, metadata } = info;
   if (!Number.isInteger(frame) || frame < 0 || frame >= frameCount) {
-    throw new Refusal('unsupported', `has no frame ${frame}. Choose one from 0 to ${frameCount - 1}.`);
+    throw new FileFault('unsupported', `has no frame ${frame}. Choose one from 0 to ${frameCount - 1}.`);
   }
   const channels = channelsIn(allocate(info.byteLength), info);
   await decoder.decode(channels, { frame, rows, serByteOrder });

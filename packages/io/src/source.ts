@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
-import { incomplete, namingFile, Refusal } from './errors.ts';
+import { incomplete, namingFile, FileFault } from './errors.ts';
 import { bytesOf } from './samples.ts';
 
 /** Bytes from a file, from memory or out of a gzip stream. */
@@ -23,7 +23,7 @@ function fileSource(path: string): SizedSource {
   const stats = statSync(path);
   // Opening a pipe would wait for ever.
   if (!stats.isFile()) {
-    throw new Refusal('not-an-image', `is ${stats.isDirectory() ? 'a folder' : 'not a regular file'}. Name a file.`);
+    throw new FileFault('not-an-image', `is ${stats.isDirectory() ? 'a folder' : 'not a regular file'}. Name a file.`);
   }
   const file = openSync(path, 'r');
   const { size } = fstatSync(file);

@@ -3,7 +3,7 @@ import { writeFileAtomic } from './atomic.ts';
 import { withBayerOf } from './bayer.ts';
 import { cardValue, MARKER_KEY, TOP_DOWN, withoutLayout } from './cards.ts';
 import { judgeWhite, rescale, whiteOfType } from './convert.ts';
-import { namingFile, Refusal } from './errors.ts';
+import { namingFile, FileFault } from './errors.ts';
 import { encodeFits, scalingHoldsZero } from './fits/write.ts';
 import { formatOfName, outputType, type OutputType } from './formats.ts';
 import { checkSize } from './limits.ts';
@@ -26,7 +26,7 @@ export interface WriteOptions {
 export function writeImage(path: string, image: Image, options: WriteOptions = {}): Promise<void> {
   return namingFile(path, 'written', async () => {
     const format = options.format ?? formatOfName(path);
-    if (format === 'ser') throw new Refusal('unsupported', 'cannot be written: rbf only reads SER. Choose FITS.');
+    if (format === 'ser') throw new FileFault('unsupported', 'cannot be written: rbf only reads SER. Choose FITS.');
     await writeFileAtomic(path, await encodeChunks(image, { ...options, format }));
   });
 }

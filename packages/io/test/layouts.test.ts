@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { deflateSync } from 'node:zlib';
-import { convertImage, decodeImage, encodeImage, imageStem, nameForFormat, outputType } from '@rbf/io';
+import { convertImage, decodeImage, encodeImage } from '@rbf/io';
+import { imageStem, nameForFormat, outputType } from '@rbf/io/internal';
 import { describe, expect, test } from 'vitest';
 import { fitsBytes, fitsLines, imageLines, lz4Run, noiseImage, serBytes, xisfBytes, zstdRuns } from './helpers.ts';
 
@@ -10,8 +11,8 @@ describe('FITS', () => {
   test('a deep cube is a series of frames', async () => {
     const lines = fitsLines({ SIMPLE: true, BITPIX: 8, NAXIS: 3, NAXIS1: 1, NAXIS2: 1, NAXIS3: 5 });
     const bytes = fitsBytes(lines, [1, 2, 3, 4, 5]);
-    expect(await channelsOf(bytes, { frame: 3 })).toEqual([Uint8Array.of(4)]);
-    await expect(decodeImage(bytes, { frame: 5 })).rejects.toThrow('from 0 to 4');
+    expect(await channelsOf(bytes, { frameIndex: 3 })).toEqual([Uint8Array.of(4)]);
+    await expect(decodeImage(bytes, { frameIndex: 5 })).rejects.toThrow('from 0 to 4');
   });
 
   test('scaled integers are written as they came, and BLANK as no data', async () => {
@@ -83,7 +84,7 @@ describe('SER', () => {
   test('frames have their mosaic and time', async () => {
     const times = BigUint64Array.of(0n, 621355968000000000n + 15_000_000n);
     const bytes = serBytes({ ...size, colour: 9, bits: 8, frames: 2 }, [1, 2, 3, 4, ...Buffer.from(times.buffer)]);
-    const { image, metadata } = await decodeImage(bytes, { frame: 1 });
+    const { image, metadata } = await decodeImage(bytes, { frameIndex: 1 });
     expect(image).toEqual({ ...size, channels: [Uint8Array.of(3, 4)], bayer: 'GRBG' });
     expect(metadata.cards.at(-1)).toMatchObject({ key: 'DATE-OBS', value: '1970-01-01T00:00:01.500' });
   });
@@ -97,7 +98,9 @@ describe('SER', () => {
 
   test('BGR becomes RGB, and a count of 0 is taken from the length', async () => {
     const bytes = serBytes({ ...size, colour: 101, bits: 8, frames: 0 }, [0, 0, 0, 0, 0, 0, 1, 2, 3, 4, 5, 6, 9]);
-    expect(await channelsOf(bytes, { frame: 1 })).toEqual([3, 2, 1].map((value) => Uint8Array.of(value, value + 3)));
+    expect(await channelsOf(bytes, { frameIndex: 1 })).toEqual(
+      [3, 2, 1].map((value) => Uint8Array.of(value, value + 3)),
+    );
   });
 });
 

@@ -1,7 +1,8 @@
 import { mkdirSync, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync, gzipSync } from 'node:zlib';
-import { decodeImage, encodeImage, inspectImage, readImage, writeFileAtomic } from '@rbf/io';
+import { decodeImage, encodeImage, inspectImage, readImage } from '@rbf/io';
+import { writeFileAtomic } from '@rbf/io/internal';
 import { describe, expect, test, vi } from 'vitest';
 import { fitsBytes, imageLines, lz4Run, noiseImage, scratchFolder } from './helpers.ts';
 import { serBytes, tiledBytes, xisfBytes, zstdRuns } from './helpers.ts';

@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
-import { namingFile } from '@rbf/io';
+import { namingFile } from '@rbf/io/internal';
 
 /** How every report begins. The number is that of the layout of the data inside. */
 const OPENING = '<!doctype html>\n<html lang="en" data-rbf-report="';

@@ -1,5 +1,5 @@
 import type { Size, Warp } from '@rbf/core';
-import { evaluateUniformGrid, fitUniformGrid, UNIFORM_GRID_MARGIN, type UniformGrid } from '@rbf/spline';
+import { evaluateUniformGrid, fitUniformGrid, UNIFORM_GRID_MARGIN, type UniformGrid } from '@rbf/spline/internal';
 import { checkScale, checkSize } from './samples.ts';
 
 /** All that resampling needs of a warp. */

@@ -1,5 +1,5 @@
 import type { Image, Samples } from '@rbf/core';
-import { evaluateUniformGrid } from '@rbf/spline';
+import { evaluateUniformGrid } from '@rbf/spline/internal';
 import { type BakedWarp, bakeWarp, checkBaked, type PointMap, rowOfPixels } from './bake.ts';
 import { checkImage, integerRange, isFloat } from './samples.ts';
 

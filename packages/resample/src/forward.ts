@@ -1,5 +1,5 @@
 import type { Image, Size } from '@rbf/core';
-import { evaluateUniformGrid } from '@rbf/spline';
+import { evaluateUniformGrid } from '@rbf/spline/internal';
 import { bakeWarp, type PointMap, rowOfPixels } from './bake.ts';
 import { engineFor } from './engine.ts';
 import { finitePoints, outlineOf, spansInside } from './outline.ts';

@@ -1,4 +1,4 @@
-import { evaluateUniformGrid } from '@rbf/spline';
+import { evaluateUniformGrid } from '@rbf/spline/internal';
 import type { BakedWarp } from './bake.ts';
 import type { Engine, Rectangle } from './engine.ts';
 import type { Job } from './job.ts';

@@ -1,7 +1,7 @@
 // Each SIMD kernel against a plain statement of what it computes.
 import { describe, expect, it } from 'vitest';
 import { bakeWarp, demosaic, resample } from '@rbf/resample';
-import { evaluateUniformGrid } from '@rbf/spline';
+import { evaluateUniformGrid } from '@rbf/spline/internal';
 import { identity, imageOf, largestDifference, randomOf, sum, turn, warpOf } from './helpers.ts';
 
 const sinc = (x) => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x));

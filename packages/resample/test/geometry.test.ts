@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { BAND_ROWS, bakeWarp, drawGrid, findOutputGrid, resample, warpForward } from '@rbf/resample';
-import { evaluateUniformGrid } from '@rbf/spline';
+import { evaluateUniformGrid } from '@rbf/spline/internal';
 import { engineFor } from '../src/engine.ts';
 import { identity, imageOf, largestDifference, randomOf, shift, turn, warpOf } from './helpers.ts';
 

@@ -5,4 +5,3 @@ export { fitSpline, type FitSplineOptions } from './fit.ts';
 export { naturalSpline } from './natural.ts';
 export { createSpline, differentiate, type Spline } from './spline.ts';
 export { fromTruncatedPowers, toTruncatedPowers, type TruncatedPowers } from './truncated-powers.ts';
-export { evaluateUniformGrid, fitUniformGrid, UNIFORM_GRID_MARGIN, type UniformGrid } from './uniform-grid.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { evaluateUniformGrid, fitUniformGrid, UNIFORM_GRID_MARGIN } from '@rbf/spline';
+import { evaluateUniformGrid, fitUniformGrid, UNIFORM_GRID_MARGIN } from '@rbf/spline/internal';
 
 function fit(map, spacing, side = 160) {
   const columns = side / spacing + 1 + 2 * UNIFORM_GRID_MARGIN;

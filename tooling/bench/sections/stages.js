@@ -1,6 +1,6 @@
 // Where the time of one warm 24-megapixel frame goes, on one thread.
 import { join } from 'node:path';
-import { measureStars, scanRows } from '@rbf/detect';
+import { measureStars, scanRows } from '@rbf/detect/internal';
 import { readImage, writeImage } from '@rbf/io';
 import { matchStars } from '@rbf/match';
 import { assess, fitWithoutFolds } from '@rbf/quality';

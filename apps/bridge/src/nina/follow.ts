@@ -1,5 +1,6 @@
 import { readdir, realpath } from 'node:fs/promises';
-import { FileError, namingFile } from '@rbf/io';
+import { FileError } from '@rbf/io';
+import { namingFile } from '@rbf/io/internal';
 import { pause } from '../watch/files.ts';
 import type { Outlet, WatchOptions } from '../watch/options.ts';
 import { runWatcher } from '../watch/watcher.ts';

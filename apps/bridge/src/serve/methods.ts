@@ -5,9 +5,9 @@ import {
   modelFromJson,
   readModel,
   type Registrar,
-  reportEntry,
   type StarOptions,
 } from '@rbf/register';
+import { reportEntry } from '@rbf/register/internal';
 import { FRAME_PARAMS, readParams, STAR_PARAMS } from './params.ts';
 import { CODES, type Method, RpcError } from './rpc.ts';
 

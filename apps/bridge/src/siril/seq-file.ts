@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
-import { FileError, namingFile } from '@rbf/io';
+import { FileError } from '@rbf/io';
+import { namingFile } from '@rbf/io/internal';
 
 /** What rbf needs of a `.seq` file. Siril's own registration data and cached statistics are left behind. */
 export interface Sequence {

@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
 import type { Size } from '@rbf/core';
-import { writeFileAtomic } from '@rbf/io';
+import { writeFileAtomic } from '@rbf/io/internal';
 import { RunningStack } from '@rbf/resample';
 import { digest } from './files.ts';
 import type { Entry } from './state.ts';

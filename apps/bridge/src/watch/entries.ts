@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
-import { cardValue, type ImageInfo, imageStem } from '@rbf/io';
+import { cardValue, type ImageInfo } from '@rbf/io';
+import { imageStem } from '@rbf/io/internal';
 import type { FrameRecord } from '@rbf/register';
 import type { Arrival } from './inbox.ts';
 import { LOCK_FILE, STOP_FILE } from './lock.ts';

@@ -1,7 +1,8 @@
 import { type FSWatcher, watch } from 'node:fs';
 import { readdir, realpath } from 'node:fs/promises';
 import { join } from 'node:path';
-import { FileError, namingFile } from '@rbf/io';
+import { FileError } from '@rbf/io';
+import { namingFile } from '@rbf/io/internal';
 import { listTree, pause, stampOf } from './files.ts';
 import type { Outlet, WatchOptions } from './options.ts';
 import { runWatcher } from './watcher.ts';

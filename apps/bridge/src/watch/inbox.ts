@@ -1,5 +1,6 @@
-import { FileError, type ImageInfo, inspectImage, namingFile } from '@rbf/io';
-import { exposureTime } from '@rbf/register';
+import { FileError, type ImageInfo, inspectImage } from '@rbf/io';
+import { namingFile } from '@rbf/io/internal';
+import { exposureTime } from '@rbf/register/internal';
 import { digest, probe, stampOf } from './files.ts';
 import { notify, type WatchOptions } from './options.ts';
 import { isPicture, mayBeFrame, reasonToSkip } from './sift.ts';

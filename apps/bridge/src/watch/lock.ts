@@ -1,7 +1,8 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { FileError, namingFile } from '@rbf/io';
+import { FileError } from '@rbf/io';
+import { namingFile } from '@rbf/io/internal';
 
 export const LOCK_FILE = 'watch.lock';
 /** A file asks the watcher to stop, since Windows has no signal that lets a detached process finish its work. */

@@ -1,12 +1,7 @@
 import { readFile, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import {
-  type FrameResult,
-  LEAST_STARS,
-  type MeasuredFrame,
-  type RegisteredRecord,
-  type Registrar,
-} from '@rbf/register';
+import type { FrameResult, MeasuredFrame, RegisteredRecord, Registrar } from '@rbf/register';
+import { LEAST_STARS } from '@rbf/register/internal';
 import { addEntry, addTarget, findRewritten, findSame, headerText, moveEntry, outcomeOf } from './entries.ts';
 import type { Arrival } from './inbox.ts';
 import { notify, type WatchOptions } from './options.ts';

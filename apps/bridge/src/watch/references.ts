@@ -1,5 +1,6 @@
 import { FileError } from '@rbf/io';
-import { LEAST_STARS, type MeasuredFrame, type Registrar } from '@rbf/register';
+import type { MeasuredFrame, Registrar } from '@rbf/register';
+import { LEAST_STARS } from '@rbf/register/internal';
 import { stampOf } from './files.ts';
 import { isSameName } from './names.ts';
 import type { WatchOptions } from './options.ts';

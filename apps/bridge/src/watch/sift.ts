@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { cardNumber, formatOfName, type ImageInfo, imageStem } from '@rbf/io';
+import { cardNumber, formatOfName, type ImageInfo } from '@rbf/io';
+import { imageStem } from '@rbf/io/internal';
 
 /** Hidden files, the lock files of editors, and the folders of recycle bins and of a NAS's thumbnails. */
 const HIDDEN = /^[.~$@#]/;

@@ -2,7 +2,7 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Image } from '@rbf/core';
 import { type Card, cardNumber, cardValue, inspectImage, type Metadata, writeImage } from '@rbf/io';
-import { checkTarget } from '@rbf/register';
+import { checkTarget } from '@rbf/register/internal';
 import { skyPreview } from '@rbf/resample';
 import type { Sums } from './checkpoint.ts';
 import type { Entry } from './state.ts';

@@ -1,4 +1,5 @@
-import { FileError, type ImageFile, judgeWhite, type Metadata, readImage } from '@rbf/io';
+import { FileError, type ImageFile, type Metadata, readImage } from '@rbf/io';
+import { judgeWhite } from '@rbf/io/internal';
 import { RunningStack } from '@rbf/resample';
 import { beginsList, keyOf, loadSums, saveSums, type Sums } from './checkpoint.ts';
 import { notify, type WatchOptions } from './options.ts';

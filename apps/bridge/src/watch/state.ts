@@ -2,7 +2,8 @@ import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { FileError, namingFile, writeFileAtomic } from '@rbf/io';
+import { FileError } from '@rbf/io';
+import { namingFile, writeFileAtomic } from '@rbf/io/internal';
 import type { RefusedRecord, RegisteredRecord } from '@rbf/register';
 
 export const STATE_FILE = 'watch.json';

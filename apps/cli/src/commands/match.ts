@@ -3,8 +3,6 @@ import { resolve } from 'node:path';
 import type { Size } from '@rbf/core';
 import { FileError, formatCsv, readStars, type StarTable } from '@rbf/io';
 import {
-  checkTarget,
-  describeRegistration,
   findRegistration,
   type FitOptions,
   readModel,
@@ -14,6 +12,7 @@ import {
   type StarOptions,
   writeModel,
 } from '@rbf/register';
+import { checkTarget, describeRegistration } from '@rbf/register/internal';
 import type { Command } from 'commander';
 import { addFitFlags, addStarFlags, forceFlag } from '../flags.ts';
 import { measureColumn, pointColumns } from '../table.ts';

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { namingFile, writeFileAtomic } from '@rbf/io';
-import { checkTarget } from '@rbf/register';
+import { namingFile, writeFileAtomic } from '@rbf/io/internal';
+import { checkTarget } from '@rbf/register/internal';
 
 /** Every file that is installed says this in a comment, by which it is known as ours to replace. */
 const MARK = 'Written by rbf install';

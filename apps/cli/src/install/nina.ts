@@ -1,7 +1,7 @@
 import { chmodSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { ninaLauncher } from '@rbf/bridge';
+import { ninaLauncher } from '@rbf/bridge/internal';
 import { type Command, Option } from 'commander';
 import { forceFlag } from '../flags.ts';
 import { say } from '../terminal.ts';

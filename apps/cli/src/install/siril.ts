@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { sirilScript } from '@rbf/bridge';
+import { sirilScript } from '@rbf/bridge/internal';
 import type { Command } from 'commander';
 import { forceFlag } from '../flags.ts';
 import { say } from '../terminal.ts';

@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { formatOfName, type ImageFile, imageStem, nameForFormat, outputType } from '@rbf/io';
+import { formatOfName, type ImageFile } from '@rbf/io';
+import { imageStem, nameForFormat, outputType } from '@rbf/io/internal';
 import type { ModelJson } from '@rbf/register';
 import { ask } from '../host/channel.ts';
 import { File } from '../objects/file.ts';

@@ -1,4 +1,5 @@
-import { inspectImage, readImage, readStars, writeFileAtomic, writeImage } from '@rbf/io';
+import { inspectImage, readImage, readStars, writeImage } from '@rbf/io';
+import { writeFileAtomic } from '@rbf/io/internal';
 import { writeModel } from '@rbf/register';
 import type { Programs } from './programs.ts';
 

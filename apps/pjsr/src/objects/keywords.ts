@@ -1,5 +1,6 @@
 import type { Image as Pixels } from '@rbf/core';
-import { type Card, cardNumber, isBayerPattern, mosaicFromCards } from '@rbf/io';
+import { type Card, cardNumber } from '@rbf/io';
+import { isBayerPattern, mosaicFromCards } from '@rbf/io/internal';
 
 /** One header card. Its value is text as FITS spells it: `'M 31'`, `T` or `1.5`. */
 export class FITSKeyword {

@@ -1,5 +1,6 @@
 import type { Image as Pixels, Samples } from '@rbf/core';
-import { convertImage, type ImageFile, judgeWhite, outputType, type SampleType } from '@rbf/io';
+import { convertImage, type ImageFile, type SampleType } from '@rbf/io';
+import { judgeWhite, outputType } from '@rbf/io/internal';
 
 const FORMATS = [
   { type: 'uint8', array: Uint8Array, bits: 8, isReal: false },

@@ -1,6 +1,6 @@
 import type { Image, Samples, Size } from '@rbf/core';
 import type { Sharp } from 'sharp';
-import { corrupt, Refusal } from '../errors.ts';
+import { corrupt, FileFault } from '../errors.ts';
 import { MAX_IMAGE_BYTES, MAX_PIXELS } from '../limits.ts';
 import { SAMPLE_TYPES, sampleTypeOf } from '../samples.ts';
 import { readBytes, type SizedSource } from '../source.ts';
@@ -21,7 +21,10 @@ async function loadSharp(): Promise<typeof import('sharp').default> {
   try {
     return (await import('sharp')).default;
   } catch {
-    throw new Refusal('unsupported', 'needs the sharp package, which does not load here. Reinstall rbf, or use FITS.');
+    throw new FileFault(
+      'unsupported',
+      'needs the sharp package, which does not load here. Reinstall rbf, or use FITS.',
+    );
   }
 }
 
@@ -31,7 +34,7 @@ function firstLine(error: unknown): string {
 
 /** Left alone, sharp gives 8-bit sRGB through the file's profile. Holding it to the file's own space keeps the samples. */
 export async function decodeWithSharp(source: SizedSource, size: Size, channels: readonly Samples[]): Promise<void> {
-  if (source.size > MAX_IMAGE_BYTES) throw new Refusal('too-large', 'is over 4 GiB. Save it as FITS.');
+  if (source.size > MAX_IMAGE_BYTES) throw new FileFault('too-large', 'is over 4 GiB. Save it as FITS.');
   const type = sampleTypeOf({ ...size, channels });
   const [sharp, bytes] = await Promise.all([loadSharp(), readBytes(source, 0, source.size)]);
   const decode = async (failOn: 'warning' | 'error'): Promise<{ data: Buffer; info: Size & { channels: number } }> => {
@@ -75,6 +78,6 @@ export async function encodeWithSharp(image: Image, chooseFormat: (pipeline: Sha
     const pipeline = sharp(channels === 1 ? pixels.slice() : pixels, { raw, limitInputPixels: MAX_PIXELS });
     return await chooseFormat(pipeline.pipelineColourspace(space).toColourspace(space)).toBuffer();
   } catch (error) {
-    throw new Refusal('unsupported', `cannot be written in this format: ${firstLine(error)}. Choose FITS.`);
+    throw new FileFault('unsupported', `cannot be written in this format: ${firstLine(error)}. Choose FITS.`);
   }
 }

@@ -1,6 +1,6 @@
 import type { Samples } from '@rbf/core';
 import { cardValue, cardWord, withoutLayout } from '../cards.ts';
-import { incomplete, Refusal } from '../errors.ts';
+import { incomplete, FileFault } from '../errors.ts';
 import { checkSize, MAX_CHANNELS } from '../limits.ts';
 import { SAMPLE_TYPES } from '../samples.ts';
 import { readBytes, readInto, requireBytes, type Source } from '../source.ts';
@@ -26,7 +26,7 @@ export async function openFits(source: Source): Promise<Decoder> {
   }
   // An empty header with nothing after it is how a compressed file begins.
   if (!hasExtensions && primary?.dataBytes === 0) throw incomplete();
-  throw new Refusal('not-an-image', 'is a FITS file with no image in it. A table or a spectrum?');
+  throw new FileFault('not-an-image', 'is a FITS file with no image in it. A table or a spectrum?');
 }
 
 interface Found {

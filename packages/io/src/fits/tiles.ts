@@ -1,6 +1,6 @@
 import type { Samples } from '@rbf/core';
 import { cardNumber, cardWord } from '../cards.ts';
-import { corrupt, Refusal } from '../errors.ts';
+import { corrupt, FileFault } from '../errors.ts';
 import { checkRatio, MAX_DEFLATE_RATIO, MAX_IMAGE_BYTES } from '../limits.ts';
 import { readBytes, type Source } from '../source.ts';
 import type { Card } from '../types.ts';
@@ -28,7 +28,7 @@ export type PlaneReader = (planes: readonly Samples[], firstPlane: number) => Pr
 export function openTiles(source: Source, hdu: Hdu, axes: readonly number[], encoding: Encoding): PlaneReader {
   const codec = cardWord(hdu.cards, 'ZCMPTYPE');
   if (!CODECS.includes(codec) || axes.slice(3).some((length) => length > 1) || hdu.dataBytes > MAX_IMAGE_BYTES) {
-    throw new Refusal('unsupported', `has a ${codec} compression that rbf does not read. Unpack it with funpack.`);
+    throw new FileFault('unsupported', `has a ${codec} compression that rbf does not read. Unpack it with funpack.`);
   }
   const [width, height, depth = 1] = axes;
   const [tileWidth, tileHeight, tileDepth] = [width, 1, 1].map((fallback, axis) =>

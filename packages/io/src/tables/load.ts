@@ -1,5 +1,5 @@
 import { inflate } from '../codecs/inflate.ts';
-import { Refusal } from '../errors.ts';
+import { FileFault } from '../errors.ts';
 import { MAX_TABLE_BYTES } from '../limits.ts';
 import { formatOfContent } from '../open.ts';
 import { memorySource, readBytes, type SizedSource } from '../source.ts';
@@ -16,7 +16,7 @@ export async function loadTable(source: SizedSource, isUnpacked = false): Promis
     throw badTable(`is a ${format.toUpperCase()} file, not a table. For the stars of an image, use "rbf stars".`);
   }
   if (source.size > MAX_TABLE_BYTES) {
-    throw new Refusal('too-large', `is over ${MAX_TABLE_BYTES / 2 ** 20} MiB, the limit for a table. Split it.`);
+    throw new FileFault('too-large', `is over ${MAX_TABLE_BYTES / 2 ** 20} MiB, the limit for a table. Split it.`);
   }
   if (format === 'fits') return (await import('./fits-table.ts')).parseFitsTable(source);
   const bytes = await readBytes(source, 0, source.size);

@@ -1,4 +1,4 @@
-import { Refusal } from '../errors.ts';
+import { FileFault } from '../errors.ts';
 
 export interface TableColumn {
   readonly name: string;
@@ -20,8 +20,8 @@ export interface RawTable {
   place(row: number): string;
 }
 
-export function badTable(reason: string): Refusal {
-  return new Refusal('bad-table', reason);
+export function badTable(reason: string): FileFault {
+  return new FileFault('bad-table', reason);
 }
 
 /** A piece of the file, short enough for a message. */

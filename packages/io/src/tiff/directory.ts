@@ -1,4 +1,4 @@
-import { corrupt, Refusal } from '../errors.ts';
+import { corrupt, FileFault } from '../errors.ts';
 import { MAX_HEADER_BYTES } from '../limits.ts';
 import { memorySource, readBytes, type Source } from '../source.ts';
 
@@ -94,7 +94,7 @@ export async function exifOrientation(exif: Uint8Array): Promise<{ orientation?:
   try {
     return await readOrientation(await readDirectory(memorySource(exif)));
   } catch (error) {
-    if (error instanceof Refusal) return {};
+    if (error instanceof FileFault) return {};
     throw error;
   }
 }

@@ -1,7 +1,7 @@
 import type { Samples, Size } from '@rbf/core';
 import { type PixelLayout, readInterleaved } from '../codecs/interleave.ts';
 import { decodeWithSharp, SHARP_DEPTHS } from '../codecs/sharp.ts';
-import { cameraRaw, corrupt, Refusal } from '../errors.ts';
+import { cameraRaw, corrupt, FileFault } from '../errors.ts';
 import { cardsFromText } from '../fits/header-text.ts';
 import { checkRatio, checkSize, MAX_RATIO } from '../limits.ts';
 import { SAMPLE_TYPES } from '../samples.ts';
@@ -45,7 +45,7 @@ export async function openTiff(source: SizedSource): Promise<Decoder> {
   const isKnown = photometric <= PHOTOMETRIC.palette || photometric === PHOTOMETRIC.yCbCr;
   if (!isKnown || !(type in (isDirect ? SAMPLE_TYPES : SHARP_DEPTHS))) {
     const wayOut = 'Save it as uncompressed grey or RGB, of 8, 16 or 32 bits';
-    throw new Refusal(
+    throw new FileFault(
       'unsupported',
       `is a kind of TIFF (${bits} bits, colour model ${photometric}) that rbf does not read. ${wayOut}.`,
     );

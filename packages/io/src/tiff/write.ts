@@ -1,6 +1,6 @@
 import type { Image } from '@rbf/core';
 import { interleave, stretches } from '../codecs/interleave.ts';
-import { Refusal } from '../errors.ts';
+import { FileFault } from '../errors.ts';
 import { cardsToText } from '../fits/header-text.ts';
 import { bytesOf, SAMPLE_TYPES } from '../samples.ts';
 import type { Chunks, Metadata } from '../types.ts';
@@ -64,7 +64,7 @@ export function* encodeTiff({ width, height, channels }: Image, metadata: Metada
     ]);
   const dataStart = headerFor(0).length;
   if (dataStart + height * rowBytes > MAX_FILE_BYTES)
-    throw new Refusal('too-large', 'is too large for TIFF. Choose FITS.');
+    throw new FileFault('too-large', 'is too large for TIFF. Choose FITS.');
   yield headerFor(dataStart);
   for (const parts of stretches(channels)) yield bytesOf(interleave(parts, sampleType));
 }

@@ -3,7 +3,7 @@ import type { XmlElement } from '@rgrove/parse-xml';
 import { inflate } from '../codecs/inflate.ts';
 import { decodeLz4 } from '../codecs/lz4.ts';
 import { unshuffle } from '../codecs/shuffle.ts';
-import { corrupt, Refusal } from '../errors.ts';
+import { corrupt, FileFault } from '../errors.ts';
 import { checkRatio, MAX_DEFLATE_RATIO, MAX_IMAGE_BYTES, MAX_RATIO } from '../limits.ts';
 import { MAX_TRANSFER_BYTES, memorySource, readBytes, readInto, requireBytes, type Source } from '../source.ts';
 
@@ -33,7 +33,7 @@ export async function openBlock(file: Source, element: XmlElement): Promise<Bloc
   const attributes: Record<string, string | undefined> = { ...element.attributes, ...embedded?.attributes };
   const { source, start, storedBytes } = locate(file, attributes, (embedded ?? element).text);
   await requireBytes(source, start + storedBytes);
-  if (storedBytes > MAX_IMAGE_BYTES) throw new Refusal('too-large', 'has a block of over 4 GiB. Crop it.');
+  if (storedBytes > MAX_IMAGE_BYTES) throw new FileFault('too-large', 'has a block of over 4 GiB. Crop it.');
   if (!attributes.compression) {
     return {
       rawBytes: storedBytes,
@@ -47,7 +47,7 @@ export async function openBlock(file: Source, element: XmlElement): Promise<Bloc
   const [method, ...sizes] = attributes.compression.split(':');
   const codec = /^(zlib|lz4|lz4hc|zstd)(\+sh)?$/.exec(method.toLowerCase());
   if (!codec)
-    throw new Refusal('unsupported', `is compressed with "${method.slice(0, 40)}". Save it with zlib, LZ4 or zstd.`);
+    throw new FileFault('unsupported', `is compressed with "${method.slice(0, 40)}". Save it with zlib, LZ4 or zstd.`);
   const [rawBytes = 0, itemBytes = 1] = counts(sizes, 'compression');
   checkRatio(rawBytes, storedBytes, codec[1] === 'zstd' ? MAX_RATIO : MAX_DEFLATE_RATIO);
   const parts = attributes.subblocks?.split(':').map((pair) => counts(pair.split(','), 'subblocks')) ?? [
@@ -82,7 +82,7 @@ function locate(
     return { source: file, start, storedBytes };
   }
   if (/^(url|path)/.test(kind))
-    throw new Refusal('unsupported', 'keeps its data in another file. Save it as one XISF file.');
+    throw new FileFault('unsupported', 'keeps its data in another file. Save it as one XISF file.');
   const code = kind === 'inline' ? fields[0] : kind === 'embedded' ? encoding : undefined;
   if (code !== 'base64' && code !== 'hex') throw corrupt('its location attribute is not valid');
   const bytes = Buffer.from(text.replace(/\s+/g, ''), code);

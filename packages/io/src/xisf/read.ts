@@ -2,7 +2,7 @@ import type { Samples } from '@rbf/core';
 import { parseXml, type XmlElement } from '@rgrove/parse-xml';
 import { cardValue, frameKind, withoutLayout } from '../cards.ts';
 import { deinterleave } from '../codecs/interleave.ts';
-import { corrupt, Refusal } from '../errors.ts';
+import { corrupt, FileFault } from '../errors.ts';
 import { COMMENTARY_KEYS, parseValue } from '../fits/parse-cards.ts';
 import { checkSize, MAX_HEADER_BYTES } from '../limits.ts';
 import { bytesOf, isFloat, SAMPLE_TYPES, swapBytes } from '../samples.ts';
@@ -17,13 +17,13 @@ type Attributes = Record<string, string | undefined>;
 export async function openXisf(source: Source): Promise<Decoder> {
   const elements = childElements(await readXml(source));
   const image = elements.find(({ name }) => name === 'Image');
-  if (!image) throw new Refusal('not-an-image', 'is an XISF file with no image in it.');
+  if (!image) throw new FileFault('not-an-image', 'is an XISF file with no image in it.');
   const { geometry = '', sampleFormat = '', colorSpace, pixelStorage, byteOrder }: Attributes = image.attributes;
   const axes = geometry.split(':').map(Number);
   const type = sampleFormat === 'UInt64' ? 'float64' : SAMPLE_FORMATS.get(sampleFormat);
   if (!type || axes.length !== 3 || colorSpace === 'CIELab') {
     const kind = `${sampleFormat} ${colorSpace ?? 'Gray'} ${geometry}`.slice(0, 60);
-    throw new Refusal('unsupported', `holds a "${kind}" image. Save it as grey or RGB with real samples.`);
+    throw new FileFault('unsupported', `holds a "${kind}" image. Save it as grey or RGB with real samples.`);
   }
   const [width, height, channelCount] = axes;
   const { array, bytes: sampleBytes } = SAMPLE_TYPES[type];

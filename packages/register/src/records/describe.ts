@@ -1,5 +1,6 @@
 import { linearWarp, type Size } from '@rbf/core';
-import { type Stars, typicalShape } from '@rbf/detect';
+import type { Stars } from '@rbf/detect';
+import { typicalShape } from '@rbf/detect/internal';
 import { checkFolds } from '@rbf/quality';
 import { pickPoints, spreadSubset } from '@rbf/spatial';
 import type { Registration } from '../frame/find-registration.ts';

@@ -1,5 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
-import { FileError, namingFile } from '@rbf/io';
+import { FileError } from '@rbf/io';
+import { namingFile } from '@rbf/io/internal';
 
 /** Far above a model with 100,000 centres, and keeps an image that was named by mistake out of memory. */
 const MAX_JSON_BYTES = 64 * 2 ** 20;

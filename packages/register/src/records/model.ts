@@ -1,5 +1,6 @@
 import { type Size, warpFromJson } from '@rbf/core';
-import { FileError, writeFileAtomic } from '@rbf/io';
+import { FileError } from '@rbf/io';
+import { writeFileAtomic } from '@rbf/io/internal';
 import type { OutputGrid } from '@rbf/resample';
 import type { Warps } from '../frame/apply-registration.ts';
 import { formatJson, readJson } from './json.ts';

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import { FileError, writeFileAtomic } from '@rbf/io';
+import { FileError } from '@rbf/io';
+import { writeFileAtomic } from '@rbf/io/internal';
 import { checkTarget } from '../registrar/guard.ts';
 import { formatJson, peekJson } from './json.ts';
 import type { FrameRecord, RefusedRecord, RegisteredRecord } from './record.ts';

@@ -1,6 +1,6 @@
 import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { namingFile, writeFileAtomic } from '@rbf/io';
+import { namingFile, writeFileAtomic } from '@rbf/io/internal';
 import { formatJson, peekJson } from './json.ts';
 import type { FrameRecord } from './record.ts';
 

@@ -1,5 +1,5 @@
 import type { Image } from '@rbf/core';
-import { SCAN_ALIGNMENT } from '@rbf/detect';
+import { SCAN_ALIGNMENT } from '@rbf/detect/internal';
 import { type ImageFile, readImage } from '@rbf/io';
 import { colourCount } from '../frame/apply-registration.ts';
 import { GREEN } from '../frame/colours.ts';
@@ -73,7 +73,7 @@ export class Flight {
     this.#held = undefined;
     const memory = this.lane.buffer('frame', frame.info.byteLength);
     const { bayer, serByteOrder } = this.#options;
-    const file = await this.run('read', frame.file, memory, { bayer, serByteOrder, frame: frame.frameIndex });
+    const file = await this.run('read', frame.file, memory, { bayer, serByteOrder, frameIndex: frame.frameIndex });
     this.#held = { frame, file };
     return file;
   }

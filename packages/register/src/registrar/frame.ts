@@ -3,7 +3,8 @@ import { realpathSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 import type { Stars } from '@rbf/detect';
-import { type Card, cardNumber, cardValue, type ImageInfo, imageStem, inspectImage, namingFile } from '@rbf/io';
+import { type Card, cardNumber, cardValue, type ImageInfo, inspectImage } from '@rbf/io';
+import { imageStem, namingFile } from '@rbf/io/internal';
 import { addressOf, type FrameAddress } from '../records/record.ts';
 import type { StarOptions } from './options.ts';
 

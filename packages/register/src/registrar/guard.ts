@@ -1,6 +1,7 @@
 import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
 import { lstat } from 'node:fs/promises';
-import { FileError, inspectImage, namingFile } from '@rbf/io';
+import { FileError, inspectImage } from '@rbf/io';
+import { namingFile } from '@rbf/io/internal';
 import { realPath } from './frame.ts';
 
 export interface TargetRules {

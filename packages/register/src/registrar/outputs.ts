@@ -1,5 +1,6 @@
 import { basename, extname, join } from 'node:path';
-import { formatOfName, type ImageInfo, nameForFormat, outputType, type OutputType } from '@rbf/io';
+import { formatOfName, type ImageInfo } from '@rbf/io';
+import { nameForFormat, outputType, type OutputType } from '@rbf/io/internal';
 import type { FrameRecord } from '../records/record.ts';
 import { peekRecord, recordPaths, removeFile } from '../records/store.ts';
 import { checkTarget, imageState, type TargetRules } from './guard.ts';

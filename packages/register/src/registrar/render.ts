@@ -1,13 +1,6 @@
 import type { Image, Samples } from '@rbf/core';
-import {
-  FileError,
-  type ImageFile,
-  type ImageInfo,
-  type Metadata,
-  type OutputType,
-  registeredMetadata,
-  type SampleType,
-} from '@rbf/io';
+import { FileError, type ImageFile, type ImageInfo, type Metadata, registeredMetadata, type SampleType } from '@rbf/io';
+import type { OutputType } from '@rbf/io/internal';
 import { BAND_ROWS, type OutputGrid } from '@rbf/resample';
 import { colourCount } from '../frame/apply-registration.ts';
 import { allEnded } from '../pool/pool.ts';

@@ -1,4 +1,4 @@
-import { typicalShape } from '@rbf/detect';
+import { typicalShape } from '@rbf/detect/internal';
 import { FileError } from '@rbf/io';
 import { allEnded } from '../pool/pool.ts';
 import { identityOf, type MeasuredFrame } from '../registrar/frame.ts';

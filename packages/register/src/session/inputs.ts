@@ -1,7 +1,8 @@
 import { statSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { FileError, type ImageInfo, inspectImage, namingFile } from '@rbf/io';
+import { FileError, type ImageInfo, inspectImage } from '@rbf/io';
+import { namingFile } from '@rbf/io/internal';
 import type { FrameAddress } from '../records/record.ts';
 import { inTimeOrder } from '../records/store.ts';
 import { exposureTime, identityOf } from '../registrar/frame.ts';

@@ -1,5 +1,6 @@
 import { basename, dirname, join } from 'node:path';
-import { formatOfName, imageStem } from '@rbf/io';
+import { formatOfName } from '@rbf/io';
+import { imageStem } from '@rbf/io/internal';
 import { realPath } from '../registrar/frame.ts';
 import type { Listed } from './inputs.ts';
 

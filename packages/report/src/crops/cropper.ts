@@ -67,9 +67,15 @@ export class Cropper {
     if (this.#reference && isSame(this.#reference.picture, picture)) return this.#reference.image;
     const allocate = (bytes: number): Uint8Array =>
       bytes <= this.#memory.length ? this.#memory : (this.#memory = new Uint8Array(bytes));
-    const { file, frameIndex: frame, width, height } = picture;
+    const { file, frameIndex, width, height } = picture;
     try {
-      const { image } = await readImage(file, { ...this.#options, bayer: 'none', frame, rows: merge(bands), allocate });
+      const { image } = await readImage(file, {
+        ...this.#options,
+        bayer: 'none',
+        frameIndex,
+        rows: merge(bands),
+        allocate,
+      });
       if (image.width === width && image.height === height) return image;
       return `${file} has changed its size since it was registered. Register it again.`;
     } catch (error) {

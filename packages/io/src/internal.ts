@@ -1,0 +1,6 @@
+// For the other @rbf packages only. Unsupported: anything here may change or go in any release.
+export { writeFileAtomic } from './atomic.ts';
+export { isBayerPattern, mosaicFromCards } from './bayer.ts';
+export { judgeWhite } from './convert.ts';
+export { namingFile } from './errors.ts';
+export { imageStem, nameForFormat, outputType, type OutputType } from './formats.ts';
