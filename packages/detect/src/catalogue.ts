@@ -21,7 +21,11 @@ type Columns = Omit<Stars, 'width' | 'height' | 'count' | 'background'>;
 export function catalogue(measured: readonly Star[], size: Size): Columns {
   // Two peaks on one trailed or saturated star lead to the same centroid. The brighter measurement stays.
   const index = new Buckets(size, measured.length);
-  const stars = highestFirst(measured, (star) => star.flux).filter(({ x, y, window }) => {
+  const brightestFirst = Array.from(
+    highestFirst(measured, (star) => star.flux),
+    (i) => measured[i],
+  );
+  const stars = brightestFirst.filter(({ x, y, window }) => {
     const isNew = index.seek(x, y, window) === 0;
     if (isNew) index.add(x, y);
     return isNew;

@@ -7,7 +7,7 @@ import { chooseWindows, measureWhole } from './measure.ts';
 import { highestFirst } from './order.ts';
 import { gatherPeaks, type Peak, type Scan, scanRows } from './scan.ts';
 import { sampleSky } from './sky.ts';
-import { distinctSources, positionsOf } from './sources.ts';
+import { distinctSources, meritOf, positionsOf } from './sources.ts';
 import { isSpike } from './spikes.ts';
 import type { Stars } from './stars.ts';
 
@@ -35,10 +35,11 @@ export function measureStars(scanned: Image, scans: readonly Scan[], options: De
     (peak.level <= (image.bayer ? 1 : 0) && isSpike(image, peak)) ||
     (peak.level > 0 && !sky.clipped && isBesideBlank(image, peak));
   const sources = distinctSources(gatherPeaks(image, scans), image, isFalse);
-  const windows = chooseWindows(image, sources);
-  const spread = Array.from(spreadSubset(positionsOf(sources), maxStars), (i) => sources[i]);
-  // In reading order, neighbouring stamps share cached rows.
-  const chosen = highestFirst(spread, ({ y }) => image.height - y);
+  const ranks = highestFirst(sources, meritOf);
+  const ranked = Array.from(ranks, (i) => sources[i]);
+  const windows = chooseWindows(image, ranked);
+  const picked = spreadSubset(positionsOf(ranked), maxStars).map((rank) => ranks[rank]);
+  const chosen = Array.from(picked.sort(), (i) => sources[i]);
   const measured = measureWhole(image, chosen, windows);
   const columns = catalogue(withoutClutter(measured, sky.level * image.channels.length), image);
   return {

@@ -59,7 +59,7 @@ export function measureWhole(image: Image, sources: readonly Source[], windows: 
   const tried = new Set<Peak>();
   for (const source of sources) {
     let star = measureStar(image, source, windows[source.level]);
-    for (const peak of star?.fragment ? source.coarser.toSorted((a, b) => a.level - b.level) : []) {
+    for (const peak of source.coarser) {
       if (!star?.fragment || tried.has(peak)) break;
       tried.add(peak);
       star = measureStar(image, peak, windows[peak.level]) ?? star;
