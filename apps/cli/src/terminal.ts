@@ -30,13 +30,16 @@ export function duration(seconds: number): string {
   return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
+/** Windows never sends SIGTERM. It has Ctrl-Break, and gives a few seconds' notice when the console is closed. */
+const STOP_SIGNALS = process.platform === 'win32' ? ['SIGINT', 'SIGBREAK', 'SIGHUP'] : ['SIGINT', 'SIGTERM'];
+
 /** npx and other launchers pass on a signal that the process has had already. */
 const ECHO_MILLISECONDS = 500;
 
 /** Fires at Ctrl-C or a polite kill, so that the command can stop cleanly. A second one ends the process at once. */
 export function interruption(): AbortSignal {
   const controller = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM']) {
+  for (const signal of STOP_SIGNALS) {
     const stop = (): void => {
       controller.abort();
       setTimeout(() => process.off(signal, stop), ECHO_MILLISECONDS).unref();

@@ -1,6 +1,7 @@
 import { closeSync, openSync, renameSync, rmSync, writeSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { namingFile } from './errors.ts';
+import { retryWhileHeld } from './held.ts';
 import { MAX_TRANSFER_BYTES } from './source.ts';
 
 /** File systems allow 255 bytes, and the temporary name adds to the real one. */
@@ -23,7 +24,7 @@ export function writeFileAtomic(path: string, content: string | Uint8Array | Ite
       } finally {
         closeSync(file);
       }
-      renameSync(partial, path);
+      await retryWhileHeld(() => renameSync(partial, path));
     } catch (error) {
       rmSync(partial, { force: true });
       throw error;
