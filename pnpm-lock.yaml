@@ -383,6 +383,18 @@ importers:
 
   tooling/sky: {}
 
+  tooling/surface:
+    devDependencies:
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@rbf/io':
+        specifier: workspace:^
+        version: link:../../packages/io
+      '@rbf/register':
+        specifier: workspace:^
+        version: link:../../packages/register
+
 packages:
 
   '@andrewbranch/untar.js@1.0.4':

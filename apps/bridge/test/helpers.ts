@@ -1,15 +1,11 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { encodeImage } from '@rbf/io';
 import { simulateScene } from '@rbf/sky';
-import { onTestFinished, vi } from 'vitest';
+import { vi } from 'vitest';
+import { scratch } from '../../../tooling/config/testing.js';
 
-export function scratch() {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'rbf-bridge-')));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+export { scratch };
 
 export function smallScene(shots, common = {}) {
   return simulateScene({

@@ -4,6 +4,7 @@ import { INTERPOLATIONS } from '@rbf/resample';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 
 const BAYER_PATTERNS = ['RGGB', 'BGGR', 'GRBG', 'GBRG', 'none'];
+const HIGHEST_PORT = 65535;
 const DEPTHS = { '8': 'uint8', '16': 'uint16', '32': 'float32', '64': 'float64' } as const;
 
 /** What `addPixelFlags` gives to an action. */
@@ -30,6 +31,11 @@ export function positiveInteger(text: string): number {
 
 export function nonNegativeNumber(text: string): number {
   return numberThat(text, (value) => value >= 0, 'a number from 0 up');
+}
+
+export function portNumber(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= HIGHEST_PORT) return Number(text);
+  throw new InvalidArgumentError(`Give a whole number up to ${HIGHEST_PORT}, or 0 for any free port.`);
 }
 
 /** Pixels, or spacings as in `3x`. */
@@ -82,6 +88,10 @@ export function addPixelFlags(command: Command): void {
     .addOption(choice('--format <name>', "by default the input's", ['fits', 'xisf', 'tiff', 'png']))
     .addOption(choice('--depth <bits>', "32 and 64 are floats; by default the input's", Object.keys(DEPTHS)))
     .addOption(choice('--fill <value>', 'for pixels with no data; by default 0', ['0', 'nan']));
+}
+
+export function alignChannelsFlag(): Option {
+  return new Option('--align-channels', 'give each colour its own warp, against dispersion and lateral colour');
 }
 
 export function forceFlag(): Option {

@@ -5,12 +5,14 @@ import { join } from 'node:path';
 import { stopWatcher, type WatchEvent, type WatchOptions } from '@rbf/bridge';
 import { keepWatcher } from '@rbf/bridge/internal';
 import { namingFile } from '@rbf/io/internal';
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import {
   addFitFlags,
   addPixelFlags,
   addStarFlags,
+  alignChannelsFlag,
   forceFlag,
+  portNumber,
   type PixelFlags,
   threadsFlag,
   withPixelOptions,
@@ -20,7 +22,6 @@ import { counted, interruption, say, shortPath } from './terminal.ts';
 
 /** Marks the process that `--detach` starts, which has the same arguments. */
 const DETACHED = 'RBF_DETACHED';
-const HIGHEST_PORT = 65535;
 
 export interface LiveFlags extends Omit<WatchOptions, 'page'>, PixelFlags {
   readonly page: boolean;
@@ -40,12 +41,12 @@ export function addLiveFlags(command: Command): void {
     .addOption(threadsFlag())
     .optionsGroup('Live page:')
     .option('--host <address>', 'by default 127.0.0.1; 0.0.0.0 lets the whole network see it')
-    .option('--port <number>', 'by default 8723, if that is free', parsePort)
+    .option('--port <number>', 'by default 8723, if that is free', portNumber)
     .option('--no-page', 'serve no page');
   addStarFlags(command);
   addFitFlags(command);
   addPixelFlags(command);
-  command.option('--align-channels', 'give each colour its own warp, against dispersion and lateral colour');
+  command.addOption(alignChannelsFlag());
 }
 
 /** Runs a watcher here or in the background, or stops one, as the flags ask. */
@@ -104,9 +105,4 @@ async function detach(output: string): Promise<void> {
   child.unref();
   say(news);
   say(`It runs as process ${child.pid}, and keeps its log in ${shortPath(path)}`);
-}
-
-function parsePort(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= HIGHEST_PORT) return Number(text);
-  throw new InvalidArgumentError(`Give a number up to ${HIGHEST_PORT}, or 0 for any free port.`);
 }

@@ -1,14 +1,13 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readImage, writeImage } from '@rbf/io';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { MAIN, runRbf, sharedScratch } from '../../../tooling/config/testing.js';
 
-const MAIN = join(import.meta.dirname, '..', 'dist', 'main.js');
-const cwd = mkdtempSync(join(tmpdir(), 'rbf-cli-'));
-const rbf = (line: string) => spawnSync(process.execPath, [MAIN, ...line.split(' ')], { cwd, encoding: 'utf8' });
+const cwd = sharedScratch();
+const rbf = (line: string) => runRbf(line, cwd);
 const CROSSED = 'x,y,to_x,to_y\n0,0,0,0\n160,0,160,0\n0,120,0,120\n160,120,160,120\n60,60,90,60\n100,60,70,60\n';
 
 beforeAll(async () => {
@@ -16,7 +15,6 @@ beforeAll(async () => {
   await writeImage(join(cwd, 'moon.fits'), { width: 161, height: 121, channels: [samples] });
   writeFileSync(join(cwd, 'crossed.csv'), CROSSED);
 });
-afterAll(() => rmSync(cwd, { recursive: true, force: true }));
 
 test('warp says where it folds, and how it was repaired', () => {
   const folded = rbf('warp moon.fits --landmarks crossed.csv -o folded.png --grid');

@@ -6,8 +6,8 @@ import { setTimeout } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { fitsBytes, put, scratch, smallScene, until } from '../../bridge/test/helpers.ts';
 import { startNina } from '../../bridge/test/stand-in/nina.ts';
+import { MAIN } from '../../../tooling/config/testing.js';
 
-const MAIN = join(import.meta.dirname, '..', 'dist', 'main.js');
 const QUICK = ['--threads', '1', '--model', 'similarity', '--no-page'];
 const scene = smallScene([0, 1, 2, 3, 4, 5].map((i) => ({ pan: [0.02 * i, -0.01 * i], roll: i < 3 ? 0 : 180 })));
 

@@ -1,18 +1,13 @@
-import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeImage } from '@rbf/io';
 import { simulateScene } from '@rbf/sky';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
+import { runRbf, sharedScratch } from '../../../tooling/config/testing.js';
 
-const folder = mkdtempSync(join(tmpdir(), 'rbf é $pixinsight '));
+const folder = sharedScratch('rbf é $pixinsight ');
 const write = (name, text) => writeFileSync(join(folder, name), text);
-const rbf = (...words) =>
-  spawnSync(process.execPath, [join(import.meta.dirname, '..', 'dist', 'main.js'), ...words], {
-    cwd: folder,
-    encoding: 'utf8',
-  });
+const rbf = (...words) => runRbf(words, folder);
 
 beforeAll(async () => {
   const shots = [{}, { pan: [0.1, 0], roll: 3 }, { transparency: 0 }];
@@ -20,7 +15,6 @@ beforeAll(async () => {
   mkdirSync(join(folder, 'lights'));
   for (const i of shots.keys()) await writeImage(join(folder, 'lights', `${i}.fits`), scene.expose(i));
 });
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 test('rbf script passes every word on, and tells a failure from a script that never started', () => {
   write('echo.js', '#define A 1\nconsole.writeln(jsArguments.join("|"));\nnew PixelMath;');

@@ -1,19 +1,18 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inspectImage, readPoints, writeImage } from '@rbf/io';
 import { rmsDistance, simulateScene } from '@rbf/sky';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
+import { MAIN, runRbf, sharedScratch } from '../../../tooling/config/testing.js';
 
-const MAIN = join(import.meta.dirname, '..', 'dist', 'main.js');
-const cwd = mkdtempSync(join(tmpdir(), 'rbf-cli-'));
+const cwd = sharedScratch();
 const shots = [{}, { pan: [0.05, 0.02], roll: 180 }, { otherTarget: true }];
 const scene = simulateScene({ stars: 80, faintest: 6000, common: { width: 420, height: 300, hotPixels: 5 }, shots });
 const truth = scene.truth(0, 1);
 
-const rbf = (line: string) => spawnSync(process.execPath, [MAIN, ...line.split(' ')], { cwd, encoding: 'utf8' });
+const rbf = (line: string) => runRbf(line, cwd);
 const pointsIn = async (csv: string) => (await readPoints(Buffer.from(csv))).points;
 const csvOf = (points: Float64Array) =>
   `x,y,name\n${[...points].map((v, i) => (i % 2 ? `${v},star\n` : `${v},`)).join('')}`;
@@ -28,7 +27,6 @@ beforeAll(async () => {
   writeFileSync(join(cwd, 'reference.csv'), csvOf(truth.source));
   first = rbf('register lights --reference lights/a.fits -o out');
 });
-afterAll(() => rmSync(cwd, { recursive: true, force: true }));
 
 test('register tells of each frame on stderr, and exits with 1 if one is refused', () => {
   expect(first).toMatchObject({ status: 1, stdout: '' });
@@ -96,4 +94,14 @@ test.each([
   expect(stderr).toMatch(cause);
   expect([status, stdout, stderr.trimEnd().split('\n').length]).toEqual([2, '', 1]);
   expect(readdirSync(cwd)).not.toContain('x');
+});
+
+test('map warns of text whose code page it had to guess, and takes its name', () => {
+  writeFileSync(join(cwd, 'vega.csv'), Buffer.from('x,y,name\n1,2,\xc2\xe5\xe3\xe0\n', 'latin1'));
+  const line = 'map out/b.rbf.json vega.csv';
+  expect(rbf(line).stderr).toMatch(/^Warning. vega.csv is not UTF-8.*--encoding/);
+  expect(rbf(`${line} --encoding windows-1251`)).toMatchObject({
+    stdout: expect.stringContaining(',Вега'),
+    stderr: '',
+  });
 });

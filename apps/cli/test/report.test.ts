@@ -1,15 +1,13 @@
-import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeImage } from '@rbf/io';
 import { simulateScene } from '@rbf/sky';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
+import { runRbf, sharedScratch } from '../../../tooling/config/testing.js';
 
-const MAIN = join(import.meta.dirname, '..', 'dist', 'main.js');
 const REGISTER = 'register lights --reference lights/0.fits --threads 1 --model affine';
-const cwd = mkdtempSync(join(tmpdir(), 'rbf-cli-'));
-const rbf = (line: string) => spawnSync(process.execPath, [MAIN, ...line.split(' ')], { cwd, encoding: 'utf8' });
+const cwd = sharedScratch();
+const rbf = (line: string) => runRbf(line, cwd);
 const read = (...path: string[]) => readFileSync(join(cwd, ...path), 'utf8');
 
 beforeAll(async () => {
@@ -18,7 +16,6 @@ beforeAll(async () => {
   mkdirSync(join(cwd, 'lights'));
   for (const i of shots.keys()) await writeImage(join(cwd, 'lights', `${i}.fits`), scene.expose(i));
 });
-afterAll(() => rmSync(cwd, { recursive: true, force: true }));
 
 test('report joins shards into the very reports that one run writes', () => {
   expect(rbf(`${REGISTER} -o whole`).stderr).toContain(`The report is ${join('whole', 'report.html')}`);

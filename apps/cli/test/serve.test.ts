@@ -5,8 +5,8 @@ import { rmsDistance } from '@rbf/sky';
 import { expect, test } from 'vitest';
 import { available, PYTHON } from '../../../tooling/config/needs.js';
 import { fitsBytes, put, scratch, smallScene } from '../../bridge/test/helpers.ts';
+import { MAIN } from '../../../tooling/config/testing.js';
 
-const MAIN = join(import.meta.dirname, '..', 'dist', 'main.js');
 const MANUAL = join(import.meta.dirname, '..', '..', '..', 'docs', 'serve.md');
 const scene = smallScene([{}, { pan: [0.05, 0.02], roll: 180 }, { otherTarget: true }]);
 

@@ -1,21 +1,19 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { median } from '@rbf/core';
 import { readImage, writeImage } from '@rbf/io';
 import { simulateScene } from '@rbf/sky';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { available, PYTHON } from '../../../tooling/config/needs.js';
+import { runRbf, scratch } from '../../../tooling/config/testing.js';
 
-const MAIN = join(import.meta.dirname, '..', 'dist', 'main.js');
 const STAND_IN = join(import.meta.dirname, '..', '..', 'bridge', 'test', 'stand-in');
 
 async function folderWith(scene, nameOf) {
-  const cwd = mkdtempSync(join(tmpdir(), 'rbf siril '));
-  onTestFinished(() => rmSync(cwd, { recursive: true, force: true }));
+  const cwd = scratch('rbf siril ');
   for (const i of scene.shots.keys()) await writeImage(join(cwd, nameOf(i + 1)), scene.expose(i));
-  return { cwd, rbf: (...words) => spawnSync(process.execPath, [MAIN, ...words], { cwd, encoding: 'utf8' }) };
+  return { cwd, rbf: (...words) => runRbf(words, cwd) };
 }
 
 function siril(cwd, ...commands) {

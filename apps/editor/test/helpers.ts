@@ -1,7 +1,6 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { scratch as scratchFolder } from '../../../tooling/config/testing.js';
 
 export const SIZE = { width: 160, height: 120 };
 export const CORNERS = [0, 119].flatMap((y) => [0, 159].map((x) => [x, y, x, y]));
@@ -9,8 +8,7 @@ export const CROSSED = [...CORNERS, [60, 60, 90, 60], [100, 60, 70, 60]];
 
 /** Turns names into paths in a folder that goes when the test ends. */
 export function scratch() {
-  const folder = mkdtempSync(join(tmpdir(), 'rbf-editor-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  const folder = scratchFolder();
   return (name: string) => join(folder, name);
 }
 

@@ -1,16 +1,14 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { detectStars } from '@rbf/detect';
 import { readImage, writeImage } from '@rbf/io';
 import { runScript } from '@rbf/pjsr';
 import { simulateScene } from '@rbf/sky';
-import { afterAll } from 'vitest';
+import { sharedScratch } from '../../../tooling/config/testing.js';
 
 /** A folder to run scripts in, which goes when the file's tests are over. Scripts run from dist/, so build first. */
 export function workshop() {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'rbf pjsr é '))).replaceAll('\\', '/');
-  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  const folder = sharedScratch('rbf pjsr é ').replaceAll('\\', '/');
 
   function write(name, content) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });

@@ -4,7 +4,14 @@ export { FileError, type FileErrorCode } from './errors.ts';
 export { formatOfName } from './formats.ts';
 export { decodeImage, inspectImage, type InspectOptions, readImage, type ReadOptions } from './read.ts';
 export { registeredMetadata, type RegisteredOptions } from './registered.ts';
-export { type PointTable, readLandmarks, readPoints, readStars, type StarTable } from './tables/read.ts';
+export {
+  type PointTable,
+  readLandmarks,
+  readPoints,
+  type ReadPointsOptions,
+  readStars,
+  type StarTable,
+} from './tables/read.ts';
 export type { TableColumn } from './tables/table.ts';
 export { formatCsv } from './tables/write-csv.ts';
 export type {

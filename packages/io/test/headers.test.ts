@@ -2,9 +2,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { decodeImage, encodeImage, inspectImage, registeredMetadata, writeImage } from '@rbf/io';
 import { describe, expect, test } from 'vitest';
-import { cardsOf, fitsBytes, imageLines, noiseImage, scratchFolder } from './helpers.ts';
+import { cardsOf, fitsBytes, imageLines, noiseImage, sharedScratch } from './helpers.ts';
 
-const folder = scratchFolder();
+const folder = sharedScratch();
 const frameBytes = (values, height = 2) => fitsBytes(imageLines(8, 2, height, values), Buffer.alloc(2 * height));
 const valuesOf = ({ cards }) => Object.fromEntries(cards.map(({ key, value, comment }) => [key, value ?? comment]));
 

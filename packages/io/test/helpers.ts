@@ -1,15 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
 import { PYTHON } from '../../../tooling/config/needs.js';
 
-export function scratchFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'rbf-io-'));
-  afterAll(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+export { sharedScratch } from '../../../tooling/config/testing.js';
 
 export function python(script, ...args) {
   return execFileSync(PYTHON, ['-W', 'ignore', '-c', script, ...args], { encoding: 'utf8', maxBuffer: 2 ** 28 });

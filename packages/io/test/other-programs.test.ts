@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { inspectImage, readImage, registeredMetadata, writeImage } from '@rbf/io';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { available } from '../../../tooling/config/needs.js';
-import { cardsOf, countDifferences, noiseImage, python, scratchFolder } from './helpers.ts';
+import { cardsOf, countDifferences, noiseImage, python, sharedScratch } from './helpers.ts';
 
-const folder = scratchFolder();
+const folder = sharedScratch();
 const TAN = { CTYPE1: 'RA---TAN', CTYPE2: 'DEC--TAN', CRVAL1: 83.8, CRVAL2: -5.4, CRPIX1: 500.5, CRPIX2: 380 };
 const CD = { CD1_1: -3e-4, CD1_2: 1e-4, CD2_1: 1.1e-4, CD2_2: 3e-4 };
 const SIP = { A_ORDER: 3, B_ORDER: 3, A_2_0: 1e-5, A_1_2: 2e-8, B_1_1: -2e-5, B_0_3: 1e-8 };

@@ -4,10 +4,10 @@ import { deflateSync, gzipSync } from 'node:zlib';
 import { decodeImage, encodeImage, inspectImage, readImage } from '@rbf/io';
 import { writeFileAtomic } from '@rbf/io/internal';
 import { describe, expect, test, vi } from 'vitest';
-import { fitsBytes, imageLines, lz4Run, noiseImage, scratchFolder } from './helpers.ts';
+import { fitsBytes, imageLines, lz4Run, noiseImage, sharedScratch } from './helpers.ts';
 import { serBytes, tiledBytes, xisfBytes, zstdRuns } from './helpers.ts';
 
-const folder = scratchFolder();
+const folder = sharedScratch();
 const encoded = async (format) => Buffer.from(await encodeImage(noiseImage(Uint16Array, 48, 30), { format }));
 
 function saved(name, bytes) {

@@ -3,9 +3,9 @@ import { decodeImage, encodeImage, inspectImage, readImage, writeImage } from '@
 import fc from 'fast-check';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { countDifferences, joined, noiseImage, scratchFolder } from './helpers.ts';
+import { countDifferences, joined, noiseImage, sharedScratch } from './helpers.ts';
 
-const folder = scratchFolder();
+const folder = sharedScratch();
 const SEEDED = { seed: 4, numRuns: 40 };
 const TYPES = {
   fits: [Uint8Array, Uint16Array, Int16Array, Uint32Array, Int32Array, Float32Array, Float64Array],

@@ -4,9 +4,9 @@ import { basename, join } from 'node:path';
 import { inspectImage, readImage } from '@rbf/io';
 import { describe, expect, test } from 'vitest';
 import { available, SHARED } from '../../../tooling/config/needs.js';
-import { countDifferences, joined, python, scratchFolder } from './helpers.ts';
+import { countDifferences, joined, python, sharedScratch } from './helpers.ts';
 
-const folder = scratchFolder();
+const folder = sharedScratch();
 const filesIn = (...path) => readdirSync(join(SHARED, ...path)).map((name) => join(SHARED, ...path, name));
 
 /** Compares each file with the planes that the Python function `load` gives for it. */

@@ -4,9 +4,9 @@ import { formatCsv, readLandmarks, readPoints, readStars } from '@rbf/io';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { available, SHARED } from '../../../tooling/config/needs.js';
-import { fitsBytes, imageLines, python, scratchFolder } from './helpers.ts';
+import { fitsBytes, imageLines, python, sharedScratch } from './helpers.ts';
 
-const folder = scratchFolder();
+const folder = sharedScratch();
 const CLEAN = 'x,y\n1234.5,20.25\n-3,0.125\n';
 const POINTS = Float64Array.of(1234.5, 20.25, -3, 0.125);
 const utf16 = (text) => Buffer.from(text, 'utf16le');
@@ -171,4 +171,18 @@ print(json.dumps([wcs.wcs_world2pix(list(zip(data['X_WORLD'], data['Y_WORLD'])),
     expect(Math.max(...points.map((value, i) => Math.abs(value - expected[i])))).toBeLessThan(1e-6);
     expect(-2.5 * Math.log10(fluxes[7])).toBeCloseTo(magnitudes[7], 9);
   });
+});
+
+test.each([
+  ['windows-1251', 'c2e5e3e0', 'Вега'],
+  ['shift_jis', '8358837c8362', 'スポッ'],
+  ['gbk', 'd6afc5ae', '织女'],
+  ['windows-1252', '938a9480', '“Š”€'],
+])('text in %s is read when that is named, and a guess is owned up to', async (encoding, hex, label) => {
+  const bytes = Buffer.concat([Buffer.from('x,y,name\n1,2,'), Buffer.from(hex, 'hex')]);
+  const expected = { points: Float64Array.of(1, 2), others: [{ name: 'name', values: [label] }] };
+  expect(await readPoints(bytes, { encoding })).toEqual(expected);
+  expect(await readPoints(Buffer.from(`x,y,name\n1,2,${label}`), { encoding })).toEqual(expected);
+  expect((await readPoints(bytes)).guessedEncoding).toBe('windows-1252');
+  await expect(readPoints(bytes, { encoding: 'cyrilic' })).rejects.toThrow('cannot be read as "cyrilic"');
 });

@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Image } from '@rbf/core';
 import { type Card, writeImage } from '@rbf/io';
@@ -12,16 +11,13 @@ import {
   type SessionOptions,
 } from '@rbf/register';
 import { type SceneOptions, type Shot, simulateScene } from '@rbf/sky';
-import { afterAll, expect, onTestFinished } from 'vitest';
+import { afterAll, expect } from 'vitest';
+import { scratch } from '../../../tooling/config/testing.js';
 
 export const SIZE = { width: 420, height: 300 };
 export const DITHER: Partial<Shot>[] = [{}, { pan: [0.05, -0.03] }, { pan: [-0.04, 0.06], roll: 3 }];
 
-export function scratch() {
-  const folder = mkdtempSync(join(tmpdir(), 'rbf-session-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+export { scratch };
 
 export function smallScene(shots = DITHER, options: Partial<SceneOptions> = {}) {
   return simulateScene({

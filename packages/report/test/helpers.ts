@@ -1,17 +1,11 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Card, writeImage } from '@rbf/io';
 import { registerSession } from '@rbf/register';
 import { startReport } from '@rbf/report';
 import { type Shot, simulateScene } from '@rbf/sky';
-import { afterAll } from 'vitest';
 
-export function scratch() {
-  const folder = mkdtempSync(join(tmpdir(), 'rbf-report-'));
-  afterAll(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+export { sharedScratch } from '../../../tooling/config/testing.js';
 
 /** Registers simulated frames to the first, through a lens that a homography cannot follow. */
 export async function registerNight(root: string, shots: Record<string, Partial<Shot>>, cards: Card[] = []) {

@@ -5,7 +5,7 @@ import { startReport } from '@rbf/report';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { launchChromium, PHONE, withPage } from '../../../tooling/config/browser.js';
 import { available } from '../../../tooling/config/needs.js';
-import { registerNight, scratch } from './helpers.ts';
+import { registerNight, sharedScratch } from './helpers.ts';
 
 const MARKUP = '</script><img src=x onerror=alert(1)><!--';
 // Windows allows no angle brackets in a name.
@@ -18,7 +18,7 @@ const SHOTS = {
 };
 
 describe.runIf(available('chromium'))('the report in Chromium', () => {
-  const root = scratch();
+  const root = sharedScratch();
   let browser, url, records;
   beforeAll(async () => {
     const night = await registerNight(root, SHOTS, [{ key: 'OBJECT', value: MARKUP }]);

@@ -8,9 +8,9 @@ import { CANVAS_SIDE, renderView } from '../page/render-crop.ts';
 import { cutPatches } from '../src/crops/patch.ts';
 import { chooseSites } from '../src/crops/sites.ts';
 import { prepareFit } from '../src/drawings.ts';
-import { blocksOf, registerNight, scratch } from './helpers.ts';
+import { blocksOf, registerNight, sharedScratch } from './helpers.ts';
 
-const root = scratch();
+const root = sharedScratch();
 const SHOTS = {
   'reference.xisf': {},
   'flipped.fits': { pan: [0.2, 0.1], roll: 170 },

@@ -1,7 +1,6 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { expect, it, onTestFinished } from 'vitest';
 import * as library from '@rbf/resample';
 import { withPage } from '../../../tooling/config/browser.js';
@@ -18,14 +17,16 @@ function render({ resample }) {
 it.runIf(available('chromium'))(
   'gives the same pixels in a browser, from the built package with no bundler',
   async () => {
-    const built = (name) => readFileSync(new URL(`../../${name}/dist/index.js`, import.meta.url), 'base64');
-    const imports = Object.fromEntries(
-      ['resample', 'spline'].map((name) => [`@rbf/${name}`, `data:text/javascript;base64,${built(name)}`]),
-    );
-    const folder = mkdtempSync(join(tmpdir(), 'rbf-resample-'));
-    onTestFinished(() => rmSync(folder, { recursive: true }));
-    writeFileSync(join(folder, 'page.html'), `<script type="importmap">${JSON.stringify({ imports })}</script>`);
-    const pixels = await withPage(pathToFileURL(join(folder, 'page.html')), (page) =>
+    const imports = { '@rbf/resample': '/resample/dist/index.js', '@rbf/spline/internal': '/spline/dist/internal.js' };
+    const server = createServer(({ url }, response) => {
+      const isScript = url.endsWith('.js');
+      response.setHeader('content-type', isScript ? 'text/javascript' : 'text/html');
+      const html = `<script type="importmap">${JSON.stringify({ imports })}</script>`;
+      response.end(isScript ? readFileSync(new URL(`../..${url}`, import.meta.url)) : html);
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close());
+    const pixels = await withPage(`http://127.0.0.1:${server.address().port}/`, (page) =>
       page.evaluate(`import('@rbf/resample').then(${render})`),
     );
     expect(pixels).toEqual(render(library));

@@ -1,21 +1,18 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { launchChromium, withPage } from '../browser.js';
 import { available } from '../needs.js';
+import { sharedScratch } from '../testing.js';
 
 describe.runIf(available('chromium'))('withPage', () => {
-  let browser, folder;
+  const folder = sharedScratch();
+  let browser;
   beforeAll(async () => {
-    folder = mkdtempSync(join(tmpdir(), 'rbf-browser-'));
     browser = await launchChromium();
   });
-  afterAll(async () => {
-    await browser.close();
-    rmSync(folder, { recursive: true });
-  });
+  afterAll(() => browser.close());
 
   function visit(html) {
     writeFileSync(join(folder, 'page.html'), html);

@@ -1,10 +1,8 @@
 import { once } from 'node:events';
 import { type EditorOptions, startEditor } from '@rbf/editor';
-import { type Command, InvalidArgumentError } from 'commander';
-import { forceFlag } from '../flags.ts';
+import { type Command } from 'commander';
+import { forceFlag, portNumber } from '../flags.ts';
 import { interruption, say, shortPath } from '../terminal.ts';
-
-const HIGHEST_PORT = 65535;
 
 const EXAMPLES = `
 Examples:
@@ -15,18 +13,13 @@ export function define(command: Command): void {
   command
     .description('Serves a page, to this machine only, on which you drag landmarks and see the picture follow.')
     .argument('<image>')
-    .option('--reference <file>', 'a picture to line it up with')
+    .option('-r, --reference <file>', 'a picture to line it up with')
     .option('-o, --output <file>', 'the picture that Save writes (default: <name>_warped in this folder)')
     .option('--landmarks <file>', 'a table of x,y,to_x,to_y to begin with (default: the one last saved)')
-    .option('--port <number>', 'by default any free one', parsePort)
+    .option('--port <number>', 'by default any free one', portNumber)
     .addOption(forceFlag())
     .addHelpText('after', EXAMPLES)
     .action(run);
-}
-
-function parsePort(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= HIGHEST_PORT) return Number(text);
-  throw new InvalidArgumentError(`Give a whole number up to ${HIGHEST_PORT}.`);
 }
 
 async function run(image: string, flags: Omit<EditorOptions, 'image'>): Promise<void> {

@@ -8,6 +8,7 @@ import {
   addFitFlags,
   addPixelFlags,
   addStarFlags,
+  alignChannelsFlag,
   choice,
   forceFlag,
   type PixelFlags,
@@ -48,7 +49,7 @@ export function define(command: Command): void {
   addFitFlags(command);
   addPixelFlags(command);
   command
-    .option('--align-channels', 'give each colour its own warp, against dispersion and lateral colour')
+    .addOption(alignChannelsFlag())
     .addOption(choice('--framing <name>', 'the field of the output; by default the reference', FRAMINGS))
     .option('--scale <factor>', 'output pixels for each reference pixel', positiveNumber)
     .option('--coverage', 'also write coverage_<name>, white where a frame has data');

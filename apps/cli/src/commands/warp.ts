@@ -19,7 +19,7 @@ export function define(command: Command): void {
     .argument('<image>')
     .requiredOption('--landmarks <file>', 'a table with the columns x,y,to_x,to_y, in pixels counted from 0')
     .requiredOption('-o, --output <file>', 'the warped picture; the model goes beside it')
-    .option('--reference <file>', 'a picture whose size and world coordinates the output takes')
+    .option('-r, --reference <file>', 'a picture whose size and world coordinates the output takes')
     .option('--size <WxH>', "the output's size (default: the reference's, or else the picture's)", parseSize)
     .addOption(choice('--interpolation <name>', 'by default lanczos3', INTERPOLATIONS))
     .option('--grid', 'draw a square grid over the result, as the warp bends it')

@@ -10,7 +10,7 @@ import { badTable, type RawTable } from './table.ts';
 const WORKBOOK_SIGNATURES = ['504b0304', 'd0cf11e0'];
 
 /** Picks the parser by the content, and loads only that one. */
-export async function loadTable(source: SizedSource, isUnpacked = false): Promise<RawTable> {
+export async function loadTable(source: SizedSource, encoding?: string, isUnpacked = false): Promise<RawTable> {
   const format = await formatOfContent(source);
   if (format && format !== 'fits' && (format !== 'gzip' || isUnpacked)) {
     throw badTable(`is a ${format.toUpperCase()} file, not a table. For the stars of an image, use "rbf stars".`);
@@ -20,9 +20,10 @@ export async function loadTable(source: SizedSource, isUnpacked = false): Promis
   }
   if (format === 'fits') return (await import('./fits-table.ts')).parseFitsTable(source);
   const bytes = await readBytes(source, 0, source.size);
-  if (format === 'gzip') return loadTable(memorySource(await inflate(bytes, MAX_TABLE_BYTES)), true);
+  if (format === 'gzip') return loadTable(memorySource(await inflate(bytes, MAX_TABLE_BYTES)), encoding, true);
   if (WORKBOOK_SIGNATURES.includes(bytes.toString('hex', 0, 4))) {
     throw badTable('is a workbook or an archive. Save the table as CSV.');
   }
-  return (await import('./text.ts')).parseTextTable(decodeText(bytes));
+  const { text, isGuessed } = decodeText(bytes, encoding);
+  return { ...(await import('./text.ts')).parseTextTable(text), isEncodingGuessed: isGuessed };
 }

@@ -1,5 +1,6 @@
 import type { Pairs } from '@rbf/core';
 import { withSource } from '../source.ts';
+import { GUESSED_ENCODING } from './decode-text.ts';
 import { loadTable } from './load.ts';
 import { findColumn, isSExtractorName, type Quantity } from './names.ts';
 import { numberReader } from './numbers.ts';
@@ -7,11 +8,18 @@ import { badTable, quote, type RawTable, type TableColumn } from './table.ts';
 import { projectSky } from './tangent-plane.ts';
 import { nameColumns } from './unnamed.ts';
 
+export interface ReadPointsOptions {
+  /** Of text that is not UTF-8 or UTF-16, by a name that `TextDecoder` knows. Default: `windows-1252`. */
+  readonly encoding?: string;
+}
+
 export interface PointTable {
   /** x0, y0, x1, y1, ... counted from 0. NaN where the file says so. */
   readonly points: Float64Array;
   /** The other columns, for writing back beside the points. */
   readonly others: readonly TableColumn[];
+  /** The encoding that was taken, if it was a guess and the text of `others` depends on it. */
+  readonly guessedEncoding?: string;
 }
 
 export interface StarTable {
@@ -32,13 +40,14 @@ export interface StarTable {
 const NO_MAGNITUDE = 99;
 
 /** Reads the columns `x,y` of a CSV, SExtractor or FITS table, given by path or as bytes. Rejects with a `FileError`. */
-export function readPoints(input: string | Uint8Array): Promise<PointTable> {
+export function readPoints(input: string | Uint8Array, options: ReadPointsOptions = {}): Promise<PointTable> {
   return withSource(input, async (source) => {
-    const table = nameColumns(await loadTable(source), ['x', 'y']);
+    const table = nameColumns(await loadTable(source, options.encoding), ['x', 'y']);
     const axes = requireAxes(table, 'position');
     const reader = numberReader(table, axes);
-    const others = table.columns.filter((column) => !axes.includes(column));
-    return { points: pointsOf(table, axes), others: others.map((column) => reader.respelled(column)) };
+    const others = table.columns.filter((column) => !axes.includes(column)).map((column) => reader.respelled(column));
+    const isInDoubt = table.isEncodingGuessed && others.some(isBeyondAscii);
+    return { points: pointsOf(table, axes), others, ...(isInDoubt && { guessedEncoding: GUESSED_ENCODING }) };
   });
 }
 
@@ -89,6 +98,10 @@ function fillGaps(values: Float64Array | undefined, floor: number, quantile: num
   const usable = values?.filter(isUsable).sort();
   if (!values || !usable?.length) return undefined;
   return values.map((value) => (isUsable(value) ? value : usable[Math.floor(quantile * (usable.length - 1))]));
+}
+
+function isBeyondAscii({ name, values }: TableColumn): boolean {
+  return [name, ...Array.from(values)].some((cell) => /\P{ASCII}/u.test(String(cell)));
 }
 
 function skyAxes({ columns }: RawTable): TableColumn[] | undefined {

@@ -13,6 +13,7 @@ export interface RawTable {
   readonly firstPixel: 0 | 1;
   /** Of a text table. */
   readonly separator?: string;
+  readonly isEncodingGuessed?: boolean;
   /** The image's size, where the file gives it. */
   readonly width?: number;
   readonly height?: number;
