@@ -165,6 +165,10 @@ importers:
       '@rbf/spline':
         specifier: workspace:^
         version: link:../spline
+    devDependencies:
+      '@rbf/sky':
+        specifier: workspace:^
+        version: link:../../tooling/sky
 
   packages/detect:
     dependencies:
@@ -254,6 +258,9 @@ importers:
         specifier: workspace:^
         version: link:../spatial
     devDependencies:
+      '@rbf/sky':
+        specifier: workspace:^
+        version: link:../../tooling/sky
       sharp:
         specifier: ^0.35.6
         version: 0.35.6(@types/node@20.19.43)

@@ -2,7 +2,7 @@ import { chromium } from 'playwright-core';
 import { findChromium } from './needs.js';
 
 /** Options for `withPage`. */
-export const DESKTOP = { viewport: { width: 1440, height: 900 } };
+const DESKTOP = { viewport: { width: 1440, height: 900 } };
 export const PHONE = { viewport: { width: 390, height: 844 }, deviceScaleFactor: 2, isMobile: true, hasTouch: true };
 
 /** The system's Chromium, headless. Ask `available('chromium')` first, and close it afterwards. */

@@ -30,7 +30,6 @@ function entryPoints() {
 function report(program, path) {
   const file = program.getSourceFile(path);
   if (!file) throw new Error(`${path} is missing. Run "pnpm build".`);
-  if (!ts.isExternalModule(file)) return printer.printFile(file);
 
   const checker = program.getTypeChecker();
   const statementsOf = (symbol) =>
@@ -38,6 +37,8 @@ function report(program, path) {
       .map((node) => (ts.isVariableDeclaration(node) ? node.parent.parent : node))
       .filter((node) => node.parent && ts.isSourceFile(node.parent));
   const symbols = checker.getExportsOfModule(checker.getSymbolAtLocation(file));
+  // Such a file declares globals.
+  if (symbols.length === 0) return printer.printFile(file);
   const exported = new Set(symbols.flatMap(statementsOf));
 
   const reached = new Set(exported);

@@ -25,7 +25,7 @@ export function positiveNumber(text: string): number {
   return numberThat(text, (value) => value > 0, 'a number above 0');
 }
 
-export function positiveInteger(text: string): number {
+function positiveInteger(text: string): number {
   return numberThat(text, (value) => value > 0 && Number.isInteger(value), 'a whole number from 1 up');
 }
 

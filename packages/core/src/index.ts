@@ -1,5 +1,5 @@
 export type { BayerPattern, Image, Samples, Size } from './image.ts';
-export type { Kernel, KernelName } from './kernels.ts';
+export type { Kernel } from './kernels.ts';
 export type { LinearModel } from './linear-fit.ts';
 export { FitError, type Landmarks, type Pairs } from './pairs.ts';
 export type { Warp, WarpJson } from './warp.ts';

@@ -22,7 +22,7 @@ export interface Star extends Pick<Stamp, 'sky' | 'hollows'> {
   readonly noise: number;
 }
 
-export const FWHM_PER_SIGMA: number = Math.sqrt(8 * Math.LN2);
+const FWHM_PER_SIGMA: number = Math.sqrt(8 * Math.LN2);
 /** A narrower window would make a centroid depend on where in its pixel, or Bayer cell, a star falls. */
 const NARROWEST_WINDOW = { mono: 1.1, bayer: 1.4 };
 /** The σ of the stars that each level finds best, in that level's pixels. */

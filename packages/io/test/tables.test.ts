@@ -182,7 +182,8 @@ test.each([
   const bytes = Buffer.concat([Buffer.from('x,y,name\n1,2,'), Buffer.from(hex, 'hex')]);
   const expected = { points: Float64Array.of(1, 2), others: [{ name: 'name', values: [label] }] };
   expect(await readPoints(bytes, { encoding })).toEqual(expected);
-  expect(await readPoints(Buffer.from(`x,y,name\n1,2,${label}`), { encoding })).toEqual(expected);
-  expect((await readPoints(bytes)).guessedEncoding).toBe('windows-1252');
+  expect(await readPoints(Buffer.from(`\ufeffx,y,name\n1,2,${label}`), { encoding })).toEqual(expected);
+  // These two Chinese characters happen to be valid UTF-8.
+  expect((await readPoints(bytes)).guessedEncoding).toBe(encoding === 'gbk' ? undefined : 'windows-1252');
   await expect(readPoints(bytes, { encoding: 'cyrilic' })).rejects.toThrow('cannot be read as "cyrilic"');
 });

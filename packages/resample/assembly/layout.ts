@@ -12,7 +12,7 @@ export const PHASES: i32 = 1 << PHASE_BITS;
 /** The position of an output pixel that misses the source. */
 export const NOWHERE: i32 = i32.MIN_VALUE;
 /** Pixels on each side of a point that the widest kernel reads. */
-export const MAX_RADIUS: i32 = 6;
+const MAX_RADIUS: i32 = 6;
 /** The most that a kernel is widened against aliasing. It bounds the work for one pixel. */
 export const MAX_STRETCH: i32 = 16;
 
@@ -21,7 +21,7 @@ const SLACK: usize = 320;
 export const TILE_BYTES: usize = TILE_WIDTH * TILE_HEIGHT * 4 + SLACK;
 export const BOX_BYTES: usize = BOX_CAPACITY * 4 + SLACK;
 /** A row of the weight table, as `tabulateWeights` lays it out. */
-export const WEIGHT_ROW_BYTES: usize = MAX_RADIUS * 24;
+const WEIGHT_ROW_BYTES: usize = MAX_RADIUS * 24;
 /** A row of weights for a widened kernel: its stretch, then from byte 16 on the weights, padded with zeros. */
 export const WIDE_ROW_BYTES: usize = MAX_RADIUS * MAX_STRETCH * 8 + 64;
 /** The control points over a tile at the finest spacing, 4 px, as pairs of f64. */

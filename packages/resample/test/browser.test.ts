@@ -17,7 +17,12 @@ function render({ resample }) {
 it.runIf(available('chromium'))(
   'gives the same pixels in a browser, from the built package with no bundler',
   async () => {
-    const imports = { '@rbf/resample': '/resample/dist/index.js', '@rbf/spline/internal': '/spline/dist/internal.js' };
+    const built = ['resample', 'core', 'spline', 'spatial'].map((name) => [`@rbf/${name}`, `/${name}/dist/index.js`]);
+    const imports = {
+      ...Object.fromEntries(built),
+      kdbush: '/spatial/node_modules/kdbush/index.js',
+      '@rbf/spline/internal': '/spline/dist/internal.js',
+    };
     const server = createServer(({ url }, response) => {
       const isScript = url.endsWith('.js');
       response.setHeader('content-type', isScript ? 'text/javascript' : 'text/html');

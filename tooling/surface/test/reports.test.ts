@@ -5,6 +5,9 @@ import { expect, test } from 'vitest';
 import { runRbf } from '../../config/testing.js';
 import { apiReports } from '../api-report.js';
 
+/** Some defaults are full paths, which differ between users and systems. */
+const DEFAULT_FOLDER = /\(default:\s+"(\/|[A-Z]:)[^"]*"\)/g;
+
 async function expectRecorded(name: string, texts: Record<string, string>) {
   const folder = join(import.meta.dirname, '..', name);
   const recorded = readdirSync(folder).map((file) => basename(file, '.txt'));
@@ -20,7 +23,7 @@ function helpTexts(words: string[] = []): Record<string, string> {
   const list = /^Commands:\n((?: .*\n)+)/m.exec(stdout)?.[1] ?? '';
   const commands = [...list.matchAll(/^ {2}(\S+)/gm)].map(([, name]) => name).filter((name) => name !== 'help');
   return Object.assign(
-    { [['rbf', ...words].join('-')]: stdout },
+    { [['rbf', ...words].join('-')]: stdout.replace(DEFAULT_FOLDER, '(default: a folder of the user)') },
     ...commands.map((name) => helpTexts([...words, name])),
   );
 }

@@ -1,6 +1,6 @@
 import { SHARED_ENUMERATIONS } from './alignment-process.ts';
 
-export const OWN_ENUMERATIONS = {
+const OWN_ENUMERATIONS = {
   mode: [
     'RegisterMatch',
     'RegisterUnion',

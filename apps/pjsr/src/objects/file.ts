@@ -9,7 +9,7 @@ import { DataType } from './constants.ts';
 import { searchDirectory } from './file-find.ts';
 
 /** Says which file and why, in the place of Node's error codes. */
-export function onFile<Result>(verb: string, path: string, action: () => Result): Result {
+function onFile<Result>(verb: string, path: string, action: () => Result): Result {
   if (typeof path !== 'string' || path === '')
     throw new TypeError(`Cannot ${verb} a file whose path is ${path || 'empty'}.`);
   try {

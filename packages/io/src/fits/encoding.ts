@@ -43,7 +43,7 @@ export function readEncoding(cards: readonly Card[], bitpix: number): Encoding {
   return { bitpix, zero, scale, blank, isDirect, sampleType, metadata };
 }
 
-export function typeStoredAs(bitpix: number, zero: number): SampleType | undefined {
+function typeStoredAs(bitpix: number, zero: number): SampleType | undefined {
   const types = Object.keys(STORAGE) as SampleType[];
   return types.find((type) => STORAGE[type].bitpix === bitpix && STORAGE[type].zero === zero);
 }

@@ -17,7 +17,7 @@ const NAMES = {
 export type Quantity = keyof typeof NAMES;
 
 /** Lower case, without a unit in brackets and without punctuation: "To X (px)" gives "tox". */
-export function plainName(name: string): string {
+function plainName(name: string): string {
   return name
     .normalize('NFKC')
     .toLowerCase()

@@ -9,7 +9,7 @@ import { projectSky } from './tangent-plane.ts';
 import { nameColumns } from './unnamed.ts';
 
 export interface ReadPointsOptions {
-  /** Of text that is not UTF-8 or UTF-16, by a name that `TextDecoder` knows. Default: `windows-1252`. */
+  /** Of text with no byte-order mark, by a name that `TextDecoder` knows. Default: UTF-8, or else `windows-1252`. */
   readonly encoding?: string;
 }
 

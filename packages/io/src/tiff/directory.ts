@@ -30,7 +30,7 @@ export const TAG = {
 
 export const FIELD = { ascii: 2, short: 3, long: 4, rational: 5, undefined: 7 } as const;
 /** The width of each type of field that holds bytes or unsigned integers. We need no other. */
-export const FIELD_BYTES: Record<number, number | undefined> = { 1: 1, 2: 1, 3: 2, 4: 4, 7: 1, 13: 4, 16: 8, 18: 8 };
+const FIELD_BYTES: Record<number, number | undefined> = { 1: 1, 2: 1, 3: 2, 4: 4, 7: 1, 13: 4, 16: 8, 18: 8 };
 
 const BIGTIFF_VERSION = 43;
 const MAX_ENTRIES = 0xffff;

@@ -1,0 +1,15 @@
+// Knip finds what package.json names. These are started by their path, or compiled as AssemblyScript.
+const entry = ['src/{index,internal,main,worker,globals}.ts', 'page/main.ts', 'assembly/index.ts', 'test/**/*.test.ts'];
+
+export default {
+  ignoreExportsUsedInFile: { interface: true, type: true },
+  workspaces: {
+    '{packages,apps}/*': { entry },
+    'tooling/*': { entry: [...entry, 'sections/*.js', 'picture.js'] },
+    // It is loaded with createRequire.
+    'packages/io': { entry, ignoreDependencies: ['fitsjs'] },
+    // Its page is built from the files of the report's, by their paths.
+    'apps/bridge': { entry, ignoreDependencies: ['@rbf/report'] },
+    'apps/pjsr': { entry, ignore: ['examples/**', 'pixinsight/**'] },
+  },
+};
