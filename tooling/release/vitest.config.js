@@ -6,5 +6,11 @@ const LIMIT = 900_000;
 // These need the registry and take minutes, so `pnpm test` leaves them to `pnpm test:install`.
 export default {
   ...shared,
-  test: { ...shared.test, include: ['tooling/release/install/*.test.ts'], testTimeout: LIMIT, hookTimeout: LIMIT },
+  test: {
+    ...shared.test,
+    include: ['tooling/release/install/*.test.ts'],
+    testTimeout: LIMIT,
+    hookTimeout: LIMIT,
+    maxWorkers: 2,
+  },
 };

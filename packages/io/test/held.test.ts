@@ -11,6 +11,9 @@ test.each([
   const action = () => {
     if (++tries <= failures) throw Object.assign(new Error('held'), { code });
   };
-  const outcome = await retryWhileHeld(action, platform).then(() => 'done', (error) => error.code);
+  const outcome = await retryWhileHeld(action, platform).then(
+    () => 'done',
+    (error) => error.code,
+  );
   expect({ tries, outcome }).toEqual(expected);
 });
