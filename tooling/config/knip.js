@@ -6,6 +6,12 @@ export default {
   workspaces: {
     '{packages,apps}/*': { entry },
     'tooling/*': { entry: [...entry, 'sections/*.js', 'picture.js'] },
+    // Its tests start attw by its path, and build the page outside the workspace.
+    'tooling/release': {
+      entry: ['{test,install}/*.test.ts'],
+      ignore: ['install/page/**'],
+      ignoreDependencies: ['@arethetypeswrong/cli'],
+    },
     // It is loaded with createRequire.
     'packages/io': { entry, ignoreDependencies: ['fitsjs'] },
     // Its page is built from the files of the report's, by their paths.
