@@ -100,7 +100,7 @@ export async function writeWarped(
   const warnings = [
     ...(isEmpty ? ['The output is blank: the landmarks carry all of the picture out of it. Are they in pixels?'] : []),
     ...(losesTurn
-      ? ['This format drops the EXIF orientation, so viewers will show it turned. PNG and TIFF keep it.']
+      ? ['This format drops the EXIF orientation, so viewers will show it turned. JPEG, PNG and TIFF keep it.']
       : []),
   ];
   return { warp, warnings };

@@ -4,6 +4,7 @@ import { corrupt, incomplete, FileFault } from './errors.ts';
 import { checkRatio, checkSize } from './limits.ts';
 import { readBytes, readUpTo, type SizedSource } from './source.ts';
 import { exifOrientation } from './tiff/directory.ts';
+import { encodeExif } from './tiff/write.ts';
 import type { Chunks, Decoder, Metadata } from './types.ts';
 
 const MARKER = { fill: 0xff, startOfScan: 0xda, exif: 0xe1, profile: 0xe2 } as const;
@@ -12,6 +13,10 @@ const FRAME_MARKERS = [0xc0, 0xc1, 0xc2, 0xc3, 0xc5, 0xc6, 0xc7, 0xc9, 0xca, 0xc
 const END_OF_IMAGE = Buffer.from([0xff, 0xd9]);
 const EXIF_LABEL = 'Exif\0\0';
 const PROFILE_LABEL = 'ICC_PROFILE\0';
+/** The marker that starts every file. */
+const START_BYTES = 2;
+/** A segment holds under 64 KiB. */
+const PROFILE_PART_BYTES = 65000;
 /** Huffman coding spends at least a bit on each block of 8 x 8. */
 const MAX_PIXELS_PER_BYTE = 512;
 const SEARCH_BYTES = 2 ** 16;
@@ -56,7 +61,7 @@ export async function openJpeg(source: SizedSource): Promise<Decoder> {
 /** The segments before the pixels, of a file that has its end. */
 async function readSegments(source: SizedSource): Promise<Segment[]> {
   const segments: Segment[] = [];
-  for (let position = 2; ;) {
+  for (let position = START_BYTES; ;) {
     const head = await readBytes(source, position, 4);
     const [marker, length] = [head[1], head.readUInt16BE(2)];
     if (head[0] !== MARKER.fill || length < 2) throw corrupt('a JPEG segment has no marker');
@@ -78,8 +83,26 @@ async function requireEnd(source: SizedSource, scanStart: number): Promise<void>
   throw incomplete();
 }
 
-/** For pictures to look at: it is lossy, and carries no cards or profile. */
-export async function encodeJpeg(image: Image): Promise<Chunks> {
+/** For pictures to look at: it is lossy, and carries no cards. Sharp would apply a profile, so that is put in afterwards. */
+export async function encodeJpeg(
+  image: Image,
+  { iccProfile = new Uint8Array(), orientation }: Metadata,
+): Promise<Chunks> {
   const opaque = { ...image, channels: image.channels.slice(0, image.channels.length < 3 ? 1 : 3) };
-  return [await encodeWithSharp(opaque, (pipeline) => pipeline.jpeg({ quality: QUALITY, chromaSubsampling: '4:4:4' }))];
+  const jpeg = await encodeWithSharp(opaque, (pipeline) =>
+    pipeline.jpeg({ quality: QUALITY, chromaSubsampling: '4:4:4' }),
+  );
+  const count = Math.ceil(iccProfile.length / PROFILE_PART_BYTES);
+  const profile = Array.from({ length: count }, (_, i) => {
+    const part = iccProfile.subarray(i * PROFILE_PART_BYTES, (i + 1) * PROFILE_PART_BYTES);
+    return segment(MARKER.profile, PROFILE_LABEL, Uint8Array.of(i + 1, count), part);
+  });
+  const exif = orientation ? [segment(MARKER.exif, EXIF_LABEL, encodeExif(orientation))] : [];
+  return [jpeg.subarray(0, START_BYTES), ...exif, ...profile, jpeg.subarray(START_BYTES)];
+}
+
+function segment(marker: number, label: string, ...data: Uint8Array[]): Buffer {
+  const bytes = Buffer.concat([Buffer.from([MARKER.fill, marker, 0, 0]), Buffer.from(label), ...data]);
+  bytes.writeUInt16BE(bytes.length - 2, 2);
+  return bytes;
 }

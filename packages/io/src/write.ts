@@ -43,7 +43,7 @@ const ENCODERS: Record<WritableFormat, (image: Image, metadata: Metadata) => Chu
   xisf: async (image, metadata) => (await import('./xisf/write.ts')).encodeXisf(image, metadata),
   tiff: async (image, metadata) => (await import('./tiff/write.ts')).encodeTiff(image, metadata),
   png: async (image, metadata) => (await import('./png.ts')).encodePng(image, metadata),
-  jpeg: async (image) => (await import('./jpeg.ts')).encodeJpeg(image),
+  jpeg: async (image, metadata) => (await import('./jpeg.ts')).encodeJpeg(image, metadata),
 };
 
 async function encodeChunks(original: Image, options: WriteOptions): Promise<Chunks> {
