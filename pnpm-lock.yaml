@@ -303,9 +303,6 @@ importers:
 
   tooling/bench:
     dependencies:
-      '@rbf/bridge':
-        specifier: workspace:^
-        version: link:../../apps/bridge
       '@rbf/core':
         specifier: workspace:^
         version: link:../../packages/core

@@ -19,6 +19,7 @@ import {
 } from './flags.ts';
 import { frameLines } from './narrate.ts';
 import { counted, interruption, say, shortPath } from './terminal.ts';
+import { fixHeapSize } from './tune.ts';
 
 /** Marks the process that `--detach` starts, which has the same arguments. */
 const DETACHED = 'RBF_DETACHED';
@@ -59,12 +60,14 @@ export async function runLive(flags: LiveFlags, watch: (options: WatchOptions) =
   if (flags.detach && !process.env[DETACHED]) {
     return keepWatcher(output) ? say(`A watcher is writing to ${output} already, and carries on.`) : detach(output);
   }
+  fixHeapSize();
   const page = flags.page ? { host, port } : undefined;
   await watch({ ...withPixelOptions(flags), page, signal: interruption(), onEvent: tell });
   log('Stopped. The same command carries on from here.');
 }
 
 function tell(event: WatchEvent): void {
+  fixHeapSize();
   if (event.type === 'frame') frameLines(event.record, event.resumed).forEach((line) => log(line));
   else if (event.type === 'stack') log(`${shortPath(event.file)}: ${counted(event.frames, 'frame')}`);
   else if (event.type === 'notice') log(event.message);

@@ -11,3 +11,14 @@ export function tuneCompiler(): void {
   setFlagsFromString('--interrupt-budget=600000');
   setFlagsFromString('--no-turbo-loop-peeling');
 }
+
+/**
+ * For commands that run all night. V8 doubles each thread's young generation now and then, which added 70 MB over some
+ * hundreds of frames. Pixels are not on that heap, so a small one of fixed size serves.
+ * V8 resets the factor whenever a thread starts, so call this again after each frame.
+ */
+export function fixHeapSize(): void {
+  if (!process.versions.v8.startsWith('11.3.')) return;
+  setFlagsFromString('--min-semi-space-size=4');
+  setFlagsFromString('--semi-space-growth-factor=1');
+}

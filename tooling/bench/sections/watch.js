@@ -1,17 +1,19 @@
-import { spawnSync } from 'node:child_process';
-import { EventEmitter, once } from 'node:events';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { linkSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { watchFolder } from '@rbf/bridge';
+import { createInterface } from 'node:readline';
 import { median } from '@rbf/core';
 import { writeImage } from '@rbf/io';
 import { simulateScene } from '@rbf/sky';
 import { available, ratio, time } from '../measure.js';
 
-/** V8 enlarges its heaps to their full size during the first frames. They are shown, and growth is judged after them. */
-const SETTLING = 300;
-const LONG_NIGHT = SETTLING + 500;
+const MAIN = join(import.meta.dirname, '..', '..', '..', 'apps', 'cli', 'dist', 'main.js');
+/** Loaded into the watcher, to say what it has used: no other way works on every system. */
+const METER = `data:text/javascript,process.on('message', () =>
+  process.send({ ...process.cpuUsage(), bytes: process.memoryUsage.rss() }))`;
+const LONG_NIGHT = 500;
 const LARGE_FRAMES = 12;
 /** Frames that are not timed: the reference, and those during which the code is compiled. */
 const WARM_UP = 3;
@@ -29,12 +31,13 @@ export default async function watch(report) {
   const typical = (field) => median(frames.slice(WARM_UP).map((frame) => frame[field]));
   report.note('A warm frame of 24 megapixels, in seconds from when its file appears:');
   report.table([
-    { Until: 'rbf has written the registered frame', Clock: typical('ready'), CPU: typical('readyCpu') },
-    { Until: 'rbf has also written the stack and its preview', Clock: typical('stacked'), CPU: typical('stackedCpu') },
-    { Until: `Siril's register, a frame of ${LARGE_FRAMES}`, Clock: siril, CPU: 'not measured' },
+    { Until: 'rbf has written the registered frame', Seconds: typical('ready') },
+    { Until: 'rbf has also written the stack and its preview', Seconds: typical('stacked') },
+    { Until: `Siril's register, a frame of ${LARGE_FRAMES}`, Seconds: siril },
   ]);
+  report.note(`In all it takes ${typical('cpu').toFixed(2)} s of CPU time, in ${Math.round(typical('megabytes'))} MB.`);
   report.targets([
-    { name: 'Memory of frames 701-800 over that of 301-400', value: memory(700) / memory(SETTLING), atMost: 1.05 },
+    { name: 'Memory of frames 401-500 over that of 101-200', value: memory(400) / memory(100), atMost: 1.05 },
     { name: "Time until a frame is ready, over Siril's", value: ratio(typical('ready'), siril), atMost: 1 },
   ]);
 }
@@ -76,32 +79,42 @@ function camera(root, options) {
   };
 }
 
-/** Puts each frame into a watched folder once the one before is in the stack. */
+/** Puts each frame into the folder of `rbf watch` once the one before is in the stack. */
 async function feed(root, count, fileOf) {
-  const [folder, events, stop] = [join(root, 'in'), new EventEmitter(), new AbortController()];
-  mkdirSync(folder);
-  const onEvent = (event) => events.emit(event.record?.reason ? 'error' : event.type, event.record?.reason);
-  const running = watchFolder(folder, { output: join(root, 'out'), page: { port: 0 }, signal: stop.signal, onEvent });
-  const next = (type) => Promise.race([once(events, type), running]);
+  mkdirSync(join(root, 'in'));
+  const words = ['--import', METER, MAIN, 'watch', 'in', '-o', 'out', '--port', '0'];
+  const watcher = spawn(process.execPath, words, { cwd: root, stdio: ['ignore', 'ignore', 'pipe', 'ipc'] });
+  const ended = once(watcher, 'exit');
+  const lines = createInterface({ input: watcher.stderr })[Symbol.asyncIterator]();
+  const meter = async () => {
+    const clock = performance.now() / 1e3;
+    watcher.send('');
+    const [{ user, system, bytes }] = await once(watcher, 'message');
+    return { clock, cpu: (user + system) / 1e6, megabytes: bytes / 2 ** 20 };
+  };
+  const hear = async (pattern) => {
+    for (let line = ''; !pattern.test(line);) {
+      line = (await lines.next()).value ?? 'rbf: ended';
+      if (/refused|^rbf: /.test(line)) throw new Error(line);
+    }
+  };
   const results = [];
   try {
-    await next('started');
+    await hear(/Started/);
     for (let i = 0; i < count; i++) {
       const file = await fileOf(i);
-      const [start, used] = [performance.now(), process.cpuUsage()];
-      const spent = () => [
-        (performance.now() - start) / 1e3,
-        (process.cpuUsage(used).user + process.cpuUsage(used).system) / 1e6,
-      ];
-      linkSync(file, join(folder, `${i}.fit`));
-      const [[ready, readyCpu], [stacked, stackedCpu]] = await Promise.all(
-        ['frame', 'stack'].map((type) => next(type).then(spent)),
-      );
-      results.push({ ready, readyCpu, stacked, stackedCpu, megabytes: process.memoryUsage.rss() / 2 ** 20 });
+      const { cpu: cpuBefore } = await meter();
+      const start = performance.now() / 1e3;
+      linkSync(file, join(root, 'in', `${i}.fit`));
+      await hear(/\.fit: /);
+      const ready = performance.now() / 1e3 - start;
+      await hear(/stack_/);
+      const { clock, cpu, megabytes } = await meter();
+      results.push({ ready, stacked: clock - start, cpu: cpu - cpuBefore, megabytes });
     }
   } finally {
-    stop.abort();
-    await running;
+    watcher.kill('SIGKILL');
+    await ended;
   }
   return results;
 }
