@@ -1,8 +1,8 @@
 // For the other @rbf packages only. Unsupported: anything here may change or go in any release.
 export { describeRegistration } from './records/describe.ts';
 export { reportEntry } from './records/report.ts';
-export { exposureTime } from './registrar/frame.ts';
+export { digest, exposureTime } from './registrar/frame.ts';
 export { checkTarget, type TargetRules } from './registrar/guard.ts';
 export { checkOptions } from './registrar/options.ts';
 export { LEAST_STARS } from './registrar/registrar.ts';
-export { chooseNames } from './session/names.ts';
+export { chooseNames, folded } from './session/names.ts';

@@ -1,8 +1,8 @@
 import { open } from 'node:fs/promises';
 import type { Size } from '@rbf/core';
 import { writeFileAtomic } from '@rbf/io/internal';
+import { digest } from '@rbf/register/internal';
 import { RunningStack } from '@rbf/resample';
-import { digest } from './files.ts';
 import type { Entry } from './state.ts';
 
 /** One line of JSON, padded with spaces, and then the stack's bytes. */

@@ -15,10 +15,6 @@ export async function stampOf(file: string): Promise<string | undefined> {
   return stats?.isFile() ? `${stats.size} ${stats.mtimeMs}` : undefined;
 }
 
-export function digest(facts: readonly unknown[]): string {
-  return createHash('sha256').update(JSON.stringify(facts)).digest('hex').slice(0, 20);
-}
-
 /**
  * Reads a few pieces of the pixels, placed from the file's end so that a header which grows changes nothing.
  * A piece of nothing but zeros is the sign of a copy that took its full size first and is still being filled.

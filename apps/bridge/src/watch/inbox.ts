@@ -1,7 +1,7 @@
 import { FileError, type ImageInfo, inspectImage } from '@rbf/io';
 import { namingFile } from '@rbf/io/internal';
-import { exposureTime } from '@rbf/register/internal';
-import { digest, probe, stampOf } from './files.ts';
+import { digest, exposureTime } from '@rbf/register/internal';
+import { probe, stampOf } from './files.ts';
 import { notify, type WatchOptions } from './options.ts';
 import { isPicture, mayBeFrame, reasonToSkip } from './sift.ts';
 

@@ -1,3 +1,5 @@
+import { folded } from '@rbf/register/internal';
+
 /** Windows allows paths of 260 letters, and an output's holds a target, a filter and a frame's name. */
 const LONGEST_FOLDER_NAME = 48;
 
@@ -22,9 +24,4 @@ export function freeName(wanted: string, taken: readonly string[]): string {
   let name = wanted;
   for (let number = 2; others.has(folded(name)); number++) name = `${wanted}_${number}`;
   return name;
-}
-
-/** The disks of Windows and macOS take these for one name. */
-function folded(name: string): string {
-  return name.normalize().toLowerCase();
 }

@@ -1,6 +1,7 @@
 import { cholesky, whitener } from '../algebra/cholesky.ts';
 import { type Matrix, multiply, multiplyTransposed, subtract, zeros } from '../algebra/matrix.ts';
-import { sparseSolver, TriangleBuilder } from '../algebra/sparse.ts';
+import { TriangleBuilder } from '../algebra/sparse-triangle.ts';
+import { sparseSolver } from '../algebra/sparse.ts';
 import { neighbourSearch } from './neighbours.ts';
 import { MOST_NUMBERS, type Solution, type System } from './system.ts';
 

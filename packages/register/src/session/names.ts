@@ -37,7 +37,7 @@ export function chooseNames(frames: readonly SessionInput[], earlier: readonly F
 }
 
 /** The disks of Windows and macOS take these for one name. */
-function folded(name: string): string {
+export function folded(name: string): string {
   return name.normalize().toLowerCase();
 }
 
