@@ -53,14 +53,14 @@ export function chooseWindows(image: Image, sources: readonly Peak[]): number[] 
   });
 }
 
-/** Measures each source at its own level or, if it proves to be a fragment there, at the first that holds all of it. */
+/** Measures each source at its own level or, if it is a fragment or has no centre there, at the first that holds all of it. */
 export function measureWhole(image: Image, sources: readonly Source[], windows: readonly number[]): Star[] {
   const stars: Star[] = [];
   const tried = new Set<Peak>();
   for (const source of sources) {
     let star = measureStar(image, source, windows[source.level]);
     for (const peak of source.coarser) {
-      if (!star?.fragment || tried.has(peak)) break;
+      if ((star && !star.fragment) || tried.has(peak)) break;
       tried.add(peak);
       star = measureStar(image, peak, windows[peak.level]) ?? star;
     }

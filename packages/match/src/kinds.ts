@@ -9,8 +9,6 @@ export const CLEARLY_WIDER = 1.25;
 export const WIDER_KINDS: readonly number[] = [CLEARLY_WIDER, 1.6, 2.1];
 /** In a pair's own variances, the squared drift that noise gives once in a hundred. */
 const SURE_DRIFT = 9;
-/** A variance, in square pixels. A vaguer pair cannot show a drift of under a pixel. */
-const TELLING_VARIANCE = 0.02;
 
 export function typicalBreadth(field: Field, stars: readonly number[]): number {
   return median(stars.map((star) => field.breadth(star)));
@@ -25,18 +23,20 @@ export function hotPixelsAmong(reference: Field, frame: Field, { links, start: {
     reference,
     links.map(([star]) => star),
   );
-  // 1 for a pair that surely drifted, −1 for one that surely did not.
-  const votes = links.map(([star, partner]) => {
-    const [[x, y], [u, v]] = [reference.place(star), frame.place(partner)];
-    const variance = reference.variance(star) + frame.variance(partner);
+  const drifts = links.map((link) => {
+    const [[x, y], [u, v]] = [reference.place(link[0]), frame.place(link[1])];
     const square = (to[0] + turn[0] * x - u) ** 2 + (to[1] + turn[3] * y - v) ** 2;
-    return square > SURE_DRIFT * variance ? 1 : variance < TELLING_VARIANCE ? -1 : 0;
+    const doubt = SURE_DRIFT * (reference.variance(link[0]) + frame.variance(link[1]));
+    return { link, square, doubt, breadth: reference.breadth(link[0]) };
   });
   for (const factor of WIDER_KINDS) {
-    const isWide = ([star]: Link): boolean => reference.breadth(star) > factor * size;
-    let [wide, sharp] = [0, 0];
-    links.forEach((link, i) => (isWide(link) ? (wide += votes[i]) : (sharp += votes[i])));
-    if (wide >= LEAST_STARS && sharp < 0) return links.filter((link) => !isWide(link));
+    const wide = drifts.filter(({ breadth }) => breadth > factor * size);
+    const sharp = drifts.filter(({ breadth }) => breadth <= factor * size);
+    const drift = median(wide.filter(({ square, doubt }) => square > doubt).map(({ square }) => square));
+    // Only pairs that are exact enough to show that drift have a vote on it.
+    const votes = (kind: typeof drifts): number =>
+      kind.reduce((sum, { square, doubt }) => sum + (doubt < drift ? Math.sign(square - drift / 4) : 0), 0);
+    if (votes(wide) >= LEAST_STARS && votes(sharp) <= -LEAST_STARS) return sharp.map(({ link }) => link);
   }
   return [];
 }

@@ -1,8 +1,15 @@
+import { median } from '@rbf/core';
 import type { Field, Link } from './field.ts';
 import type { Start } from './predictor.ts';
 
 /** In pixels. Trees sway and lamps flicker, so what stays still does not do so exactly. */
 const STILL_RADIUS = 1.2;
+/** In pixels. There are three, since the stars may have moved by just one of them. */
+const CONTROL_SHIFTS = [
+  [4, 1],
+  [-3, 3],
+  [-1, -4],
+];
 
 /** Sources that lie on the same part of the sensor in both lists. */
 export interface Still {
@@ -17,7 +24,7 @@ export function findStill(reference: Field, frame: Field): Still | undefined {
     width !== undefined && height !== undefined && width === frame.list.width && height === frame.list.height;
   // A sample of the brightest is enough to tell which way up the sensor is.
   const sample = Math.min(reference.count, 1000);
-  const chance = sample * frame.meanDensity * Math.PI * STILL_RADIUS ** 2;
+  const evenChance = sample * frame.meanDensity * Math.PI * STILL_RADIUS ** 2;
   const ways = sameSize
     ? [
         [1, 1],
@@ -29,11 +36,19 @@ export function findStill(reference: Field, frame: Field): Still | undefined {
   for (const [alongX, alongY] of ways) {
     const to = [alongX < 0 ? reference.bounds.right : 0, alongY < 0 ? reference.bounds.bottom : 0] as const;
     const start: Start = { from: [0, 0], to, turn: [alongX, 0, 0, alongY], doubt: 0.001 };
-    if (linksUnder(start, reference, frame, sample).length >= 3 + 3 * chance + 4 * Math.sqrt(chance)) {
-      return { links: linksUnder(start, reference, frame, reference.count), start };
-    }
+    const hits = linksUnder(start, reference, frame, sample).length;
+    if (!beats(hits, evenChance)) continue;
+    // Two clusters give many more hits by chance, and as many again when one is moved a little.
+    const controls = CONTROL_SHIFTS.map(
+      ([x, y]) => linksUnder({ ...start, to: [to[0] + x, to[1] + y] }, reference, frame, sample).length,
+    );
+    if (beats(hits, median(controls))) return { links: linksUnder(start, reference, frame, reference.count), start };
   }
   return undefined;
+}
+
+function beats(hits: number, chance: number): boolean {
+  return hits >= 3 + 3 * chance + 4 * Math.sqrt(chance);
 }
 
 function linksUnder({ to, turn }: Start, { points }: Field, frame: Field, count: number): Link[] {

@@ -8,6 +8,9 @@ import { landOf } from './territory.ts';
 const LEAST_COVER = 0.6;
 /** Two parts of one sky differ by less than these factors in their sources' spacing, median rank and breadth. */
 const SAME_SKY = { spacing: 1.4, rank: 1.4, breadth: 1.1 };
+/** The median change of the logarithm of brightness, about a third, that neither noise nor flicker gives so many. */
+const FILTER_CHANGE = 0.28;
+const LEAST_TO_COMPARE = 30;
 /** Where two kinds are mixed, one lies about a spacing from the nearest of the other, and not this many. */
 const MINGLED = 1.6;
 /** Fixed tripods are commoner than trackers, so still sources pass for the sky only with this many times the area. */
@@ -20,6 +23,7 @@ const LEAST_EVENNESS = 0.33;
  * list has a second population that the other lacks: a sky above the lamps, or stars among the hot pixels.
  */
 export function areUnmovedStars(reference: Field, frame: Field, links: readonly Link[]): boolean {
+  if (changedBrightness(reference, frame, links)) return true;
   return [reference, frame].every((field, side) => {
     const stillStars = links.map((link) => link[side]).sort((a, b) => a - b);
     const still = new Set(stillStars);
@@ -41,6 +45,17 @@ export function areUnmovedStars(reference: Field, frame: Field, links: readonly 
       stars.filter((star) => !still.has(star)).length > Math.max(2, stars.length / 2);
     return !isLost(starlike) && !wider.some(isLost);
   });
+}
+
+/** Another filter brightens some stars and dims others. Hot pixels and lamps all keep in step. */
+function changedBrightness(reference: Field, frame: Field, links: readonly Link[]): boolean {
+  const [ours, theirs] = [reference.list.fluxes, frame.list.fluxes];
+  if (!ours || !theirs || links.length < LEAST_TO_COMPARE) return false;
+  // The fainter half changes by its noise alone.
+  const bright = links.toSorted((a, b) => Math.max(...a) - Math.max(...b)).slice(0, links.length >> 1);
+  const changes = bright.map(([star, partner]) => Math.log(theirs[frame.ids[partner]] / ours[reference.ids[star]]));
+  const typical = median(changes);
+  return median(changes.map((change) => Math.abs(change - typical))) > FILTER_CHANGE;
 }
 
 function areOneSky(field: Field, first: readonly number[], second: readonly number[]): boolean {

@@ -76,6 +76,22 @@ describe('what stays still', () => {
     expect(quality.support).toBeGreaterThan(0.97);
   });
 
+  test.each([
+    ['a narrow filter shows other stars, and nebulae', { filterScatter: 1, transparency: 0.3, nebula: 800 }],
+    [
+      'only the saturated stars are exact enough to show a tiny drift',
+      { transparency: 0.1, fwhm: 4.5, pan: [3e-4, 0] },
+    ],
+  ])('a session that hardly moved keeps its stars when %s', (_, second) => {
+    expect(expectRegistered({ stars: 1200, shots: [{}, second] }, 0.04).pairs).toBeGreaterThan(100);
+  });
+
+  test('sources that did not move at all bring a warning, since they may all be hot pixels', () => {
+    const scene = simulateScene({ common: { transparency: 0, hotPixels: 400, hotPixelBlur: 1.8 }, shots: [{}, {}] });
+    expect(findRegistration(scene.expose(1), scene.expose(0)).warnings.join()).toMatch(/did not move/);
+    expect(expectRegistered({ shots: [{}, { pan: [3e-4, 0] }] }, 0.02).warnings).toEqual([]);
+  });
+
   test('a session that did not move gives the identity with half of its sky in cloud', () => {
     expectRegistered({ shots: [{}, { cloud: 0.5 }] }, 0.05);
   });

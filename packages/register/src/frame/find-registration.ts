@@ -50,7 +50,7 @@ export function findRegistration(
       inliers,
       heldOut,
       pairs: inliers.reduce((count, used) => count + used, 0),
-      warnings: warningsFor(fit, assessment.quality, options),
+      warnings: warningsFor(fit, match, assessment.quality, options),
     };
   } catch (error) {
     if (error instanceof MatchError) throw explainMismatch(error, frameStars, referenceStars);

@@ -1,6 +1,7 @@
 import type { FitWarpOptions } from '@rbf/core';
-import type { MatchError, MatchFailure, StarList } from '@rbf/match';
+import type { Match, MatchError, MatchFailure, StarList } from '@rbf/match';
 import type { Quality, SoundFit } from '@rbf/quality';
+import { pickPoints, spreadSubset } from '@rbf/spatial';
 
 export type RefusalCode = MatchFailure | 'poor-fit';
 
@@ -23,6 +24,9 @@ const USELESS_ERROR = 3;
 const NOTABLE_ERROR = 0.3;
 const LEAST_SUPPORT = 0.8;
 const FEW_PAIRS = 12;
+/** In pixels. No mount guides this well. */
+const NO_MOTION = 0.02;
+const MOTION_PROBES = 24;
 
 export function explainMismatch(error: MatchError, frame: StarList, reference: StarList): Refusal {
   const [found, wanted] = [frame, reference].map(countOf);
@@ -56,7 +60,12 @@ export function refuseIfUnfit({ repair }: SoundFit, { supportedError }: Quality,
   );
 }
 
-export function warningsFor({ repair, inliers }: SoundFit, quality: Quality, options: FitWarpOptions): string[] {
+export function warningsFor(
+  { warp, repair, inliers }: SoundFit,
+  match: Match,
+  quality: Quality,
+  options: FitWarpOptions,
+): string[] {
   const { support, supportedError, expectedError } = quality;
   const pairs = inliers.reduce((count, used) => count + used, 0);
   const warnings: string[] = [];
@@ -71,6 +80,12 @@ export function warningsFor({ repair, inliers }: SoundFit, quality: Quality, opt
     warnings.push(`The warp is unsure by ${pixels(supportedError)}: ${cause}.`);
   }
   if (pairs < FEW_PAIRS) warnings.push(`Only ${stars(pairs)} matched, too few to measure lens distortion.`);
+  const places = pickPoints(match.source, spreadSubset(match.source, MOTION_PROBES));
+  if (warp.map(places).every((value, i) => Math.abs(value - places[i]) < NO_MOTION)) {
+    warnings.push(
+      'The frame did not move at all. Unless it was registered before, hot pixels may be all that matched.',
+    );
+  }
   if (repair === 'smoothed') warnings.push('The closest warp folded, so a smoother one was used.');
   if (repair === 'linear') warnings.push('Every bent warp folded, so only a linear model was used.');
   return warnings;
