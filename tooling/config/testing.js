@@ -9,10 +9,10 @@ export const MAIN = join(import.meta.dirname, '..', '..', 'apps', 'cli', 'dist',
 
 /** Runs `rbf` to its end. `words` is a list, or a line that is split at its spaces. */
 export function runRbf(words, cwd) {
-  return spawnSync(process.execPath, [MAIN, ...(Array.isArray(words) ? words : words.split(' '))], {
-    cwd,
-    encoding: 'utf8',
-  });
+  const list = Array.isArray(words) ? words : words.split(' ');
+  const run = spawnSync(process.execPath, [MAIN, ...list], { cwd, encoding: 'utf8' });
+  if (run.status === null) throw new Error(`rbf ${list.join(' ')} died of ${run.error ?? run.signal}:\n${run.stderr}`);
+  return run;
 }
 
 /** A folder that goes when the running test ends. */

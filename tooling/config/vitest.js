@@ -25,5 +25,7 @@ export default {
     hookTimeout: 180_000,
     // The tests keep no global state, and sharing modules saves loading and warming them for every file.
     isolate: false,
+    // The default leaves a core free, which on two cores runs one file at a time.
+    maxWorkers: '100%',
   },
 };
