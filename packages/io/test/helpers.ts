@@ -1,5 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
 import { PYTHON } from '../../../tooling/config/needs.js';
 
 export { sharedScratch } from '../../../tooling/config/testing.js';
