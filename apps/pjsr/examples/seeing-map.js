@@ -6,6 +6,7 @@
 #define BRIGHTEST 300
 #define SMOOTHING 1
 #define CELLS 3
+#define WIDEST 1.5
 
 var windows = jsArguments.length == 1 ? ImageWindow.open(jsArguments[0]) : [];
 if (windows.length == 0)
@@ -16,6 +17,10 @@ var image = windows[0].mainView.image;
 var detector = new StarDetector;
 detector.upperLimit = 0.8;
 var stars = detector.stars(image).slice(0, BRIGHTEST);
+
+// So do close pairs, and one of those would bend the whole map.
+var sorted = stars.map(function (star) { return star.fwhm; }).sort(function (a, b) { return a - b; });
+stars = stars.filter(function (star) { return star.fwhm < WIDEST * sorted[sorted.length >> 1]; });
 
 var widths = new SurfaceSpline;
 widths.smoothing = SMOOTHING;
