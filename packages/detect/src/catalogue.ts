@@ -12,6 +12,8 @@ const CHANGING_SHARE_OF_PULL = 0.3;
 /** Sizes, relative to the frame's typical source, that make one sharp or extended. */
 const SHARP = 0.6;
 const EXTENDED = 2;
+/** The size and roundness, relative to the typical ones, that make a source a close pair. */
+const MERGED = { size: 1.25, roundness: 0.7 };
 /** An extended source has no one centre: in another frame it may seem this share of its FWHM away. */
 const VAGUENESS = 0.03;
 
@@ -31,7 +33,9 @@ export function catalogue(measured: readonly Star[], size: Size): Columns {
     return isNew;
   });
   const clear = stars.filter((star) => star.significance > 10 && !star.saturated);
-  const typical = median((clear.length > 0 ? clear : stars).map((star) => star.fwhm));
+  const models = clear.length > 0 ? clear : stars;
+  const typical = median(models.map((star) => star.fwhm));
+  const usualRoundness = median(models.map((star) => star.roundness));
 
   const flags = new Uint8Array(stars.length);
   const variances = new Float64Array(stars.length);
@@ -44,10 +48,13 @@ export function catalogue(measured: readonly Star[], size: Size): Columns {
       pull += (stars[j].flux / star.flux) * distance * Math.exp(-((distance / (2 * star.window)) ** 2));
     }
     const blending = (CHANGING_SHARE_OF_PULL * Math.min(pull, star.window)) ** 2;
+    // Two stars too close to be told apart are one long source, which other seeing would split.
+    const merged =
+      !star.saturated && star.fwhm > MERGED.size * typical && star.roundness < MERGED.roundness * usualRoundness;
     const extended = !star.saturated && star.fwhm > EXTENDED * typical;
-    variances[i] = star.variance + blending + (extended ? (VAGUENESS * star.fwhm) ** 2 : 0);
+    variances[i] = star.variance + blending + (extended || merged ? (VAGUENESS * star.fwhm) ** 2 : 0);
     if (star.saturated) flags[i] |= STAR_FLAGS.saturated;
-    if (blending > star.variance) flags[i] |= STAR_FLAGS.blended;
+    if (merged || blending > star.variance) flags[i] |= STAR_FLAGS.blended;
     if (star.fwhm < SHARP * typical) flags[i] |= STAR_FLAGS.sharp;
     if (extended) flags[i] |= STAR_FLAGS.extended;
   });

@@ -68,6 +68,22 @@ test('saturated stars are flagged and still centred', () => {
   expect(median(saturated.map(({ miss }) => miss))).toBeLessThan(0.05);
 });
 
+test('two stars too close to be told apart are flagged as a blend', () => {
+  const {
+    channels: [alone],
+    ...size
+  } = simulateScene({ stars: 200, faintest: 5000, shots: [{}] }).expose(0);
+  // In the first 200 columns, every star gets a twin 4 pixels away.
+  const doubled = Float32Array.from(alone, (value, i) => value + (i % 1200 < 200 ? alone[i + 4] : 990));
+  const stars = detectStars({ ...size, channels: [doubled] });
+  const share = (isIn) => {
+    const among = [...stars.flags.keys()].filter((i) => isIn(stars.points[2 * i]));
+    return among.filter((i) => stars.flags[i] & STAR_FLAGS.blended).length / among.length;
+  };
+  expect(share((x) => x < 190)).toBeGreaterThan(0.7);
+  expect(share((x) => x > 210)).toBeLessThan(0.15);
+});
+
 test('a mask of any size hides its black part', () => {
   const { found } = survey({}, { mask: { width: 2, height: 1, channels: [Uint8Array.of(0, 255)] } });
   expect(found.length).toBeGreaterThan(100);

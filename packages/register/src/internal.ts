@@ -4,5 +4,5 @@ export { reportEntry } from './records/report.ts';
 export { digest, exposureTime } from './registrar/frame.ts';
 export { checkTarget, type TargetRules } from './registrar/guard.ts';
 export { checkOptions } from './registrar/options.ts';
-export { LEAST_STARS } from './registrar/registrar.ts';
+export { LEAST_STARS } from './frame/verdicts.ts';
 export { chooseNames, folded } from './session/names.ts';

@@ -11,4 +11,8 @@ async function answer({ task, inputs }: Request): Promise<Reply> {
   }
 }
 
-parentPort?.on('message', (request: Request) => void answer(request).then((reply) => parentPort?.postMessage(reply)));
+parentPort?.on('message', (request: Request | null) => {
+  // On a worker thread this ends only the thread.
+  if (!request) process.exit();
+  void answer(request).then((reply) => parentPort?.postMessage(reply));
+});

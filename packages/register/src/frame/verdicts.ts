@@ -16,7 +16,8 @@ export class Refusal extends Error {
   }
 }
 
-const LEAST_STARS = 4;
+/** Three stars make a triangle, and the fourth proves it. */
+export const LEAST_STARS = 4;
 /** A frame with under this share of the reference's stars has lost its sky, more likely than changed it. */
 const STARVED = 0.1;
 /** In pixels. A warp that is unsure by more than a star's width even among its stars would smear a stack. */

@@ -57,7 +57,13 @@ export class Pool {
   async close(): Promise<void> {
     this.#closed = true;
     this.#dispatch();
-    await Promise.all([...this.#idle, ...this.#working.keys()].map((worker) => worker.terminate()));
+    // Idle threads end by themselves, since one may still be loading, where Node does not always survive a termination.
+    const ended = this.#idle.splice(0).map((worker) => {
+      worker.ref();
+      worker.postMessage(null);
+      return new Promise((resolve) => worker.once('exit', resolve));
+    });
+    await Promise.all([...ended, ...Array.from(this.#working.keys(), (worker) => worker.terminate())]);
   }
 
   #dispatch(): void {

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { FileError } from '@rbf/io';
+import { LEAST_STARS } from '../frame/verdicts.ts';
 import { memoryBudget, THREAD_BYTES } from '../pool/lanes.ts';
 import type { Model } from '../records/model.ts';
 import type { FrameAddress } from '../records/record.ts';
@@ -9,9 +10,6 @@ import { inspectFrame, type MeasuredFrame, resolveAddress } from './frame.ts';
 import { checkOptions, type FrameOptions, type StarOptions } from './options.ts';
 import { formatFor } from './outputs.ts';
 import { type FrameResult, registerFrame } from './register-frame.ts';
-
-/** Three stars make a triangle, and the fourth is the proof. */
-export const LEAST_STARS = 4;
 
 export interface RegistrarOptions {
   /** Default: one for each core, as far as memory allows. */

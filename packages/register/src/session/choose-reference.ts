@@ -3,7 +3,8 @@ import { FileError } from '@rbf/io';
 import { allEnded } from '../pool/pool.ts';
 import { identityOf, type MeasuredFrame } from '../registrar/frame.ts';
 import type { StarOptions } from '../registrar/options.ts';
-import { LEAST_STARS, type Registrar } from '../registrar/registrar.ts';
+import { LEAST_STARS } from '../frame/verdicts.ts';
+import type { Registrar } from '../registrar/registrar.ts';
 import type { Listed } from './inputs.ts';
 
 /** Frames are measured this many at a time, spread over the night. Their stars are kept, so little work is lost. */
