@@ -3,8 +3,16 @@ export const CHUNK_BYTES: i32 = 256 * 1024;
 /** The address of the only buffer. */
 export const CHUNK: usize = memory.data(CHUNK_BYTES, 16);
 
-/** Toggles `bits` in every 32-bit word of the chunk's first `length` bytes, rounded up to a whole vector. */
-export function toggleBits(length: i32, bits: i32): void {
+/**
+ * Reverses the bytes of each sample in the chunk's first `length` bytes, rounded up to a whole vector, and then toggles
+ * `bits` in every 32-bit word.
+ */
+export function swapAndToggle(length: i32, sampleBytes: i32, bits: i32): void {
   const mask = i32x4.splat(bits);
-  for (let at = CHUNK; at < CHUNK + length; at += 16) v128.store(at, v128.xor(v128.load(at), mask));
+  const order = v128.xor(
+    i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15),
+    i8x16.splat(<i8>(sampleBytes - 1)),
+  );
+  for (let at = CHUNK; at < CHUNK + length; at += 16)
+    v128.store(at, v128.xor(i8x16.swizzle(v128.load(at), order), mask));
 }

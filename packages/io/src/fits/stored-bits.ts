@@ -1,13 +1,13 @@
 import type { Samples } from '@rbf/core';
 import instantiate from '../../assembly/index.ts?wasm';
-import { bytesOf, swapBytes } from '../samples.ts';
+import { bytesOf } from '../samples.ts';
 
 /** The exports of assembly/index.ts. */
 interface Engine {
   readonly memory: { readonly buffer: ArrayBuffer };
   readonly CHUNK: { readonly value: number };
   readonly CHUNK_BYTES: { readonly value: number };
-  toggleBits(length: number, bits: number): void;
+  swapAndToggle(length: number, sampleBytes: number, bits: number): void;
 }
 
 let instance: Engine | undefined;
@@ -21,17 +21,16 @@ export function chunkLength(sampleBytes: number): number {
 /** The samples as FITS stores them. The result is overwritten by the next call in this file. */
 export function toStoredBits(samples: Samples): Buffer {
   const chunk = copyToChunk(samples);
-  engine().toggleBits(chunk.length, signBits(samples));
-  swapBytes(chunk, samples.BYTES_PER_ELEMENT);
+  // Once swapped, a sample's top bit is in its first byte.
+  const bits = signBits(samples) >>> (8 * (samples.BYTES_PER_ELEMENT - 1));
+  engine().swapAndToggle(chunk.length, samples.BYTES_PER_ELEMENT, bits);
   return chunk;
 }
 
 /** Turns the bytes of a FITS file into samples, in place. */
 export function fromStoredBits(samples: Samples): void {
-  swapBytes(bytesOf(samples), samples.BYTES_PER_ELEMENT);
-  if (signBits(samples) === 0) return;
   const chunk = copyToChunk(samples);
-  engine().toggleBits(chunk.length, signBits(samples));
+  engine().swapAndToggle(chunk.length, samples.BYTES_PER_ELEMENT, signBits(samples));
   bytesOf(samples).set(chunk);
 }
 
