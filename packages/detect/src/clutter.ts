@@ -17,11 +17,12 @@ const VOTERS = 7;
  */
 export function withoutClutter(stars: readonly Star[], skyLevel: number): readonly Star[] {
   const quiet = Float64Array.from(stars.map((star) => star.noise)).sort()[Math.floor(QUIET_SHARE * stars.length)];
-  const cluttered = stars.map(({ hollows, height, sky }) => {
+  const onRoughGround = stars.map(({ hollows, sky }) => {
     // A bright nebula has more shot noise than the open sky.
     const noise = quiet * Math.sqrt(Math.max(1, sky / Math.max(skyLevel, 10 * quiet)));
-    return hollows > DEEP_HOLLOW * noise && hollows > HARMLESS_HOLLOW * height;
+    return hollows > DEEP_HOLLOW * noise;
   });
+  const cluttered = stars.map(({ hollows, height }, i) => onRoughGround[i] && hollows > HARMLESS_HOLLOW * height);
   if (cluttered.filter(Boolean).length < VOTERS) return stars;
 
   const index = new PointIndex(positionsOf(stars));
@@ -29,5 +30,6 @@ export function withoutClutter(stars: readonly Star[], skyLevel: number): readon
   stars.forEach(({ x, y }, i) => {
     if (cluttered[i]) for (const other of index.nearest(x, y, VOTERS)) accusations[other]++;
   });
-  return stars.filter((_, i) => accusations[i] < (cluttered[i] ? 2 : 3));
+  // A cluttered source accuses itself too. A lamp among leaves is too bright for them to matter, but one witness will do.
+  return stars.filter((_, i) => accusations[i] < (cluttered[i] ? 2 : onRoughGround[i] ? 1 : 3));
 }

@@ -4,11 +4,16 @@ import { growLinks, linkAll } from './grow.ts';
 import { testGuess } from './guess.ts';
 import { CLEARLY_WIDER } from './kinds.ts';
 import type { Linker } from './linker.ts';
+import { Predictor, type Prior } from './predictor.ts';
 import { searchForMatch } from './search.ts';
 import { landOf } from './territory.ts';
 
 /** A part of a list that is tried on its own has few stars, so a deep search would only slow down a refusal. */
 const DEPTH_IN_PARTS = 270;
+/** It follows an ordinary lens, but not a step between two motions. */
+const STIFF: Prior = { distortion: 0.1, degree: 3, slack: 0 };
+const ROUGHNESS_SAMPLE = 300;
+const SUSPECT_ROUGHNESS = 0.1;
 
 /** Sources that moved together. */
 export interface Motion {
@@ -49,6 +54,7 @@ function wideSources(field: Field): Field {
 /**
  * On a tracking mount, or after a bump to the tripod, lamps move too, and they are the first to be tried because they
  * are bright. So a motion that leaves more of the overlap unexplained than it explains must face a rival from there.
+ * So must a rough one that leaves any part unexplained: it may have grown from the lamps into the sky, across a gap.
  */
 function widerRival({ linker, links }: Motion): Motion | undefined {
   const { reference, frame, predictor } = linker;
@@ -67,13 +73,35 @@ function widerRival({ linker, links }: Motion): Motion | undefined {
     if (linker.isOnFrame()) open.add(land.cellOf(x, y));
     return true;
   });
-  if (open.size <= held.size) return undefined;
+  const roughness = open.size > 0 ? roughnessOf({ linker, links }) : 0;
+  if (open.size <= held.size && roughness < SUSPECT_ROUGHNESS) return undefined;
 
   const parts = { reference: unexplained, frame: frame.without(links.map(([, partner]) => partner)) };
   const proof = searchForMatch(parts.reference, parts.frame, DEPTH_IN_PARTS);
   if (!proof) return undefined;
   const grown = growLinks(parts.reference, parts.frame, proof.start, proof.links);
-  const rival = growLinks(reference, frame, proof.start, relink(grown.links, parts, { reference, frame }));
-  const rivalLinks = linkAll(rival);
-  return heldBy(rivalLinks).size > held.size ? { linker: rival, links: rivalLinks } : undefined;
+  const whole = growLinks(reference, frame, proof.start, relink(grown.links, parts, { reference, frame }));
+  const rival = { linker: whole, links: linkAll(whole) };
+  const partners = new Map(links);
+  const shared = rival.links.filter(([star, partner]) => partners.get(star) === partner).length;
+  // Two motions with many pairs in common are both the sky's, and the rougher one has bent over to the ground as well.
+  const wins = shared > links.length / 4 ? roughnessOf(rival) < roughness : heldBy(rival.links).size > held.size;
+  return wins ? rival : undefined;
+}
+
+/** The median squared distance, in pixels, of a motion's brightest pairs from the stiff polynomial that fits them best. */
+function roughnessOf({ linker: { reference, frame, predictor }, links }: Motion): number {
+  const stiff = new Predictor(reference.bounds, predictor.start, STIFF);
+  const sample = links.slice(0, ROUGHNESS_SAMPLE);
+  for (const [star, partner] of sample) {
+    stiff.predict(...reference.place(star));
+    stiff.learn(...frame.place(partner), 1);
+  }
+  return median(
+    sample.map(([star, partner]) => {
+      const [x, y] = frame.place(partner);
+      stiff.locate(...reference.place(star));
+      return (x - stiff.x) ** 2 + (y - stiff.y) ** 2;
+    }),
+  );
 }

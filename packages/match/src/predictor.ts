@@ -31,8 +31,8 @@ export class Predictor {
   y = 0;
   variance = 0;
   readonly scale: number;
+  readonly start: Start;
 
-  readonly #start: Start;
   readonly #degree: number;
   readonly #centre: readonly [number, number];
   readonly #radius: number;
@@ -44,7 +44,7 @@ export class Predictor {
   readonly #gain: Float64Array;
 
   constructor({ left, top, right, bottom }: Bounds, start: Start, { distortion, degree }: Prior) {
-    const { from, to, turn, doubt } = (this.#start = start);
+    const { from, to, turn, doubt } = (this.start = start);
     const size = ((degree + 1) * (degree + 2)) / 2;
     const radius = Math.hypot(right - left, bottom - top) / 2;
     const [dx, dy] = [(left + right) / 2 - from[0], (top + bottom) / 2 - from[1]];
@@ -72,7 +72,7 @@ export class Predictor {
 
   /** Sets `x` and `y` by the starting similarity, which unlike the polynomial stays sane far from the pairs. */
   locateRoughly(x: number, y: number): void {
-    const { from, to, turn } = this.#start;
+    const { from, to, turn } = this.start;
     this.x = to[0] + turn[0] * (x - from[0]) + turn[1] * (y - from[1]);
     this.y = to[1] + turn[2] * (x - from[0]) + turn[3] * (y - from[1]);
   }

@@ -58,7 +58,8 @@ describe('what stays still', () => {
     ['leaves, after a bump to the tripod', { leaves: 30000, ground: 0.55 }, { pan: [0.5, 0.2], roll: 0.3 }],
   ])('the sky is followed and not the %s', (_, ground, sky) => {
     const common = { fieldOfView: 60, ground: 0.25, ...ground };
-    expectRegistered({ stars: 400, faintest: 2000, common, shots: [{}, { ...sky, groundShift: 7 }] }, 0.05);
+    for (const seed of [1, 3, 5])
+      expectRegistered({ seed, stars: 400, faintest: 2000, common, shots: [{}, { ...sky, groundShift: 7 }] }, 0.05);
   });
 
   test.each([
