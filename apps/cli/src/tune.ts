@@ -10,6 +10,8 @@ export function tuneCompiler(): void {
   if (!process.versions.v8.startsWith('11.3.')) return;
   setFlagsFromString('--interrupt-budget=600000');
   setFlagsFromString('--no-turbo-loop-peeling');
+  // Or most functions are compiled twice: once from inside a running loop, and once whole.
+  setFlagsFromString('--no-use-osr');
 }
 
 /**

@@ -1,5 +1,5 @@
 import { RING } from './filter';
-import { RESPONSE, SMOOTH, STRIDE, sumOfLanes } from './planes';
+import { PIXELS, RESPONSE, SMOOTH, STRIDE, sumOfLanes } from './planes';
 
 /** Noise is measured in square cells of this side: enough samples for 5%, yet local enough to follow a nebula. */
 export const CELL = 64;
@@ -66,9 +66,16 @@ function leastFall(at: usize): f32 {
   return load<f32>(at) - max(max(straight, diagonal), max(shallow, steep));
 }
 
+/** How far the brightest pixel at or beside a summit stands above the summit's ring. */
+function heightOf(offset: usize, response: f32): f32 {
+  const at = PIXELS + offset;
+  const beside = max(max(load<f32>(at - 4), load<f32>(at + 4)), max(load<f32>(at - STRIDE), load<f32>(at + STRIDE)));
+  return max(load<f32>(at), beside) - load<f32>(SMOOTH + offset) + response;
+}
+
 /**
- * Appends the peaks of the cell at `offset` in the planes to `output` as x, y, level, response, noise, and returns
- * the new end. The cell's first pixel is (`left`, `top`) of its level.
+ * Appends the peaks of the cell at `offset` in the planes to `output` as x, y, level, response, noise, height, and
+ * returns the new end. The cell's first pixel is (`left`, `top`) of its level.
  */
 export function findPeaks(offset: usize, left: i32, top: i32, level: i32, output: usize): usize {
   const noise = noiseOf(RESPONSE + offset);
@@ -89,7 +96,8 @@ export function findPeaks(offset: usize, left: i32, top: i32, level: i32, output
         store<f32>(output, f32(level), 8);
         store<f32>(output, response, 12);
         store<f32>(output, noise, 16);
-        output += 20;
+        store<f32>(output, level === 0 ? heightOf(row + x * 4, response) : 0, 20);
+        output += 24;
       }
     }
   }

@@ -18,9 +18,14 @@ export interface DetectOptions {
   readonly mask?: Image;
 }
 
+/** Fresh pages cost a tenth of the time of a scan. */
+let spare: WeakRef<Float32Array> | undefined;
+
 /** Finds the stars of an image, of any size from undersampled to defocused, and leaves out hot pixels and edges. */
 export function detectStars(image: Image, options: DetectOptions = {}): Stars {
-  return measureStars(image, [scanRows(image)], options);
+  const scan = scanRows(image, undefined, spare?.deref());
+  spare = new WeakRef(scan.reduced);
+  return measureStars(image, [scan], options);
 }
 
 /** The second stage of `detectStars`, given scans that together cover every row. */

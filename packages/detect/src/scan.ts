@@ -7,7 +7,9 @@ export const SCAN_ALIGNMENT = 128;
 // These repeat assembly/planes.ts.
 const TILE_WIDTH = 256;
 const MARGIN = 16;
-const PEAK_FIELDS = 5;
+const PEAK_FIELDS = 6;
+/** Height over response. It is 7 for a hot pixel, 3.5 for a thin track, and under 2 for a star of FWHM 3. */
+const SOFT = 2.7;
 /** No two peaks touch, so a tile at full and half size cannot hold more. */
 const MOST_PEAKS_IN_TILE = (1.25 * TILE_WIDTH * SCAN_ALIGNMENT) / 4;
 
@@ -28,6 +30,8 @@ export interface Peak {
   readonly response: number;
   /** The deviation of the response nearby, where there is no star. */
   readonly noise: number;
+  /** At level 0: too soft to be a hot pixel or a cosmic ray, so there is no need to look at its pixels again. */
+  readonly isSoft: boolean;
 }
 
 interface Engine {
@@ -48,8 +52,15 @@ interface Engine {
 
 let shared: Engine | undefined;
 
-/** The first stage of `detectStars`, for the rows from `from` up to `to`. `measureStars` takes the results. */
-export function scanRows(image: Image, [from, to]: readonly [number, number] = [0, image.height]): Scan {
+/**
+ * The first stage of `detectStars`, for the rows from `from` up to `to`. `measureStars` takes the results.
+ * `spare` is the `reduced` of a scan that is no longer needed.
+ */
+export function scanRows(
+  image: Image,
+  [from, to]: readonly [number, number] = [0, image.height],
+  spare?: Float32Array,
+): Scan {
   const { width, height, channels } = image;
   if (from % SCAN_ALIGNMENT !== 0 || (to % SCAN_ALIGNMENT !== 0 && to < height)) {
     throw new RangeError(`Bands must start and end at multiples of ${SCAN_ALIGNMENT} rows, not ${from} and ${to}.`);
@@ -68,7 +79,8 @@ export function scanRows(image: Image, [from, to]: readonly [number, number] = [
 
   const end = Math.min(to, height);
   const reducedWidth = width >> 2;
-  const reduced = new Float32Array(reducedWidth * ((end - from) >> 2));
+  const reducedLength = reducedWidth * ((end - from) >> 2);
+  const reduced = spare?.length === reducedLength ? spare : new Float32Array(reducedLength);
   const peaks: number[] = [];
   for (let top = from; top < end; top += SCAN_ALIGNMENT) {
     const first = Math.max(0, top - MARGIN);
@@ -119,7 +131,14 @@ function unpack(packed: Float32Array, firstLevel: number, peaks: Peak[]): void {
     const size = 1 << level;
     const x = (packed[i] + 0.5) * size - 0.5;
     const y = (packed[i + 1] + 0.5) * size - 0.5;
-    peaks.push({ x, y, level, response: packed[i + 3], noise: packed[i + 4] });
+    peaks.push({
+      x,
+      y,
+      level,
+      response: packed[i + 3],
+      noise: packed[i + 4],
+      isSoft: packed[i + 5] < SOFT * packed[i + 3],
+    });
   }
 }
 

@@ -29,7 +29,7 @@ export function distinctSources(peaks: readonly Peak[], size: Size, isFalse: (pe
   for (let level = 0; level < HANDICAPS.length; level++) {
     for (const peak of peaks) {
       if (peak.level !== level) continue;
-      const { x, y, response, noise } = peak;
+      const { x, y, response, noise, isSoft } = peak;
       const near = level > 0 ? taken.seek(x, y, SAME_SOURCE << level) : 0;
       let wins = true;
       for (let i = 0; i < near; i++) {
@@ -42,7 +42,7 @@ export function distinctSources(peaks: readonly Peak[], size: Size, isFalse: (pe
       if (!wins || isFalse(peak)) continue;
       for (let i = 0; i < near; i++) if (sources[taken.found[i]].level < level) beaten[taken.found[i]] = 1;
       taken.add(x, y);
-      sources.push({ x, y, level, response, noise, coarser: [] });
+      sources.push({ x, y, level, response, noise, isSoft, coarser: [] });
     }
   }
   return sources.filter((_, i) => !beaten[i]);

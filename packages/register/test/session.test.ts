@@ -90,6 +90,16 @@ test('a mask keeps stars out of the fit', async () => {
   expect(skipped).toMatchObject([{ file: mask, kind: 'mask' }]);
 });
 
+test('the faint stars of a rich field are measured only where the overlap is small', async () => {
+  const common = { width: 1500, height: 1000, fwhm: 2.2 };
+  const scene = smallScene([{}, { pan: [0.02, 0.01] }, { pan: [1.6, 0] }], { stars: 4500, faintest: 2500, common });
+  const { files, output } = await night(scene);
+  const { records } = await run(files, { output, reference: files[0], images: false });
+  const [, whole, panel] = records.map(({ pairs, overlap }) => pairs / overlap);
+  expect(whole).toBeLessThan(1600);
+  expect(panel).toBeGreaterThan(2500);
+});
+
 test('each frame of a SER video is registered under its own number', async () => {
   const [root, scene] = [scratch(), smallScene()];
   const header = Buffer.alloc(178);

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import type { SequenceResult } from '@rbf/bridge';
-import { registerSession, type SessionOptions, type SessionResult } from '@rbf/register';
+import { registerSession, Registrar, type SessionOptions, type SessionResult } from '@rbf/register';
 import { startReport } from '@rbf/report';
 import { FRAMINGS } from '@rbf/resample';
 import { type Command, InvalidArgumentError } from 'commander';
@@ -62,14 +62,19 @@ async function run(inputs: string[], given: Partial<Flags>): Promise<void> {
   if (output === undefined) throw new Error("required option '-o, --output <folder>' not specified");
   const flags = { ...given, output };
   tuneCompiler();
+  // Made here, so that its threads load while the folder is read, and end while the report is drawn.
+  const registrar = new Registrar(flags);
   const report = flags.shard ? undefined : await startReport(flags.output, flags);
   const progress = new Progress();
   const onEvent = narrate(progress, (flags.framing ?? 'reference') !== 'reference');
-  const options = { ...withPixelOptions(flags), signal: interruption(), onEvent, onFrame: report?.onFrame };
+  const options = { ...withPixelOptions(flags), registrar, signal: interruption(), onEvent, onFrame: report?.onFrame };
   const session: Promise<SequenceResult> = sequence
     ? (await import('@rbf/bridge')).registerSequence(sequence, options)
     : registerSession(inputs, options);
-  const result = await session.finally(() => progress.end());
+  const result = await session.finally(() => {
+    progress.end();
+    void registrar.close();
+  });
   const page = await report?.write(result.records);
   for (const warning of page?.warnings ?? []) say(warning);
   summarise(result, flags);

@@ -2,7 +2,7 @@ import { formatCsv } from '@rbf/io';
 import { Registrar, type StarOptions } from '@rbf/register';
 import type { Command } from 'commander';
 import { addStarFlags } from '../flags.ts';
-import { measureColumn, pointColumns } from '../table.ts';
+import { measureColumn, MOST_STARS_LISTED, pointColumns } from '../table.ts';
 import { counted, say } from '../terminal.ts';
 
 const EXAMPLES = `
@@ -22,7 +22,9 @@ export function define(command: Command): void {
 
 async function run(path: string, flags: StarOptions): Promise<void> {
   const registrar = new Registrar();
-  const { stars } = await registrar.measure(path, flags).finally(() => registrar.close());
+  const { stars } = await registrar
+    .measure(path, { ...flags, maxStars: MOST_STARS_LISTED })
+    .finally(() => registrar.close());
   const { points, fluxes, variances, fwhms, roundnesses, count } = stars;
   const measures = { flux: fluxes, variance: variances, fwhm: fwhms, roundness: roundnesses, flags: stars.flags };
   const columns = Object.entries(measures).map(([name, values]) => measureColumn(name, values));

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { type PackedError, unpackError } from './errors.ts';
+import { Specialists } from './specialists.ts';
 import type * as tasks from './tasks.ts';
 
 type Tasks = typeof tasks;
@@ -25,12 +26,16 @@ interface Job extends Request {
   reject(error: unknown): void;
 }
 
+/** Beyond the number of any runner. */
+const LAST = 2 ** 40;
+
 /** Worker threads that take one task at a time. Idle ones do not keep the process alive. */
 export class Pool {
   readonly threads: number;
   readonly #working = new Map<Worker, Job>();
   readonly #idle: Worker[] = [];
   readonly #queue: Job[] = [];
+  readonly #specialists = new Specialists<Worker>();
   #runners = 0;
   #closed = false;
 
@@ -43,11 +48,15 @@ export class Pool {
     while (this.#idle.length + this.#working.size < Math.min(count, this.threads)) this.#idle.push(this.#start());
   }
 
-  /** The tasks of an earlier runner go first, so that a frame which has begun is finished soon. */
+  /**
+   * The tasks of an earlier runner go first, so that a frame which has begun is finished soon. But bands go last of all:
+   * any thread can do one, so they fill the gaps between the tasks that must follow each other.
+   */
   runner(signal?: AbortSignal): Run {
-    const rank = this.#runners++;
+    const turn = this.#runners++;
     return (task, ...inputs) =>
       new Promise<never>((resolve, reject) => {
+        const rank = task === 'resampleBand' ? turn + LAST : turn;
         const place = this.#queue.findLastIndex((job) => job.rank <= rank) + 1;
         this.#queue.splice(place, 0, { task, inputs, rank, signal, resolve, reject });
         this.#dispatch();
@@ -68,15 +77,22 @@ export class Pool {
 
   #dispatch(): void {
     while (this.#closed || this.#working.size < this.threads) {
-      const job = this.#queue.shift();
-      if (!job) return;
+      const next = this.#queue.findIndex((job) => this.#closed || !this.#shouldWait(job));
+      if (next < 0) return;
+      const [job] = this.#queue.splice(next, 1);
       if (this.#closed) job.reject(closedError());
       else if (job.signal?.aborted) job.reject(job.signal.reason);
-      else this.#assign(job, this.#idle.pop() ?? this.#start());
+      else this.#assign(job, this.#specialists.prefer(job.task, this.#idle) ?? this.#start());
     }
   }
 
+  #shouldWait({ task }: Job): boolean {
+    return this.#specialists.shouldWait(task, this.#idle, this.#queue.filter((job) => job.task === task).length);
+  }
+
   #assign(job: Job, worker: Worker): void {
+    if (this.#idle.includes(worker)) this.#idle.splice(this.#idle.indexOf(worker), 1);
+    this.#specialists.note(job.task, worker);
     this.#working.set(worker, job);
     worker.ref();
     try {
@@ -108,6 +124,7 @@ export class Pool {
     worker.on('exit', () => {
       const job = this.#working.get(worker);
       this.#working.delete(worker);
+      this.#specialists.forget(worker);
       if (this.#idle.includes(worker)) this.#idle.splice(this.#idle.indexOf(worker), 1);
       job?.reject(this.#closed ? closedError() : (failure ?? new Error('A worker thread ended unexpectedly.')));
       this.#dispatch();

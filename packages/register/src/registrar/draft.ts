@@ -1,6 +1,6 @@
 import { FileError } from '@rbf/io';
 import { Refusal } from '../frame/verdicts.ts';
-import { describeStars, type FitFields } from '../records/describe.ts';
+import { describeStars } from '../records/describe.ts';
 import {
   addressOf,
   type FrameAddress,
@@ -15,12 +15,11 @@ import {
   digest,
   exposureTime,
   type Frame,
-  type FrameStars,
   identityOf,
-  inspectFrame,
   type MeasuredFrame,
   resolveAddress,
 } from './frame.ts';
+import { matchFrame } from './match-frame.ts';
 import type { FitOptions, FrameOptions } from './options.ts';
 
 /** A frame's record in the making. What is learnt on the way is kept, so that a refusal has it too. */
@@ -67,7 +66,7 @@ export class Draft {
     flight.begin('fit');
     const fields = isReference
       ? await flight.run('fitFrame', { stars, colours }, undefined, this.#fitOptions)
-      : await this.#match(flight, { stars, colours });
+      : await matchFrame(flight, { ...frame, stars, colours }, this.reference, this.#fitOptions, this.#options);
     return {
       version: 1,
       ...this.places(),
@@ -96,30 +95,6 @@ export class Draft {
 
   #key({ key }: Frame): string {
     return digest([key, this.reference.key, this.#fitOptions]);
-  }
-
-  async #match(flight: Flight, frame: FrameStars): Promise<FitFields> {
-    try {
-      return await flight.run('fitFrame', frame, this.reference.stars, this.#fitOptions);
-    } catch (error) {
-      for (const neighbour of error instanceof Refusal ? (this.#options.neighbours ?? []) : []) {
-        const fields = await this.#matchThrough(flight, frame, neighbour);
-        if (fields) return fields;
-      }
-      throw error;
-    }
-  }
-
-  async #matchThrough(flight: Flight, frame: FrameStars, neighbour: RegisteredRecord): Promise<FitFields | undefined> {
-    const via = addressOf(neighbour);
-    try {
-      const { stars } = await flight.detect(await inspectFrame(via, this.#options));
-      const link = { stars, warp: neighbour.warp };
-      return { via, ...(await flight.run('fitFrame', frame, this.reference.stars, this.#fitOptions, link)) };
-    } catch (error) {
-      if (error instanceof Refusal || error instanceof FileError) return undefined;
-      throw error;
-    }
   }
 }
 

@@ -8,10 +8,17 @@ import { allEnded, Pool, type Run } from '../pool/pool.ts';
 import { type Frame, type FrameStars, stampOf } from './frame.ts';
 import type { FrameOptions, Stage, StarOptions } from './options.ts';
 
+/**
+ * The brightest stars carry nearly all the weight of a fit, so at first only they are measured. The rest are for a small
+ * overlap or an intricate warp.
+ */
+export const STARS = { first: 1500, most: 8000 };
+
 /** The threads and the memory that all the frames of a registrar share. */
 export class Crew {
   readonly pool: Pool;
   readonly lanes: Lanes;
+  #deep?: { readonly key: string; readonly stars: Promise<FrameStars> };
   #mask?: { readonly key: string; readonly image: Promise<Image> };
 
   constructor(threads: number) {
@@ -22,6 +29,16 @@ export class Crew {
   /** Runs `job` once there is room for a frame that needs this much memory. */
   fly<T>(bytes: number, options: FrameOptions, job: (flight: Flight) => Promise<T>): Promise<T> {
     return this.lanes.use(bytes, (lane) => job(new Flight(this, lane, options)));
+  }
+
+  /** The reference's stars in full, which are found once, by whichever flight first needs them. */
+  deepStars(reference: Frame, flight: Flight): Promise<FrameStars> {
+    if (this.#deep?.key !== reference.key) {
+      const deep = (this.#deep = { key: reference.key, stars: flight.detect(reference, STARS.most) });
+      // A flight that was cancelled must not fail the later ones.
+      deep.stars.catch(() => this.#deep === deep && (this.#deep = undefined));
+    }
+    return this.#deep.stars;
   }
 
   async mask(path: string): Promise<Image> {
@@ -44,7 +61,7 @@ export class Flight {
   readonly lane: Lane;
   readonly run: Run;
   readonly threads: number;
-  readonly #crew: Crew;
+  readonly crew: Crew;
   readonly #options: StarOptions & Pick<FrameOptions, 'onStage'>;
   #held?: { readonly frame: Frame; readonly file: ImageFile };
 
@@ -52,7 +69,7 @@ export class Flight {
     this.lane = lane;
     this.run = crew.pool.runner(options.signal);
     this.threads = crew.pool.threads;
-    this.#crew = crew;
+    this.crew = crew;
     this.#options = options;
   }
 
@@ -78,17 +95,17 @@ export class Flight {
     return file;
   }
 
-  async detect(frame: Frame): Promise<FrameStars> {
+  async detect(frame: Frame, maxStars: number = STARS.first): Promise<FrameStars> {
     const { image } = await this.read(frame);
     const { mask, alignChannels } = this.#options;
-    const options = { mask: mask === undefined ? undefined : await this.#crew.mask(mask) };
+    const options = { maxStars, mask: mask === undefined ? undefined : await this.crew.mask(mask) };
     this.begin('detect');
     if (alignChannels && colourCount(image) >= 3) {
       const colours = await this.run('detectColours', image, options);
       return { stars: colours[GREEN], colours };
     }
     // Scans have to be copied between threads, which pays only if some would otherwise be idle.
-    const bands = splitRows(image.height, Math.floor(this.threads / this.#crew.lanes.busy), SCAN_ALIGNMENT);
+    const bands = splitRows(image.height, Math.floor(this.threads / this.crew.lanes.busy) || 1, SCAN_ALIGNMENT);
     if (bands.length === 1) return { stars: await this.run('detectStars', image, options) };
     const scans = await allEnded(bands.map((rows) => this.run('scanRows', image, rows)));
     return { stars: await this.run('measureStars', image, scans, options) };

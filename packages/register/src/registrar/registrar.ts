@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import type { DetectOptions } from '@rbf/detect';
 import { FileError } from '@rbf/io';
 import { LEAST_STARS } from '../frame/verdicts.ts';
 import { memoryBudget, THREAD_BYTES } from '../pool/lanes.ts';
@@ -34,9 +35,15 @@ export class Registrar {
   }
 
   /** Finds the stars of a file. Rejects with a `FileError` if it cannot be read. */
-  async measure(source: string | FrameAddress, options: StarOptions = {}): Promise<MeasuredFrame> {
+  async measure(
+    source: string | FrameAddress,
+    options: StarOptions & Pick<DetectOptions, 'maxStars'> = {},
+  ): Promise<MeasuredFrame> {
     const frame = await inspectFrame(resolveAddress(source), options);
-    return { ...frame, ...(await this.#crew.fly(frame.info.byteLength, options, (flight) => flight.detect(frame))) };
+    return {
+      ...frame,
+      ...(await this.#crew.fly(frame.info.byteLength, options, (flight) => flight.detect(frame, options.maxStars))),
+    };
   }
 
   /** As `measure`, but also rejects if the frame has too few stars to be a reference. */

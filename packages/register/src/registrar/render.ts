@@ -1,4 +1,4 @@
-import type { Image, Samples } from '@rbf/core';
+import type { Image, Samples, Size } from '@rbf/core';
 import { FileError, type ImageFile, type ImageInfo, type Metadata, registeredMetadata, type SampleType } from '@rbf/io';
 import type { OutputType } from '@rbf/io/internal';
 import { BAND_ROWS, type OutputGrid } from '@rbf/resample';
@@ -27,7 +27,7 @@ const ARRAYS: Record<SampleType, SampleArray> = {
 /** The sample that means white, for the types where that needs no look at the pixels. */
 const KNOWN_WHITE: Partial<Record<SampleType, number>> = { uint8: 0xff, uint16: 0xffff, int16: 0xffff };
 /** More bands than threads, so that none waits long for the last one. */
-const BANDS_PER_THREAD = 2;
+const BANDS_PER_THREAD = 3;
 /** As for the images that can be read. */
 const MAX_OUTPUT_BYTES = 2 ** 32 - 8;
 
@@ -64,7 +64,10 @@ export async function render(flight: Flight, frame: Frame, job: RenderJob, optio
   flight.begin('resample');
   const type = outputTypeFor(frame.info, options);
   const { sampleType, gain, units } = planSamples(frame.info, type);
-  const into = outputChannels(flight, sampleType, width * height, colourCount(source.image));
+  const isUnchanged = isCopy(job) && !job.withCoverage && !gain && passesUnchanged(source, sampleType, grid);
+  const into = isUnchanged
+    ? source.image.channels
+    : outputChannels(flight, sampleType, width * height, colourCount(source.image));
   const coverage = job.withCoverage
     ? new Uint8Array(flight.lane.buffer('coverage', width * height), 0, width * height)
     : undefined;
@@ -80,7 +83,9 @@ export async function render(flight: Flight, frame: Frame, job: RenderJob, optio
     coverage,
     fill: options.fill === 'nan' ? NaN : 0,
   };
-  const bands = splitRows(height, flight.threads > 1 ? BANDS_PER_THREAD * flight.threads : 1, BAND_ROWS);
+  const bands = isUnchanged
+    ? []
+    : splitRows(height, flight.threads > 1 ? BANDS_PER_THREAD * flight.threads : 1, BAND_ROWS);
   await allEnded(bands.map((rows) => flight.run('resampleBand', source.image, baked, { ...shared, rows })));
 
   const demosaiced = source.image.bayer !== undefined;
@@ -117,6 +122,12 @@ export async function writeRendering(
 function isCopy({ warp, channelWarps, grid: { origin = [0, 0], scale = 1 } }: RenderJob): boolean {
   const isIdentity = warp.type === 'linear' && warp.matrix.every((entry, i) => entry === (i % 4 === 0 ? 1 : 0));
   return isIdentity && !channelWarps && scale === 1 && origin.every(Number.isInteger);
+}
+
+/** Counts with no zeros have no missing data to mark, so the reference can be written as it was read. */
+function passesUnchanged({ image }: ImageFile, sampleType: SampleType, { width, height }: Size): boolean {
+  const isSame = sampleType === 'uint16' && !image.bayer && image.width === width && image.height === height;
+  return isSame && image.channels.every((samples) => samples instanceof Uint16Array && !samples.includes(0));
 }
 
 interface SamplePlan {
