@@ -15,6 +15,3 @@ export function pointColumns(points: Float64Array, prefix = ''): TableColumn[] {
 export function measureColumn(name: string, values: ArrayLike<number>): TableColumn {
   return { name, values: Array.from(values, (value) => Number(value.toPrecision(6))) };
 }
-
-/** A session starts with fewer, but a table is for people who want them all. */
-export const MOST_STARS_LISTED = 8000;

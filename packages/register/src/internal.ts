@@ -1,6 +1,7 @@
 // For the other @rbf packages only. Unsupported: anything here may change or go in any release.
 export { describeRegistration } from './records/describe.ts';
 export { reportEntry } from './records/report.ts';
+export { STARS } from './registrar/flight.ts';
 export { digest, exposureTime } from './registrar/frame.ts';
 export { checkTarget, type TargetRules } from './registrar/guard.ts';
 export { checkOptions } from './registrar/options.ts';

@@ -12,10 +12,10 @@ import {
   type StarOptions,
   writeModel,
 } from '@rbf/register';
-import { checkTarget, describeRegistration } from '@rbf/register/internal';
+import { checkTarget, describeRegistration, STARS } from '@rbf/register/internal';
 import type { Command } from 'commander';
 import { addFitFlags, addStarFlags, forceFlag } from '../flags.ts';
-import { measureColumn, MOST_STARS_LISTED, pointColumns } from '../table.ts';
+import { measureColumn, pointColumns } from '../table.ts';
 import { counted, pixels, say } from '../terminal.ts';
 
 interface Flags extends FitOptions, StarOptions {
@@ -75,7 +75,7 @@ async function run(referencePath: string, framePath: string, flags: Flags): Prom
 
 async function starsOf(registrar: Registrar, path: string, flags: Flags): Promise<StarTable> {
   try {
-    return (await registrar.measure(path, { ...flags, maxStars: MOST_STARS_LISTED })).stars;
+    return (await registrar.measure(path, { ...flags, maxStars: STARS.most })).stars;
   } catch (error) {
     if (!(error instanceof FileError) || error.code !== 'not-an-image' || error.path !== resolve(path)) throw error;
     const table = await readStars(path);

@@ -1,8 +1,9 @@
 import { formatCsv } from '@rbf/io';
 import { Registrar, type StarOptions } from '@rbf/register';
+import { STARS } from '@rbf/register/internal';
 import type { Command } from 'commander';
 import { addStarFlags } from '../flags.ts';
-import { measureColumn, MOST_STARS_LISTED, pointColumns } from '../table.ts';
+import { measureColumn, pointColumns } from '../table.ts';
 import { counted, say } from '../terminal.ts';
 
 const EXAMPLES = `
@@ -22,9 +23,7 @@ export function define(command: Command): void {
 
 async function run(path: string, flags: StarOptions): Promise<void> {
   const registrar = new Registrar();
-  const { stars } = await registrar
-    .measure(path, { ...flags, maxStars: MOST_STARS_LISTED })
-    .finally(() => registrar.close());
+  const { stars } = await registrar.measure(path, { ...flags, maxStars: STARS.most }).finally(() => registrar.close());
   const { points, fluxes, variances, fwhms, roundnesses, count } = stars;
   const measures = { flux: fluxes, variance: variances, fwhm: fwhms, roundness: roundnesses, flags: stars.flags };
   const columns = Object.entries(measures).map(([name, values]) => measureColumn(name, values));
