@@ -74,14 +74,11 @@ async function prepareOutputs({ image, reference = image, output, force }: JobOp
     await access(folder, constants.W_OK);
   });
   const isOurModel = (await readSettings(model)) !== undefined;
-  // A JPEG has no room for our mark, so the model beside it must vouch for it.
   const isOurPicture = (): Promise<boolean> =>
-    format === 'jpeg'
-      ? Promise.resolve(isOurModel)
-      : inspectImage(output).then(
-          ({ writtenByRbf }) => writtenByRbf,
-          () => isOurModel,
-        );
+    inspectImage(output, { bayer: 'none' }).then(
+      ({ writtenByRbf }) => writtenByRbf,
+      () => false,
+    );
   const inputs = new Set([image, reference].map((path) => realpathSync.native(path)));
   await checkTarget(output, { inputs, force, isOurs: isOurPicture });
   await checkTarget(model, { inputs, force: force || isOurModel });

@@ -124,3 +124,13 @@ test("an input is never replaced, and someone else's file only by force", async 
   await writeImage(options.output, ramp());
   await expect(warpPicture(options)).rejects.toThrow(/out.png: is there already/);
 });
+
+test("someone else's file is not taken for ours because a model of ours shares its stem", async () => {
+  const { options, path } = await setUp();
+  await warpPicture(options);
+  await writeImage(path('out.jpg'), ramp());
+  writeFileSync(path('out.tif'), 'a kind of TIFF that rbf does not read');
+  for (const output of [path('out.jpg'), path('out.tif')]) {
+    await expect(warpPicture({ ...options, output })).rejects.toThrow(/is there already/);
+  }
+});

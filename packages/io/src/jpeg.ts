@@ -1,4 +1,5 @@
 import type { Image } from '@rbf/core';
+import { endsWithMarker } from './cards.ts';
 import { decodeWithSharp, encodeWithSharp } from './codecs/sharp.ts';
 import { corrupt, incomplete, FileFault } from './errors.ts';
 import { checkRatio, checkSize } from './limits.ts';
@@ -7,12 +8,14 @@ import { exifOrientation } from './tiff/directory.ts';
 import { encodeExif } from './tiff/write.ts';
 import type { Chunks, Decoder, Metadata } from './types.ts';
 
-const MARKER = { fill: 0xff, startOfScan: 0xda, exif: 0xe1, profile: 0xe2 } as const;
+const MARKER = { fill: 0xff, startOfScan: 0xda, exif: 0xe1, profile: 0xe2, comment: 0xfe } as const;
 /** The markers of a frame header, one for each way of coding. */
 const FRAME_MARKERS = [0xc0, 0xc1, 0xc2, 0xc3, 0xc5, 0xc6, 0xc7, 0xc9, 0xca, 0xcb, 0xcd, 0xce, 0xcf];
 const END_OF_IMAGE = Buffer.from([0xff, 0xd9]);
 const EXIF_LABEL = 'Exif\0\0';
 const PROFILE_LABEL = 'ICC_PROFILE\0';
+/** A comment that stands in for the card by which other formats are known as ours. */
+const OWN_LABEL = 'Registered by rbf';
 /** The marker that starts every file. */
 const START_BYTES = 2;
 /** A segment holds under 64 KiB. */
@@ -20,7 +23,7 @@ const PROFILE_PART_BYTES = 65000;
 /** Huffman coding spends at least a bit on each block of 8 x 8. */
 const MAX_PIXELS_PER_BYTE = 512;
 const SEARCH_BYTES = 2 ** 16;
-/** Keeps faint stars in the crops of a report. */
+/** Keeps faint stars. */
 const QUALITY = 90;
 
 interface Segment {
@@ -55,7 +58,8 @@ export async function openJpeg(source: SizedSource): Promise<Decoder> {
     ...(exif && (await exifOrientation(exif))),
   };
   const decode: Decoder['decode'] = (channels) => decodeWithSharp(source, size, channels);
-  return { ...size, channelCount, sampleType: 'uint8', frameCount: 1, metadata, decode };
+  const writtenByRbf = labelled(MARKER.comment, OWN_LABEL).length > 0;
+  return { ...size, channelCount, sampleType: 'uint8', frameCount: 1, metadata, writtenByRbf, decode };
 }
 
 /** The segments before the pixels, of a file that has its end. */
@@ -86,7 +90,7 @@ async function requireEnd(source: SizedSource, scanStart: number): Promise<void>
 /** For pictures to look at: it is lossy, and carries no cards. Sharp would apply a profile, so that is put in afterwards. */
 export async function encodeJpeg(
   image: Image,
-  { iccProfile = new Uint8Array(), orientation }: Metadata,
+  { cards, iccProfile = new Uint8Array(), orientation }: Metadata,
 ): Promise<Chunks> {
   const opaque = { ...image, channels: image.channels.slice(0, image.channels.length < 3 ? 1 : 3) };
   const jpeg = await encodeWithSharp(opaque, (pipeline) =>
@@ -98,7 +102,8 @@ export async function encodeJpeg(
     return segment(MARKER.profile, PROFILE_LABEL, Uint8Array.of(i + 1, count), part);
   });
   const exif = orientation ? [segment(MARKER.exif, EXIF_LABEL, encodeExif(orientation))] : [];
-  return [jpeg.subarray(0, START_BYTES), ...exif, ...profile, jpeg.subarray(START_BYTES)];
+  const mark = endsWithMarker(cards) ? [segment(MARKER.comment, OWN_LABEL)] : [];
+  return [jpeg.subarray(0, START_BYTES), ...exif, ...profile, ...mark, jpeg.subarray(START_BYTES)];
 }
 
 function segment(marker: number, label: string, ...data: Uint8Array[]): Buffer {

@@ -55,7 +55,7 @@ function describe(decoder: Decoder, options: InspectOptions): ImageInfo {
     byteLength: width * height * channelCount * SAMPLE_TYPES[sampleType].bytes,
     ...(bayer && { bayer }),
     ...(kind && { kind }),
-    writtenByRbf: endsWithMarker(metadata.cards),
+    writtenByRbf: decoder.writtenByRbf ?? endsWithMarker(metadata.cards),
     metadata,
   };
 }

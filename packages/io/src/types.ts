@@ -59,6 +59,8 @@ export interface Decoder extends Size {
   readonly metadata: Metadata;
   /** The pattern of the first stored cell, where the format has its own field for it. It outranks the cards. */
   readonly mosaic?: string;
+  /** For a format that has no cards to say so. */
+  readonly writtenByRbf?: boolean;
   /** Sets every sample of `channels`, which lie one after another in one buffer. */
   decode(channels: readonly Samples[], options: DecodeOptions): Promise<void>;
   /** Cards that hold for one frame only. */
