@@ -2,8 +2,8 @@ import { constants, existsSync, realpathSync } from 'node:fs';
 import { access, mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Size } from '@rbf/core';
-import { FileError, formatOfName, type ImageFile, inspectImage, type Metadata, readImage } from '@rbf/io';
-import { imageStem, namingFile } from '@rbf/io/internal';
+import { FileError, type ImageFile, inspectImage, type Metadata, readImage } from '@rbf/io';
+import { imageStem, isWritableName, namingFile } from '@rbf/io/internal';
 import { checkTarget } from '@rbf/register/internal';
 import type { Sizes } from './landmark-warp.ts';
 import { readSettings } from './model-file.ts';
@@ -63,8 +63,7 @@ function sizeOf({ width, height }: Size): Size {
 }
 
 async function prepareOutputs({ image, reference = image, output, force }: JobOptions, model: string): Promise<void> {
-  const format = formatOfName(output);
-  if (format === undefined || format === 'ser' || /\.(gz|fz)$/i.test(output)) {
+  if (!isWritableName(output)) {
     const wayOut = 'End it in .png, .jpg, .tif, .fits or .xisf';
     throw new FileError(output, 'unwritable', `names no format that rbf writes. ${wayOut}.`);
   }

@@ -19,6 +19,16 @@ export function formatOfName(path: string): ImageFormat | undefined {
   return formats.find((format) => EXTENSIONS[format].includes(extension)) ?? (/\.fz$/i.test(path) ? 'fits' : undefined);
 }
 
+export function isPackedName(path: string): boolean {
+  return PACKED.test(path);
+}
+
+/** Whether a name promises a format that can be written. */
+export function isWritableName(path: string): boolean {
+  const format = formatOfName(path);
+  return format !== undefined && format !== 'ser' && !isPackedName(path);
+}
+
 /** A file name without its image extension: `a.fits.fz` gives `a`. */
 export function imageStem(name: string): string {
   const unpacked = name.replace(PACKED, '');

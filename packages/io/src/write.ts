@@ -5,13 +5,13 @@ import { cardValue, MARKER_KEY, TOP_DOWN, withoutLayout } from './cards.ts';
 import { judgeWhite, rescale, whiteOfType } from './convert.ts';
 import { namingFile, FileFault } from './errors.ts';
 import { encodeFits, scalingHoldsZero } from './fits/write.ts';
-import { formatOfName, outputType, type OutputType } from './formats.ts';
+import { formatOfName, isPackedName, outputType, type OutputType } from './formats.ts';
 import { checkSize } from './limits.ts';
 import { isFloat, SAMPLE_TYPES, sampleTypeOf } from './samples.ts';
 import type { Card, Chunks, Metadata, SampleType, WritableFormat } from './types.ts';
 
 export interface WriteOptions {
-  /** Default: by the path's extension, or else as `outputType` chooses for `metadata`, or else FITS. */
+  /** Default: by the path's extension, or else that of `metadata` (TIFF for JPEG, FITS for SER), or else FITS. */
   readonly format?: WritableFormat;
   /**
    * Default: that of `metadata`, or else the image's own, as far as the format can hold it. Another type is converted to as
@@ -27,6 +27,9 @@ export function writeImage(path: string, image: Image, options: WriteOptions = {
   return namingFile(path, 'written', async () => {
     const format = options.format ?? formatOfName(path);
     if (format === 'ser') throw new FileFault('unsupported', 'cannot be written: rbf only reads SER. Choose FITS.');
+    if (isPackedName(path)) {
+      throw new FileFault('unsupported', 'cannot be written: rbf does not compress files. Leave out .gz or .fz.');
+    }
     await writeFileAtomic(path, await encodeChunks(image, { ...options, format }));
   });
 }

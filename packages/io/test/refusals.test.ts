@@ -1,7 +1,7 @@
-import { mkdirSync, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync, gzipSync } from 'node:zlib';
-import { decodeImage, encodeImage, inspectImage, readImage } from '@rbf/io';
+import { decodeImage, encodeImage, inspectImage, readImage, writeImage } from '@rbf/io';
 import { writeFileAtomic } from '@rbf/io/internal';
 import { describe, expect, test, vi } from 'vitest';
 import { fitsBytes, imageLines, lz4Run, noiseImage, sharedScratch } from './helpers.ts';
@@ -125,4 +125,10 @@ describe('a file appears whole or not at all', () => {
     for (const name of names) await writeFileAtomic(join(own, name), 'whole');
     expect(readdirSync(own).sort()).toEqual(names);
   });
+});
+
+test.each(['a.fits.gz', 'a.FIT.FZ'])('%s is not written, since it would not be packed', async (name) => {
+  const path = join(folder, name);
+  await expect(writeImage(path, noiseImage(Uint16Array, 2, 2))).rejects.toThrow(/a\.fit.* does not compress/i);
+  expect(existsSync(path)).toBe(false);
 });

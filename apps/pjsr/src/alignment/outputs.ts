@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { formatOfName, type ImageFile } from '@rbf/io';
-import { imageStem, nameForFormat, outputType } from '@rbf/io/internal';
+import type { ImageFile } from '@rbf/io';
+import { imageStem, isWritableName, nameForFormat, outputType } from '@rbf/io/internal';
 import type { ModelJson } from '@rbf/register';
 import { ask } from '../host/channel.ts';
 import { File } from '../objects/file.ts';
@@ -33,8 +33,7 @@ export class Outputs {
   constructor(naming: Naming, inputs: readonly Source[]) {
     this.#naming = naming;
     this.#extension = naming.outputExtension.trim().replace(/^(?=[^.])/, '.');
-    const format = formatOfName(`image${this.#extension}`);
-    if (this.#extension !== '' && (!format || format === 'ser' || /\.(gz|fz)$/i.test(this.#extension))) {
+    if (this.#extension !== '' && !isWritableName(`image${this.#extension}`)) {
       throw new Error(
         `rbf cannot write "${naming.outputExtension}" files. Set outputExtension to .xisf, .fits, .tif, .png or .jpg.`,
       );
