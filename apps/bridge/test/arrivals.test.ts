@@ -64,6 +64,21 @@ test("N.I.N.A.'s file is told from an old namesake, and found without a name", a
   expect(heard).toEqual([...files, expect.stringContaining('saved lost.fits, which is not under')]);
 });
 
+test("N.I.N.A.'s file is found where the disk spells its accents apart, as a share on macOS does", async () => {
+  const [root, heard] = [scratch(), []];
+  const finder = new Finder('', { offer: (file) => heard.push(file), notify: (message) => heard.push(message) });
+  const file = put(join(root, 'Pléiades.fits'.normalize('NFD')), '');
+  finder.want({ name: 'Pléiades.fits'.normalize('NFC'), date: 0 }, 0);
+  await finder.search(root, 0);
+  expect(heard).toEqual([file]);
+});
+
+test.each(['a.CR2', 'a.nrw', 'a.srw'])('the camera raw file %s is mentioned', async (name) => {
+  const { after, notices } = inbox();
+  expect(await after(1, put(join(scratch(), name), 'raw'))).toBe(0);
+  expect(notices).toEqual([expect.stringContaining('is a camera raw file')]);
+});
+
 test('reads addresses and messages of the Advanced API', () => {
   expect(apiAddresses('scope').socket).toBe('ws://scope:1888/v2/socket');
   expect(apiAddresses('http://[::1]:80/v2/api').rest).toBe('http://[::1]/v2/api');

@@ -11,12 +11,18 @@ const EXTENSIONS: Record<ImageFormat, readonly string[]> = {
 };
 
 const PACKED = /\.(gz|fz)$/i;
+const RAW_EXTENSION =
+  /^\.(3fr|arw|cr2|cr3|crw|dcr|dng|erf|iiq|kdc|mef|mos|mrw|nef|nrw|orf|pef|raf|rw2|rwl|sr2|srf|srw|x3f)$/i;
 
 /** The format that a name promises. Readers go by the content. */
 export function formatOfName(path: string): ImageFormat | undefined {
   const extension = extname(path.replace(PACKED, '')).toLowerCase();
   const formats = Object.keys(EXTENSIONS) as ImageFormat[];
   return formats.find((format) => EXTENSIONS[format].includes(extension)) ?? (/\.fz$/i.test(path) ? 'fits' : undefined);
+}
+
+export function isCameraRawName(path: string): boolean {
+  return RAW_EXTENSION.test(extname(path));
 }
 
 export function isPackedName(path: string): boolean {

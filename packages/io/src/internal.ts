@@ -3,4 +3,4 @@ export { writeFileAtomic } from './atomic.ts';
 export { isBayerPattern, mosaicFromCards } from './bayer.ts';
 export { judgeWhite } from './convert.ts';
 export { namingFile } from './errors.ts';
-export { imageStem, isWritableName, nameForFormat, outputType, type OutputType } from './formats.ts';
+export { imageStem, isCameraRawName, isWritableName, nameForFormat, outputType, type OutputType } from './formats.ts';

@@ -1,7 +1,6 @@
-import { extname } from 'node:path';
 import { cameraRaw, incomplete, FileFault } from './errors.ts';
 import { openFits } from './fits/read.ts';
-import { formatOfName } from './formats.ts';
+import { formatOfName, isCameraRawName } from './formats.ts';
 import { readUpTo, type SizedSource, type Source } from './source.ts';
 import type { Decoder, ImageFormat } from './types.ts';
 
@@ -17,8 +16,6 @@ const SIGNATURES: Record<ImageFormat | 'gzip', readonly string[]> = {
 /** Enough for every signature. */
 const SIGNATURE_BYTES = 16;
 
-const RAW_EXTENSION =
-  /^\.(3fr|arw|cr2|cr3|crw|dcr|dng|erf|iiq|kdc|mef|mos|mrw|nef|nrw|orf|pef|raf|rw2|rwl|sr2|srf|srw|x3f)$/i;
 /** Canon (three kinds), Fujifilm, Olympus, Panasonic, Minolta and Sigma. */
 const RAW_SIGNATURE =
   /^(II\*\0.{4}CR|.{4}ftypcrx |II.{4}HEAPCCDR|FUJIFILMCCD-RAW|IIR[OS].\0\0\0|MMOR\0|IIU\0|\0MRM|FOVb)/s;
@@ -50,7 +47,7 @@ export async function openDecoder(source: SizedSource, name: string): Promise<De
   const format = await formatOfContent(source);
   // Most raw formats are TIFF files whose first image is a thumbnail.
   const mayBeRaw = format === undefined || format === 'tiff';
-  if (RAW_SIGNATURE.test(start) || (mayBeRaw && RAW_EXTENSION.test(extname(name)))) throw cameraRaw();
+  if (RAW_SIGNATURE.test(start) || (mayBeRaw && isCameraRawName(name))) throw cameraRaw();
   if (format) return OPENERS[format](source, name);
   // SER writers put what they like in its signature.
   if (formatOfName(name) === 'ser') return OPENERS.ser(source, name);

@@ -1,5 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { folded } from '@rbf/register/internal';
 import { listTree } from '../watch/files.ts';
 import type { Outlet } from '../watch/options.ts';
 import type { Saved } from './api.ts';
@@ -37,15 +38,17 @@ export class Finder {
   async search(root: string, now: number = performance.now()): Promise<void> {
     if (this.#wanted.size === 0) return;
     const wanted = [...this.#wanted];
-    const names = new Set(wanted.map(([, { name }]) => name));
+    const names = new Set(wanted.map(([, { name }]) => name && folded(name)));
     const { files } = await listTree(root, this.#output).catch(() => ({ files: [] }));
     const dated: { file: string; changed: number }[] = [];
-    for (const file of files.filter((each) => names.has(undefined) || names.has(basename(each)))) {
+    for (const file of files.filter((each) => names.has(undefined) || names.has(nameOf(each)))) {
       dated.push({ file, changed: (await stat(file).catch(() => undefined))?.mtimeMs ?? 0 });
     }
     for (const [key, { name, date, since }] of wanted) {
       const isLate = now - since > PATIENCE;
-      const named = dated.filter(({ file }) => basename(file) === name).sort((a, b) => b.changed - a.changed);
+      const named = dated
+        .filter(({ file }) => name && nameOf(file) === folded(name))
+        .sort((a, b) => b.changed - a.changed);
       const matches = name
         ? named.filter(({ changed }) => changed > date - NAMESAKE_AGE)
         : dated.filter(({ changed }) => Math.abs(changed - date) < NEARBY);
@@ -60,4 +63,9 @@ export class Finder {
       }
     }
   }
+}
+
+/** macOS lists a Windows share with its accents spelled apart. */
+function nameOf(file: string): string {
+  return folded(basename(file));
 }

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { cardNumber, formatOfName, type ImageInfo } from '@rbf/io';
-import { imageStem } from '@rbf/io/internal';
+import { imageStem, isCameraRawName } from '@rbf/io/internal';
 
 /** Hidden files, the lock files of editors, and the folders of recycle bins and of a NAS's thumbnails. */
 const HIDDEN = /^[.~$@#]/;
@@ -10,7 +10,6 @@ const TEMPORARY = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$|[._](tmp|temp|part|p
 const CALIBRATION = '(master[ _-]?)?(dark[ _-]?flat|flat[ _-]?dark|dark|flat|bias|offset)(e?s)?';
 const CALIBRATION_FOLDER = new RegExp(`^${CALIBRATION}$`, 'i');
 const CALIBRATION_FILE = new RegExp(`^${CALIBRATION}([ _-]*\\d|$)`, 'i');
-const CAMERA_RAW = /\.(cr[23w]|nef|arw|raf|orf|rw2|pef|dng)$/i;
 
 export function isHidden(name: string): boolean {
   return HIDDEN.test(name);
@@ -20,7 +19,7 @@ export function isHidden(name: string): boolean {
 export function mayBeFrame(file: string): boolean {
   const name = basename(file);
   return (
-    (formatOfName(name) !== undefined || CAMERA_RAW.test(name)) && !isHidden(name) && !TEMPORARY.test(imageStem(name))
+    (formatOfName(name) !== undefined || isCameraRawName(name)) && !isHidden(name) && !TEMPORARY.test(imageStem(name))
   );
 }
 
