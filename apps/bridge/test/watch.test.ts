@@ -171,6 +171,19 @@ test('whatever a kill leaves of the state, the sums and the stack, the next star
   }
 });
 
+test('a stack that cannot be removed, as when Windows has it open in a viewer, does not end the night', async () => {
+  const { output, shoot, start } = observatory();
+  await shoot('1.fits', 'elsewhere');
+  const watcher = start();
+  await watcher.stacked('M_31/stack_L.fits', 1);
+  rmSync(join(output, 'M_31/stack_L.jpg'));
+  put(join(output, 'M_31/stack_L.jpg/in the way'), '');
+  await shoot('2.fits', 'clear', { FILTER: 'R' });
+  await shoot('3.fits', 'dithered', { FILTER: 'R' });
+  await Promise.race([watcher.running, watcher.stacked('M_31/stack_R.fits', 2)]);
+  expect(watcher.of('notice').map(({ message }) => message)).toContainEqual(expect.stringContaining('stack_L.jpg'));
+});
+
 test('refuses to start where it would do harm', async () => {
   const { folder, output, start } = observatory();
   await expect(start({ output: folder }).running).rejects.toThrow('is the watched folder');

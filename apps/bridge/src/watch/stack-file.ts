@@ -2,6 +2,7 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Image } from '@rbf/core';
 import { type Card, cardNumber, cardValue, inspectImage, type Metadata, writeImage } from '@rbf/io';
+import { namingFile } from '@rbf/io/internal';
 import { checkTarget } from '@rbf/register/internal';
 import { skyPreview } from '@rbf/resample';
 import type { Sums } from './checkpoint.ts';
@@ -64,7 +65,7 @@ export async function publish(
 }
 
 export async function removeStack({ fits, preview, sums }: StackPaths): Promise<void> {
-  for (const path of [sums, preview, fits]) await rm(path, { force: true });
+  for (const path of [sums, preview, fits]) await namingFile(path, 'written', () => rm(path, { force: true }));
 }
 
 function describe(cards: readonly Card[]): Published | undefined {
