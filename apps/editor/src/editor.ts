@@ -88,7 +88,7 @@ export async function startEditor(options: EditorOptions): Promise<Editor> {
 }
 
 function checkNoWorkIsLost(table: string, opened = table): void {
-  if (!existsSync(table) || !existsSync(opened) || realpathSync(opened) === realpathSync(table)) return;
+  if (!existsSync(table) || !existsSync(opened) || realpathSync.native(opened) === realpathSync.native(table)) return;
   const wayOut = 'Leave out --landmarks to go on with them, choose another output, or use --force';
   throw new FileError(table, 'unwritable', `holds landmarks that Save would replace. ${wayOut}.`);
 }

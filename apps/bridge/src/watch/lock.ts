@@ -56,7 +56,8 @@ export function lockOutput(output: string): Promise<Lock> {
     if (statSync(output, { throwIfNoEntry: false })?.isFile()) {
       throw new FileError(output, 'unwritable', 'is a file. Name a folder for the output.');
     }
-    mkdirSync(output, { recursive: true });
+    // Windows refuses to make the root of a drive, though it is there.
+    if (!existsSync(output)) mkdirSync(output, { recursive: true });
     const owner = findWatcher(output);
     if (owner) {
       const reason = `is in use by process ${owner.pid} on ${owner.host}. End that with --stop, or choose another output.`;

@@ -46,8 +46,11 @@ export class File {
   static directoryExists = (path: string): boolean => statOf(path)?.isDirectory() === true;
   static remove = (path: string): void => onFile('remove', path, () => fs.unlinkSync(path));
   static removeDirectory = (path: string): void => onFile('remove', path, () => fs.rmdirSync(path));
-  static createDirectory = (path: string, parents = true): void =>
-    void onFile('create', path, () => fs.mkdirSync(path, { recursive: parents }));
+  static createDirectory = (path: string, parents = true): void => {
+    // Windows refuses to make the root of a drive, though it is there.
+    if (!(parents && File.directoryExists(path)))
+      onFile('create', path, () => fs.mkdirSync(path, { recursive: parents }));
+  };
   static readFile = (path: string): ByteArray => new ByteArray(onFile('read', path, () => fs.readFileSync(path)));
   static readTextFile = (path: string): string => decodeText(File.readFile(path).bytes);
   static readLines = (path: string): string[] =>
