@@ -1,13 +1,9 @@
-import { type Image, median, type Samples } from '@rbf/core';
+import type { Image, Samples } from '@rbf/core';
 import { cardValue, type Metadata } from '@rbf/io';
-import { demosaic } from '@rbf/resample';
+import { demosaic, skyPreview } from '@rbf/resample';
 
-/** Enough pixels for a median that is steady to a small share of the noise. */
+/** Enough pixels to tell a dark picture from a bright one. */
 const MOST_SAMPLES = 100_000;
-/** The usual automatic stretch: black this many deviations under the sky, and the sky at this brightness. */
-const SHADOW_DEVIATIONS = 2.8;
-const SKY_BRIGHTNESS = 0.25;
-const DEVIATIONS_PER_MAD = 1.4826;
 /** Linear data is too dark to see if this share of it is under this brightness. The Moon's disc is not. */
 const DARK = { share: 0.95, brightness: 0.3 };
 /** EXIF orientations. */
@@ -17,13 +13,19 @@ const BOTTOM_UP = 4;
 /** Grey, or red, green and blue, at 8 bits, one channel after another. */
 export function displayBytes(image: Image, stretched: boolean): Uint8Array {
   const channels = shownChannels(image.bayer ? demosaic(image) : image);
-  const [darkest, white] = rangeOf(channels);
-  const bytes = new Uint8ClampedArray(channels.length * image.width * image.height);
+  const { width, height } = image;
+  const [black, white] = rangeOf(channels);
+  const bytes = new Uint8ClampedArray(channels.length * width * height);
+  const shares = new Float32Array(width * height);
   channels.forEach((samples, channel) => {
-    const { black, midtone } = stretched ? skyStretch(samples, darkest, white) : { black: darkest, midtone: 0.5 };
-    for (let i = 0, at = channel * samples.length; i < samples.length; i++) {
-      bytes[at++] = 255 * transfer(midtone, Math.max((samples[i] - black) / (white - black), 0));
+    // A zero may mean no data, which must not count as sky.
+    for (let i = 0; i < shares.length; i++) {
+      shares[i] = stretched && samples[i] === 0 ? 0 : (samples[i] - black) / (white - black);
     }
+    const shown = stretched
+      ? skyPreview({ width, height, channels: [shares] }, Math.max(width, height)).channels[0]
+      : shares.map((share) => 255 * share);
+    bytes.set(shown, channel * shares.length);
   });
   return new Uint8Array(bytes.buffer);
 }
@@ -63,19 +65,4 @@ function sampleOf(samples: Samples): Float64Array {
   const stride = Math.floor(samples.length / MOST_SAMPLES) | 1;
   const values = new Float64Array(Math.ceil(samples.length / stride)).map((_, i) => samples[i * stride]);
   return values.filter((value) => Number.isFinite(value) && value !== 0);
-}
-
-/** Each channel is stretched by its own sky, which takes out the colour cast. */
-function skyStretch(samples: Samples, darkest: number, white: number): { black: number; midtone: number } {
-  const values = sampleOf(samples);
-  const sky = median(values);
-  const deviation = DEVIATIONS_PER_MAD * median(values.map((value) => Math.abs(value - sky)));
-  const black = Math.max(darkest, sky - SHADOW_DEVIATIONS * deviation);
-  if (!(black < sky && sky < white)) return { black: darkest, midtone: 0.5 };
-  return { black, midtone: Math.min(transfer(SKY_BRIGHTNESS, (sky - black) / (white - black)), 0.5) };
-}
-
-/** The midtones transfer function: it keeps 0 and 1, and takes `midtone` to a half. */
-function transfer(midtone: number, value: number): number {
-  return ((midtone - 1) * value) / ((2 * midtone - 1) * value - midtone);
 }

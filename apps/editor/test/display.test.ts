@@ -14,6 +14,6 @@ test('a night sky is stretched to a dark grey, and a bright disc is left alone',
   const stars = grey((i) => [1, NaN, Infinity][i] ?? sky(i));
   expect(needsStretch(stars)).toBe(true);
   const bytes = displayBytes(stars, true);
-  expect([bytes[0], bytes[1], bytes.toSorted()[5000]]).toEqual([255, 0, 64]);
+  expect([bytes[0], bytes[1], bytes.toSorted()[5000]]).toEqual([255, 0, Math.round(0.18 * 255)]);
   expect(needsStretch(grey((i) => (i < 2000 ? 0.8 : sky(i))))).toBe(false);
 });
