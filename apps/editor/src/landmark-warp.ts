@@ -44,11 +44,11 @@ export function fitBackward(landmarks: Pairs, settings: WarpSettings): Warp {
 }
 
 export function unfoldBackward(landmarks: Pairs, settings: WarpSettings, { picture, output }: Sizes): Unfolding {
-  return unfoldLandmarks(backward(landmarks), output, { ...settings, source: picture });
+  return unfoldLandmarks(backward(landmarks), output, { ...settings, targetSize: picture });
 }
 
 export function visibleFolds(warp: Warp, landmarks: Pairs, { picture, output }: Sizes): FoldRegion[] {
-  return findFoldRegions(warp, output, { landmarks: landmarks.target, source: picture });
+  return findFoldRegions(warp, output, { landmarks: landmarks.target, targetSize: picture });
 }
 
 /** The landmark that the warp passes furthest from, counted from 0, and by how many of the picture's pixels. */

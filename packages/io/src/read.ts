@@ -5,7 +5,7 @@ import { FileFault } from './errors.ts';
 import { openDecoder } from './open.ts';
 import { SAMPLE_TYPES } from './samples.ts';
 import { withSource } from './source.ts';
-import type { DecodeOptions, Decoder, ImageFile, ImageInfo } from './types.ts';
+import type { Decoder, ImageFile, ImageInfo } from './types.ts';
 
 export interface InspectOptions {
   /** The pattern of the first stored cell of a one-channel image, or 'none'. Default: what the header says. */
@@ -21,7 +21,7 @@ export interface ReadOptions extends InspectOptions {
    */
   readonly allocate?: (byteLength: number) => Uint8Array;
   /** The only rows that are needed, each band without its end. Plain FITS skips the others and leaves them unset. */
-  readonly rows?: DecodeOptions['rows'];
+  readonly rows?: readonly (readonly [from: number, to: number])[];
   /** For SER files whose flag is wrong. Default: the flag as capture programs use it, 0 for little-endian. */
   readonly serByteOrder?: 'little' | 'big';
 }

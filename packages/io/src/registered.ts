@@ -1,9 +1,9 @@
 import { withoutBayer } from './bayer.ts';
 import { cardNumber, MARKER_KEY, TOP_DOWN, withoutLayout } from './cards.ts';
 import type { Card, Metadata } from './types.ts';
-import { type OutputGrid, replaceWcs } from './wcs.ts';
+import { type GridPlacement, replaceWcs } from './wcs.ts';
 
-export interface RegisteredOptions extends OutputGrid {
+export interface RegisteredOptions extends GridPlacement {
   /** Whether a mosaic was turned into colour. Default false. */
   readonly demosaiced?: boolean;
   /** What was done, for HISTORY cards. Default: nothing. */

@@ -2,7 +2,7 @@ import { cardNumber, cardWord } from './cards.ts';
 import type { Card } from './types.ts';
 
 /** Output pixel = (reference pixel - origin + 0.5) * scale - 0.5, in 0-based coordinates. */
-export interface OutputGrid {
+export interface GridPlacement {
   /** The reference pixel at which the output begins. Default [0, 0]. */
   readonly origin?: readonly [number, number];
   /** Output pixels for each reference pixel. Default 1. */
@@ -33,7 +33,7 @@ const GRID_BOUND_KEY = new RegExp(`^(${GRID_BOUND.join('|')})$`);
 const EQUINOX_KEY = /^(EQUINOX|EPOCH|RADESYS|RADECSYS)$/;
 
 /** The frame's cards, with the reference's world coordinates in place of its own. */
-export function replaceWcs(frame: readonly Card[], reference: readonly Card[], grid: OutputGrid): Card[] {
+export function replaceWcs(frame: readonly Card[], reference: readonly Card[], grid: GridPlacement): Card[] {
   const isSolved = reference.some(({ key }) => /^(CRPIX[12][A-Z]?|AMDX1)$/.test(key));
   if (!isSolved) return frame.filter(({ key }) => !WCS_KEY.test(key) || EQUINOX_KEY.test(key));
   const wcs = reference.filter(({ key }) => WCS_KEY.test(key) && !LOOKUP_KEY.test(key));
@@ -42,7 +42,7 @@ export function replaceWcs(frame: readonly Card[], reference: readonly Card[], g
   return [...frame.filter(({ key }) => !WCS_KEY.test(key)), ...moveWcs(wcs, grid)];
 }
 
-function moveWcs(wcs: readonly Card[], { origin = [0, 0], scale = 1 }: OutputGrid): readonly Card[] {
+function moveWcs(wcs: readonly Card[], { origin = [0, 0], scale = 1 }: GridPlacement): readonly Card[] {
   if (origin[0] === 0 && origin[1] === 0 && scale === 1) return wcs;
   // IRAF's TNX and ZPX keep their terms in WAT cards, in sky units, so those hold on any grid.
   const hasSkyTerms = /-(TNX|ZPX)$/.test(cardWord(wcs, 'CTYPE1'));

@@ -16,7 +16,7 @@ export interface FoldRegionOptions {
   /** The points at which the warp was pinned. The search is finer where they crowd. */
   readonly landmarks?: Float64Array;
   /** The size of the image that the warp leads into. With it, places that miss that image do not count. */
-  readonly source?: Size;
+  readonly targetSize?: Size;
 }
 
 /** A connected patch in which a warp turns the image over, and the rectangle around it. */
@@ -28,7 +28,7 @@ export interface FoldRegion extends Bounds {
 
 /** Where a warp folds on an image of `size`, the largest region first. Empty if it does not. */
 export function findFoldRegions(warp: Warp, size: Size, options: FoldRegionOptions = {}): FoldRegion[] {
-  const { landmarks = new Float64Array(), source } = options;
+  const { landmarks = new Float64Array(), targetSize } = options;
   const step = Math.max(size.width / SAMPLES_ALONG_SIDE, size.height / SAMPLES_ALONG_SIDE, LEAST_STEP);
   const even = edgeToEdge(size, step).points;
   const crowded = samplesInCrowds(landmarks, step, size);
@@ -37,9 +37,9 @@ export function findFoldRegions(warp: Warp, size: Size, options: FoldRegionOptio
   points.set(crowded, even.length);
 
   const determinants = determinantsAt(warp, points);
-  const mapped = source && warp.map(points);
+  const mapped = targetSize && warp.map(points);
   const counted = [...determinants.keys()].filter(
-    (i) => !Number.isNaN(determinants[i]) && (!mapped || isInside(mapped[2 * i], mapped[2 * i + 1], source)),
+    (i) => !Number.isNaN(determinants[i]) && (!mapped || isInside(mapped[2 * i], mapped[2 * i + 1], targetSize)),
   );
   // Only the even samples vote on whether the whole is mirrored, since crowds are where the folds are.
   const voters = counted.filter((i) => 2 * i < even.length);

@@ -10,7 +10,7 @@ const POWER_TOLERANCE = 0.125;
 /** A warp on the brink of folding smears the image without limit, so the repair takes this much more than it must. */
 const SMOOTHING_MARGIN = 1.5;
 
-export interface UnfoldOptions extends LandmarkOptions, Pick<FoldRegionOptions, 'source'> {}
+export interface UnfoldOptions extends LandmarkOptions, Pick<FoldRegionOptions, 'targetSize'> {}
 
 export interface Unfolding {
   readonly warp: Warp;
@@ -23,8 +23,9 @@ export interface Unfolding {
  * passes through every landmark, and then the least smoothing that will do. Throws a `FitError` if neither helps.
  */
 export function unfoldLandmarks(pairs: Pairs, size: Size, options: UnfoldOptions = {}): Unfolding {
-  const { source, ...settings } = options;
-  const folds = (warp: Warp): boolean => findFoldRegions(warp, size, { landmarks: pairs.source, source }).length > 0;
+  const { targetSize, ...settings } = options;
+  const folds = (warp: Warp): boolean =>
+    findFoldRegions(warp, size, { landmarks: pairs.source, targetSize }).length > 0;
   const first = fitLandmarks(pairs, settings);
   if (!folds(first)) return { warp: first, changed: {} };
 

@@ -35,8 +35,8 @@ test('a mirror is no fold', () => {
 
 test('a fold that misses the source does not count', () => {
   const warp = fitLandmarks(lone(60), bump);
-  expect(findFoldRegions(warp, size, { source: size })).toHaveLength(1);
-  expect(findFoldRegions(warp, size, { source: { width: 150, height: 300 } })).toEqual([]);
+  expect(findFoldRegions(warp, size, { targetSize: size })).toHaveLength(1);
+  expect(findFoldRegions(warp, size, { targetSize: { width: 150, height: 300 } })).toEqual([]);
 });
 
 test('a fold far smaller than the even samples is found beside its landmarks', () => {

@@ -52,7 +52,10 @@ export function valueDimension({ axes, controls }: Spline): number {
   return controls.length / controlCount(axes);
 }
 
-/** The derivative along one axis (the first by default), as a B-spline of one degree less. */
+/**
+ * The derivative along one axis (the first by default), as a B-spline of one degree less. Beyond the domain its last
+ * piece goes on, even if the axis has a `'linear'` extension: ask `evaluateSpline` for the slopes of that.
+ */
 export function differentiate(spline: Spline, along = 0): Spline {
   const { axes, controls } = spline;
   if (spline.weights) throw new RangeError("A NURBS's derivative is no B-spline. Ask evaluateSpline for its values.");
