@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { median } from '@rbf/core';
 import type { FrameAddress, FrameRecord, SessionEvent, Skipped } from '@rbf/register';
 import type { Progress } from './progress.ts';
@@ -27,7 +27,7 @@ export function narrate(progress: Progress, isTwoPasses: boolean): (event: Sessi
         if (!progress.isLive || record.status === 'refused') progress.say(count + outcome);
         for (const warning of warnings) progress.say(warning);
       } else if (!progress.isLive) {
-        progress.say(`${count}${frameLabel(record)}: ${record.status === 'refused' ? 'no fit' : 'fitted'}`);
+        progress.say(`${count}${recordLabel(record)}: ${record.status === 'refused' ? 'no fit' : 'fitted'}`);
       }
       progress.show(type === 'fitted' ? 'Fitting' : 'Registering', done, total, !resumed);
     }
@@ -36,7 +36,7 @@ export function narrate(progress: Progress, isTwoPasses: boolean): (event: Sessi
 
 /** How a frame fared, then its warnings. */
 export function frameLines(record: FrameRecord, resumed = false): string[] {
-  const label = frameLabel(record);
+  const label = recordLabel(record);
   if (record.status === 'refused') return [`${label}: refused. ${record.reason}`];
   const { status, model, pairs, expectedError, via, warnings } = record;
   const through = via ? `, through ${frameLabel(via)}` : '';
@@ -53,9 +53,16 @@ export function accuracyLine(records: readonly FrameRecord[]): string | undefine
   const typical = (field: 'expectedError' | 'residual' | 'homographyResidual'): string =>
     pixels(median(fits.map((fit) => fit[field])));
   const worst = fits.reduce((most, fit) => (fit.expectedError > most.expectedError ? fit : most));
-  const range = fits.length > 1 ? `, at worst ${pixels(worst.expectedError)} (${frameLabel(worst)})` : '';
+  const range = fits.length > 1 ? `, at worst ${pixels(worst.expectedError)} (${recordLabel(worst)})` : '';
   const scatter = `Stars land within ${typical('residual')}; with a homography, ${typical('homographyResidual')}.`;
   return `Expected error ${typical('expectedError')}${range}. ${scatter}`;
+}
+
+/** Frames of several nights often share a file name. Where the outputs are told apart by the folder, so is the message. */
+function recordLabel(record: FrameRecord): string {
+  const [folder, file] = [basename(dirname(record.file)), basename(record.file)];
+  const hasNamesake = record.name.startsWith(`${folder}_${file.split('.')[0]}`);
+  return frameLabel(record, () => (hasNamesake ? join(folder, file) : file));
 }
 
 function frameLabel({ file, frameIndex }: FrameAddress, shorten: (path: string) => string = basename): string {

@@ -35,6 +35,17 @@ test('register tells of each frame on stderr, and exits with 1 if one is refused
   expect(first.stderr).not.toContain('\x1b');
 });
 
+test('register tells frames of the same name apart by their folders', () => {
+  for (const [night, frame] of Object.entries({ night1: 'b.fits', night2: 'c.fits' })) {
+    mkdirSync(join(cwd, night));
+    writeFileSync(join(cwd, night, 'light.fits'), readFileSync(join(cwd, 'lights', frame)));
+  }
+  const { stderr } = rbf('register lights/a.fits night1 night2 --reference lights/a.fits --no-images -o nights');
+  expect(stderr).toContain('] a.fits: the reference');
+  expect(stderr).toContain(`] ${join('night1', 'light.fits')}: `);
+  expect(stderr).toContain(`] ${join('night2', 'light.fits')}: refused. `);
+});
+
 test('map goes to the reference by default, and keeps other columns', async () => {
   const { stdout } = rbf('map out/b.rbf.json frame.csv');
   expect(stdout).toMatch(/^x,y,name\n.*,star\n/);
