@@ -6,7 +6,7 @@ import { readImage, writeImage } from '@rbf/io';
 import { simulateScene } from '@rbf/sky';
 import { describe, expect, test } from 'vitest';
 import { available, PYTHON } from '../../../tooling/config/needs.js';
-import { runRbf, scratch } from '../../../tooling/config/testing.js';
+import { MAIN, runRbf, scratch } from '../../../tooling/config/testing.js';
 
 const STAND_IN = join(import.meta.dirname, '..', '..', 'bridge', 'test', 'stand-in');
 
@@ -74,6 +74,19 @@ test.runIf(available('siril-cli'))('Siril stacks our sequence, with sharper corn
   expect(ours).toBeLessThan(1.03 * single);
   // Siril has now rewritten the sequence, which is still ours to replace.
   expect(rbf('register', 'light_.seq')).toMatchObject({ status: 0 });
+});
+
+test.runIf(available('siril-cli') && process.platform !== 'win32')("the manual's lines end in a stack", async () => {
+  const shots = [{}, { pan: [0.05, 0.02] }, { roll: 3 }];
+  const scene = simulateScene({ stars: 80, faintest: 6000, common: { width: 420, height: 300, hotPixels: 5 }, shots });
+  const cwd = scratch();
+  mkdirSync(join(cwd, 'lights'));
+  for (const i of shots.keys()) await writeImage(join(cwd, 'lights', `raw_${i}.fits`), scene.expose(i));
+  const manual = readFileSync(join(import.meta.dirname, '..', '..', '..', 'docs', 'siril.md'), 'utf8');
+  const lines = `rbf() { "${process.execPath}" "${MAIN}" "$@"; }\n${/```sh\n(.*?)```/s.exec(manual)[1]}`;
+  const run = spawnSync('sh', ['-ec', lines], { cwd, encoding: 'utf8', env: { ...process.env, XDG_CONFIG_HOME: cwd } });
+  expect(run.status, run.stdout + run.stderr).toBe(0);
+  expect(readdirSync(join(cwd, 'lights'))).toContain('r_light_stacked.fit');
 });
 
 describe.runIf(available('python:json'))("the script for Siril's menu, against a stand-in", () => {
