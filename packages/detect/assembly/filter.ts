@@ -1,17 +1,51 @@
-import { COLUMNS, HALF, LINE, MARGIN, PIXELS, RESPONSE, ROWS, SMOOTH, STRIDE, TILE_HEIGHT, TILE_WIDTH } from './planes';
+import { COLUMNS, HALF, MARGIN, PIXELS, RESPONSE, ROWS, SMOOTH, STRIDE, TILE_HEIGHT, TILE_WIDTH } from './planes';
 
 /** The distance from a pixel to the eight that stand for its background. */
 export const RING = 3;
 
-/** Weights 1 4 6 4 1, for samples `step` bytes apart: nearly a Gaussian of σ = 1, and blind to a Bayer pattern. */
-function binomial(at: usize, step: usize): v128 {
-  const outer = f32x4.add(v128.load(at - 2 * step), v128.load(at + 2 * step));
-  const inner = f32x4.add(v128.load(at - step), v128.load(at + step));
-  return f32x4.add(outer, f32x4.add(f32x4.mul(inner, f32x4.splat(4)), f32x4.mul(v128.load(at), f32x4.splat(6))));
+// Both filters walk down a column one vector wide, and keep what they need of the rows above in registers.
+
+/** Weights 1 4 6 4 1 each way: nearly a Gaussian of σ = 1, and blind to a Bayer pattern. */
+function blurColumn(source: usize, target: usize, rows: i32): void {
+  // Adding each row to the one above, four times over, gives those weights.
+  // prettier-ignore
+  let row = f32x4.splat(0), once = row, twice = row, thrice = row;
+  let at = source - 2 * STRIDE - 8;
+  for (let lag = -4; lag < rows; lag++, at += STRIDE) {
+    const outer = f32x4.add(v128.load(at), v128.load(at, 16));
+    const inner = f32x4.mul(f32x4.add(v128.load(at, 4), v128.load(at, 12)), f32x4.splat(4));
+    const across = f32x4.add(f32x4.add(outer, inner), f32x4.mul(v128.load(at, 8), f32x4.splat(6)));
+    const first = f32x4.add(across, row);
+    const second = f32x4.add(first, once);
+    const third = f32x4.add(second, twice);
+    // The first four results are partial, and land in the margin above the target.
+    v128.store(target + lag * STRIDE, f32x4.mul(f32x4.add(third, thrice), f32x4.splat(1.0 / 256)));
+    row = across;
+    once = first;
+    twice = second;
+    thrice = third;
+  }
 }
 
-function threeDown(at: usize): v128 {
-  return f32x4.add(v128.load(at), f32x4.add(v128.load(at - RING * STRIDE), v128.load(at + RING * STRIDE)));
+/** The sum of three samples, each a ring's distance to the right of the last. */
+function threeAcross(at: usize): v128 {
+  return f32x4.add(v128.load(at, RING * 4), f32x4.add(v128.load(at), v128.load(at, RING * 8)));
+}
+
+/** SMOOTH less the mean of its ring, in every third row from `offset` up to `end`. */
+function subtractRings(offset: usize, end: usize): void {
+  let at = SMOOTH + offset - RING * 4;
+  let above = threeAcross(at - RING * STRIDE);
+  let level = threeAcross(at);
+  for (; offset < end; offset += RING * STRIDE) {
+    const centre = f32x4.mul(v128.load(at, RING * 4), f32x4.splat(9));
+    at += RING * STRIDE;
+    const below = threeAcross(at);
+    const nine = f32x4.add(f32x4.add(above, level), below);
+    v128.store(RESPONSE + offset, f32x4.mul(f32x4.sub(centre, nine), f32x4.splat(0.125)));
+    above = level;
+    level = below;
+  }
 }
 
 /**
@@ -21,33 +55,28 @@ function threeDown(at: usize): v128 {
 export function bandPass(plane: usize, width: i32, height: i32, margin: i32): void {
   const start: usize = (margin - 4) * 4;
   const end: usize = (margin + width + 4) * 4;
-  for (let row = margin - 4; row < margin + height + 4; row++) {
-    const source = plane + row * STRIDE;
-    const target = SMOOTH + row * STRIDE;
-    for (let x = start - 16; x < end + 16; x += 16) v128.store(LINE + x, binomial(source + x, STRIDE));
-    for (let x = start; x < end; x += 16)
-      v128.store(target + x, f32x4.mul(binomial(LINE + x, 4), f32x4.splat(1.0 / 256)));
-  }
-  for (let row = margin - 1; row <= margin + height; row++) {
-    const source = SMOOTH + row * STRIDE;
-    const target = RESPONSE + row * STRIDE;
-    for (let x = start; x < end; x += 16) v128.store(LINE + x, threeDown(source + x));
-    for (let x = start; x < end; x += 16) {
-      const sides = f32x4.add(v128.load(LINE + x - RING * 4), v128.load(LINE + x + RING * 4));
-      const nine = f32x4.add(v128.load(LINE + x), sides);
-      v128.store(
-        target + x,
-        f32x4.mul(f32x4.sub(f32x4.mul(v128.load(source + x), f32x4.splat(9)), nine), f32x4.splat(0.125)),
-      );
+  const top = (margin - 4) * STRIDE;
+  for (let x = start; x < end; x += 16) blurColumn(plane + top + x, SMOOTH + top + x, height + 8);
+  for (let x = start; x < end; x += 16) {
+    for (let row = margin - 1; row < margin - 1 + RING; row++) {
+      subtractRings(row * STRIDE + x, (margin + height + 1) * STRIDE);
     }
   }
 }
 
-/** A pixel held down to its brightest neighbour: that removes a hot pixel and hardly touches a wide star. */
-function withoutSpikes(at: usize): v128 {
-  const across = f32x4.pmax(v128.load(at - 4), v128.load(at + 4));
-  const down = f32x4.pmax(v128.load(at - STRIDE), v128.load(at + STRIDE));
-  return f32x4.pmin(v128.load(at), f32x4.pmax(across, down));
+/**
+ * The sums of the columns of two rows, with each pixel held down to its brightest neighbour: that removes a hot pixel
+ * and hardly touches a wide star. `at` is one row above them and one pixel to their left.
+ */
+function sumsWithoutSpikes(at: usize): v128 {
+  const upper = v128.load(at, STRIDE + 4);
+  const lower = v128.load(at, 2 * STRIDE + 4);
+  const besideUpper = f32x4.pmax(v128.load(at, STRIDE), v128.load(at, STRIDE + 8));
+  const besideLower = f32x4.pmax(v128.load(at, 2 * STRIDE), v128.load(at, 2 * STRIDE + 8));
+  return f32x4.add(
+    f32x4.pmin(upper, f32x4.pmax(besideUpper, f32x4.pmax(v128.load(at, 4), lower))),
+    f32x4.pmin(lower, f32x4.pmax(besideLower, f32x4.pmax(upper, v128.load(at, 3 * STRIDE + 4)))),
+  );
 }
 
 /** The means of four 2x2 cells, from the sums of their columns. */
@@ -60,11 +89,10 @@ function cellMeans(left: v128, right: v128): v128 {
 /** PIXELS at half size, into HALF. Its outermost rows are left as they are, since no filter reaches them. */
 export function halve(): void {
   for (let row = 1; row < ROWS / 2 - 1; row++) {
-    let source = PIXELS + 2 * row * STRIDE;
+    let source = PIXELS + (2 * row - 1) * STRIDE - 4;
     for (let target = HALF + row * STRIDE, end = target + COLUMNS * 2; target < end; target += 16, source += 32) {
-      const left = f32x4.add(withoutSpikes(source), withoutSpikes(source + STRIDE));
-      const right = f32x4.add(withoutSpikes(source + 16), withoutSpikes(source + STRIDE + 16));
-      v128.store(target, cellMeans(left, right));
+      const left = inline.always(sumsWithoutSpikes(source));
+      v128.store(target, cellMeans(left, inline.always(sumsWithoutSpikes(source + 16))));
     }
   }
 }

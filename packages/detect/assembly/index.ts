@@ -1,6 +1,7 @@
 import { bandPass, halve, quarter } from './filter';
 import { loadTile } from './load';
-import { CELL, findPeaks } from './peaks';
+import { CELL } from './noise';
+import { findPeaks } from './peaks';
 import { HALF, MARGIN, PIXELS, STRIDE, TILE_HEIGHT, TILE_WIDTH } from './planes';
 
 export { loadTile, quarter };

@@ -5,10 +5,18 @@ function fillWithNan(start: usize, end: usize): void {
   memory.fill(start, 0xff, end - start);
 }
 
-function addUint16(source: usize, target: usize, count: i32, keep: v128): void {
+/** The usual case. It may write up to 7 samples too many, which the next row or the NaN beyond the image replaces. */
+function copyUint16(source: usize, target: usize, count: i32): void {
+  for (let end = target + count * 4; target < end; source += 16, target += 32) {
+    v128.store(target, f32x4.convert_i32x4_s(v128.load16x4_u(source)));
+    v128.store(target, f32x4.convert_i32x4_s(v128.load16x4_u(source, 8)), 16);
+  }
+}
+
+function addUint16(source: usize, target: usize, count: i32): void {
   for (let end = target + count * 4; target < end; source += 8, target += 16) {
     const values = f32x4.convert_i32x4_s(v128.load16x4_u(source));
-    v128.store(target, f32x4.add(values, v128.and(v128.load(target), keep)));
+    v128.store(target, f32x4.add(values, v128.load(target)));
   }
 }
 
@@ -43,9 +51,9 @@ export function loadTile(
     const target = line + (first - left) * 4;
     for (let channel = 0; channel < channels; channel++) {
       const source = band + ((channel * rows + row) * width + first) * sampleBytes;
-      const keep = i32x4.splat(channel > 0 ? -1 : 0);
-      if (sampleBytes === 2) addUint16(source, target, count, keep);
-      else addFloat32(source, target, count, keep);
+      if (sampleBytes === 4) addFloat32(source, target, count, i32x4.splat(channel > 0 ? -1 : 0));
+      else if (channel === 0) copyUint16(source, target, count);
+      else addUint16(source, target, count);
     }
     if (count < COLUMNS) {
       fillWithNan(line, target);

@@ -1,55 +1,30 @@
 import { RING } from './filter';
-import { PIXELS, RESPONSE, SMOOTH, STRIDE, sumOfLanes } from './planes';
+import { CELL, noiseOf } from './noise';
+import { PIXELS, RESPONSE, SMOOTH, STRIDE } from './planes';
 
-/** Noise is measured in square cells of this side: enough samples for 5%, yet local enough to follow a nebula. */
-export const CELL = 64;
 /** In noise deviations. Pure noise passes about once in a million pixels. */
 const THRESHOLD: f32 = 5;
 /** Along its flattest direction a peak must fall by this share of its mean fall. Edges and satellites do not. */
 const LEAST_ISOLATION: f32 = 0.3;
-/** Responses are capped at this many times their mean size, so that stars do not count as noise. */
-const CAP: f32 = 2;
-/** Where that iteration settles for a Gaussian of σ = 1. */
-const CAPPED_MEAN_OF_GAUSSIAN: f32 = 0.735;
-const LEAST_SAMPLES: f32 = 24;
 
-/** The deviation of the response in a cell, from every third row. Zero and NaN mean no data, and do not count. */
-function noiseOf(cell: usize): f32 {
-  let mean: f32 = f32.MAX_VALUE / CAP;
-  for (let round = 0; round < 4; round++) {
-    const cap = f32x4.splat(CAP * mean);
-    let sums = f32x4.splat(0);
-    let counts = i32x4.splat(0);
-    for (let row = cell; row < cell + CELL * STRIDE; row += 3 * STRIDE) {
-      for (let at = row; at < row + CELL * 4; at += 16) {
-        const sizes = f32x4.abs(v128.load(at));
-        const valid = f32x4.gt(sizes, f32x4.splat(0));
-        sums = f32x4.add(sums, v128.and(f32x4.pmin(sizes, cap), valid));
-        counts = i32x4.sub(counts, valid);
-      }
-    }
-    const count = sumOfLanes(f32x4.convert_i32x4_s(counts));
-    if (count < LEAST_SAMPLES) return NaN;
-    const previous = mean;
-    mean = sumOfLanes(sums) / count;
-    // A bright star inflates the first mean a thousandfold, and each round takes off only a part of that.
-    if (round === 3 && mean < 0.9 * previous) round--;
-  }
-  return mean / CAPPED_MEAN_OF_GAUSSIAN;
+/** A bit for each of four pixels that is a summit above the threshold. Of equal neighbours, the first in reading order wins. */
+function summits(at: usize, threshold: v128): i32 {
+  const corner = at - STRIDE - 4;
+  const values = v128.load(at);
+  const above = v128.and(f32x4.gt(values, v128.load(corner)), f32x4.gt(values, v128.load(corner, 4)));
+  const before = v128.and(f32x4.gt(values, v128.load(corner, 8)), f32x4.gt(values, v128.load(corner, STRIDE)));
+  const after = v128.and(f32x4.ge(values, v128.load(at, 4)), f32x4.ge(values, v128.load(at, STRIDE - 4)));
+  const below = v128.and(f32x4.ge(values, v128.load(at, STRIDE)), f32x4.ge(values, v128.load(at, STRIDE + 4)));
+  const highest = v128.and(v128.and(above, before), v128.and(after, below));
+  return i32x4.bitmask(v128.and(highest, f32x4.gt(values, threshold)));
 }
 
-/** Of equal neighbours, the first in reading order wins. */
-function isSummit(at: usize): bool {
-  const value = load<f32>(at);
-  const before = max(
-    max(load<f32>(at - STRIDE - 4), load<f32>(at - STRIDE)),
-    max(load<f32>(at - STRIDE + 4), load<f32>(at - 4)),
-  );
-  const after = max(
-    max(load<f32>(at + STRIDE - 4), load<f32>(at + STRIDE)),
-    max(load<f32>(at + STRIDE + 4), load<f32>(at + 4)),
-  );
-  return value > before && value >= after;
+/** The greatest of `least` and each lane's 8 samples in a run of 32. NaN is passed over. */
+function greatestOfRun(at: usize, least: v128): v128 {
+  const first = f32x4.pmax(f32x4.pmax(least, v128.load(at)), v128.load(at, 16));
+  const second = f32x4.pmax(f32x4.pmax(first, v128.load(at, 32)), v128.load(at, 48));
+  const third = f32x4.pmax(f32x4.pmax(second, v128.load(at, 64)), v128.load(at, 80));
+  return f32x4.pmax(f32x4.pmax(third, v128.load(at, 96)), v128.load(at, 112));
 }
 
 function meanOfOpposites(at: usize, dx: i32, dy: i32): f32 {
@@ -82,14 +57,14 @@ export function findPeaks(offset: usize, left: i32, top: i32, level: i32, output
   const threshold = f32x4.splat(THRESHOLD * noise);
   for (let y = 0; y < CELL; y++) {
     const row = offset + y * STRIDE;
-    for (let group = 0; group < CELL; group += 16) {
-      const at = RESPONSE + row + group * 4;
-      const first = v128.or(f32x4.gt(v128.load(at), threshold), f32x4.gt(v128.load(at, 16), threshold));
-      const second = v128.or(f32x4.gt(v128.load(at, 32), threshold), f32x4.gt(v128.load(at, 48), threshold));
-      if (!v128.any_true(v128.or(first, second))) continue;
-      for (let x = group; x < group + 16; x++) {
+    for (let run = 0; run < CELL; run += 32) {
+      const at = RESPONSE + row + run * 4;
+      if (!v128.any_true(f32x4.gt(inline.always(greatestOfRun(at, threshold)), threshold))) continue;
+      let found = 0;
+      for (let x = 0; x < 32; x += 4) found |= inline.always(summits(at + x * 4, threshold)) << x;
+      for (; found !== 0; found &= found - 1) {
+        const x = run + ctz(found);
         const response = load<f32>(RESPONSE + row + x * 4);
-        if (!(response > THRESHOLD * noise) || !isSummit(RESPONSE + row + x * 4)) continue;
         if (!(leastFall(SMOOTH + row + x * 4) > LEAST_ISOLATION * response)) continue;
         store<f32>(output, f32(left + x));
         store<f32>(output, f32(top + y), 4);

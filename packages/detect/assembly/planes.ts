@@ -15,7 +15,6 @@ export const PIXELS = memory.data(ROWS * STRIDE + 64, 64);
 export const HALF = memory.data((ROWS / 2) * STRIDE + 64, 64);
 export const SMOOTH = memory.data(ROWS * STRIDE + 64, 64);
 export const RESPONSE = memory.data(ROWS * STRIDE + 64, 64);
-export const LINE = memory.data(STRIDE + 64, 64);
 
 export function sumOfLanes(lanes: v128): f32 {
   return (

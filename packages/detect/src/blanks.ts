@@ -1,5 +1,5 @@
 import type { Image } from '@rbf/core';
-import type { Peak } from './scan.ts';
+import type { Peak } from './peaks.ts';
 
 /** In pixels of the peak's level: as far as the filter reaches. */
 const REACH = 5;

@@ -23,6 +23,15 @@ export class Buckets {
     this.#places = new Float64Array(2 * capacity);
   }
 
+  get count(): number {
+    return this.#count;
+  }
+
+  /** x0, y0, x1, y1, ... */
+  get places(): Float64Array {
+    return this.#places.subarray(0, 2 * this.#count);
+  }
+
   /** Places are numbered from 0 as they come, and must lie in the image. */
   add(x: number, y: number): void {
     const cell = Math.floor(y / CELL) * this.#columns + Math.floor(x / CELL);

@@ -1,8 +1,7 @@
 import { median, type Size } from '@rbf/core';
 import { Buckets } from './buckets.ts';
-import type { Star } from './measure.ts';
+import { positionsOf, type Star } from './measure.ts';
 import { highestFirst } from './order.ts';
-import { positionsOf } from './sources.ts';
 import { STAR_FLAGS, type Stars } from './stars.ts';
 
 /** In the window's σ. A neighbour further off has no pull. */
@@ -23,10 +22,7 @@ type Columns = Omit<Stars, 'width' | 'height' | 'count' | 'background'>;
 export function catalogue(measured: readonly Star[], size: Size): Columns {
   // Two peaks on one trailed or saturated star lead to the same centroid. The brighter measurement stays.
   const index = new Buckets(size, measured.length);
-  const brightestFirst = Array.from(
-    highestFirst(measured, (star) => star.flux),
-    (i) => measured[i],
-  );
+  const brightestFirst = Array.from(highestFirst(measured.map((star) => star.flux)), (i) => measured[i]);
   const stars = brightestFirst.filter(({ x, y, window }) => {
     const isNew = index.seek(x, y, window) === 0;
     if (isNew) index.add(x, y);

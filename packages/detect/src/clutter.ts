@@ -1,6 +1,5 @@
 import { PointIndex } from '@rbf/spatial';
-import type { Star } from './measure.ts';
-import { positionsOf } from './sources.ts';
+import { positionsOf, type Star } from './measure.ts';
 
 /** The noise at this share of the sources, quietest first, is the open sky's, even if most of them lie in trees. */
 const QUIET_SHARE = 0.25;

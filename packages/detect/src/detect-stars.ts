@@ -1,13 +1,14 @@
 import type { Image } from '@rbf/core';
-import { spreadSubset } from '@rbf/spatial';
+import { pickPoints, spreadSubset } from '@rbf/spatial';
 import { isBesideBlank } from './blanks.ts';
 import { catalogue } from './catalogue.ts';
 import { withoutClutter } from './clutter.ts';
 import { chooseWindows, measureWhole } from './measure.ts';
 import { highestFirst } from './order.ts';
-import { gatherPeaks, type Peak, type Scan, scanRows } from './scan.ts';
+import type { Peak, Peaks } from './peaks.ts';
+import { findPeaks } from './scan.ts';
 import { sampleSky } from './sky.ts';
-import { distinctSources, meritOf, positionsOf } from './sources.ts';
+import { Sources } from './sources.ts';
 import { isSpike } from './spikes.ts';
 import type { Stars } from './stars.ts';
 
@@ -18,18 +19,13 @@ export interface DetectOptions {
   readonly mask?: Image;
 }
 
-/** Fresh pages cost a tenth of the time of a scan. */
-let spare: WeakRef<Float32Array> | undefined;
-
 /** Finds the stars of an image, of any size from undersampled to defocused, and leaves out hot pixels and edges. */
 export function detectStars(image: Image, options: DetectOptions = {}): Stars {
-  const scan = scanRows(image, undefined, spare?.deref());
-  spare = new WeakRef(scan.reduced);
-  return measureStars(image, [scan], options);
+  return measureStars(image, findPeaks(image), options);
 }
 
-/** The second stage of `detectStars`, given scans that together cover every row. */
-export function measureStars(scanned: Image, scans: readonly Scan[], options: DetectOptions = {}): Stars {
+/** The second stage of `detectStars`. */
+export function measureStars(scanned: Image, peaks: Peaks, options: DetectOptions = {}): Stars {
   const { maxStars = 5000, mask } = options;
   const sky = sampleSky(scanned);
   // Stars are measured alike whichever colour comes first.
@@ -39,19 +35,16 @@ export function measureStars(scanned: Image, scans: readonly Scan[], options: De
     // Halving removes hot pixels, but in a mosaic leaves them as bright as the brightest colour.
     (peak.level <= (image.bayer ? 1 : 0) && isSpike(image, peak)) ||
     (peak.level > 0 && !sky.clipped && isBesideBlank(image, peak));
-  const sources = distinctSources(gatherPeaks(image, scans), image, isFalse);
-  const ranks = highestFirst(sources, meritOf);
-  const ranked = Array.from(ranks, (i) => sources[i]);
-  const windows = chooseWindows(image, ranked);
-  const picked = spreadSubset(positionsOf(ranked), maxStars).map((rank) => ranks[rank]);
-  const chosen = Array.from(picked.sort(), (i) => sources[i]);
-  const measured = measureWhole(image, chosen, windows);
+  const sources = new Sources(peaks, image, isFalse);
+  const ranked = highestFirst(sources.merits).subarray(0, sources.count);
+  const chosen = spreadSubset(pickPoints(sources.places, ranked), maxStars).map((rank) => ranked[rank]);
+  const measured = measureWhole(image, sources, chosen.sort(), chooseWindows(image, sources, ranked));
   const columns = catalogue(withoutClutter(measured, sky.level * image.channels.length), image);
   return {
     width: image.width,
     height: image.height,
     ...columns,
-    count: columns.fluxes.length + sources.length - chosen.length,
+    count: columns.fluxes.length + sources.count - chosen.length,
     background: sky.level,
   };
 }

@@ -1,8 +1,8 @@
 import { type Image, median } from '@rbf/core';
 import { findCentroid, sourceSigma } from './centroid.ts';
 import { isFragment } from './fragments.ts';
-import { type Peak, pixelNoise } from './scan.ts';
-import type { Source } from './sources.ts';
+import { type Peak, pixelNoise } from './peaks.ts';
+import type { Sources } from './sources.ts';
 import { cutStamp, type Stamp } from './stamp.ts';
 
 export interface Star extends Pick<Stamp, 'sky' | 'hollows'> {
@@ -35,13 +35,11 @@ const TRUSTED_SHAPE = 15;
 const FLOOR = { ordinary: 0.003, saturated: 0.015 };
 
 /** For each level, the σ of the window that matches its sources. One window for all keeps noise out of its size. */
-export function chooseWindows(image: Image, sources: readonly Peak[]): number[] {
+export function chooseWindows(image: Image, sources: Sources, ranked: Uint32Array): number[] {
   const narrowest = NARROWEST_WINDOW[image.bayer ? 'bayer' : 'mono'];
   return [0, 1, 2, 3].map((level) => {
     const natural = LEVEL_SIGMA * 2 ** level;
-    const strong = sources
-      .filter((peak) => peak.level === level && peak.response > 10 * peak.noise)
-      .slice(0, 5 * PROBES);
+    const strong = strongest(sources, ranked, level);
     const probes = strong.filter((_, i) => i % Math.ceil(strong.length / PROBES) === 0);
     let window = Math.max(narrowest, natural);
     for (let round = 0; round < 2; round++) {
@@ -53,20 +51,46 @@ export function chooseWindows(image: Image, sources: readonly Peak[]): number[] 
   });
 }
 
-/** Measures each source at its own level or, if it is a fragment or has no centre there, at the first that holds all of it. */
-export function measureWhole(image: Image, sources: readonly Source[], windows: readonly number[]): Star[] {
-  const stars: Star[] = [];
-  const tried = new Set<Peak>();
-  for (const source of sources) {
-    let star = measureStar(image, source, windows[source.level]);
-    for (const peak of source.coarser) {
-      if ((star && !star.fragment) || tried.has(peak)) break;
-      tried.add(peak);
-      star = measureStar(image, peak, windows[peak.level]) ?? star;
-    }
-    if (star && !star.fragment) stars.push(star);
+/** The best few sources of a level, as far as they stand well out of the noise. */
+function strongest(sources: Sources, ranked: Uint32Array, level: number): Peak[] {
+  const strong: Peak[] = [];
+  for (let rank = 0; rank < ranked.length && strong.length < 5 * PROBES; rank++) {
+    if (sources.level(ranked[rank]) !== level) continue;
+    const peak = sources.peak(ranked[rank]);
+    if (!(peak.response > 10 * peak.noise)) break;
+    strong.push(peak);
   }
+  return strong;
+}
+
+/** Measures each source at its own level or, if it is a fragment or has no centre there, at the first that holds all of it. */
+export function measureWhole(image: Image, sources: Sources, chosen: Uint32Array, windows: readonly number[]): Star[] {
+  const stars: Star[] = [];
+  const tried = new Set<number>();
+  const measureCoarser = (source: number): Star | undefined => {
+    for (const [number, peak] of sources.coarser(source)) {
+      if (tried.has(number)) return undefined;
+      tried.add(number);
+      const star = measureStar(image, peak, windows[peak.level]);
+      if (star && !star.fragment) return star;
+    }
+    return undefined;
+  };
+  chosen.forEach((source) => {
+    const own = measureStar(image, sources.peak(source), windows[sources.level(source)]);
+    const star = own && !own.fragment ? own : measureCoarser(source);
+    if (star) stars.push(star);
+  });
   return stars;
+}
+
+export function positionsOf(stars: readonly Star[]): Float64Array {
+  const points = new Float64Array(2 * stars.length);
+  for (let i = 0; i < stars.length; i++) {
+    points[2 * i] = stars[i].x;
+    points[2 * i + 1] = stars[i].y;
+  }
+  return points;
 }
 
 /** Measures a peak through a Gaussian window of σ = `window`. Undefined if it does not behave like a source. */

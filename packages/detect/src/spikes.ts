@@ -1,5 +1,5 @@
 import type { Image } from '@rbf/core';
-import { type Peak, pixelNoise } from './scan.ts';
+import { type Peak, pixelNoise } from './peaks.ts';
 
 /** Even a star of FWHM 0.9 px, centred on a pixel, gives each neighbour a larger share of that pixel's light. */
 const LEAST_SPILL = 0.1;

@@ -1,11 +1,16 @@
 import { simulateScene } from '@rbf/sky';
 import { expect, test } from 'vitest';
 import { detectStars } from '../src/index.ts';
-import { measureStars, SCAN_ALIGNMENT, scanRows } from '../src/internal.ts';
-import { gatherPeaks } from '../src/scan.ts';
+import { findPeaks, gatherPeaks, measureStars, SCAN_ALIGNMENT, scanRows } from '../src/internal.ts';
+import { PEAK_FIELDS, peakAt } from '../src/peaks.ts';
 
 // Neither side is a multiple of a tile, or of four.
 const image = simulateScene({ stars: 150, shots: [{ width: 613, height: 411, hotPixels: 20 }] }).expose(0);
+
+function peaksOf(frame) {
+  const peaks = findPeaks(frame);
+  return Array.from({ length: peaks.length / PEAK_FIELDS }, (_, i) => peakAt(peaks, i));
+}
 
 /** The filter of assembly/filter.ts, stated plainly. */
 function responseAt(pixel, x, y) {
@@ -25,7 +30,7 @@ test.each([
   [0, full],
   [1, half],
 ])('the SIMD filter finds summits of the plain formula at level %i', (level, pixel) => {
-  const peaks = gatherPeaks(image, [scanRows(image)]).filter(
+  const peaks = peaksOf(image).filter(
     (peak) => peak.level === level && Math.min(peak.x, peak.y, image.width - peak.x, image.height - peak.y) > 16,
   );
   expect(peaks.length).toBeGreaterThan(80);
@@ -42,14 +47,14 @@ test('the noise is the deviation of that formula over empty sky', () => {
   const sizes = Array.from({ length: 2000 }, (_, i) =>
     Math.abs(responseAt(pixel, 10 + 11 * (i % 50), 10 + 9 * Math.floor(i / 50))),
   ).sort((a, b) => a - b);
-  const peaks = gatherPeaks(empty, [scanRows(empty)]).filter(({ level }) => level === 0);
+  const peaks = peaksOf(empty).filter(({ level }) => level === 0);
   const noise = peaks.reduce((sum, peak) => sum + peak.noise, 0) / peaks.length;
   expect(noise / (1.4826 * sizes[1000])).toBeCloseTo(1, 1);
 });
 
 test('bands scanned apart, in any order, give the same stars', () => {
   const bands = [scanRows(image, [2 * SCAN_ALIGNMENT, image.height]), scanRows(image, [0, 2 * SCAN_ALIGNMENT])];
-  expect(measureStars(image, bands)).toEqual(detectStars(image));
+  expect(measureStars(image, gatherPeaks(image, bands))).toEqual(detectStars(image));
   expect(() => scanRows(image, [0, 100])).toThrow(/multiples of 128/);
 });
 

@@ -16,7 +16,7 @@ test('a task that is slow to warm waits for its thread, unless the line or the s
 
 test('nothing waits for a thread that has ended', () => {
   const specialists = new Specialists();
-  specialists.note('detectStars', 'a');
+  specialists.note('measureStars', 'a');
   specialists.forget('a');
-  expect(specialists.shouldWait('detectStars', [], 1)).toBe(false);
+  expect(specialists.shouldWait('measureStars', [], 1)).toBe(false);
 });

@@ -17,15 +17,27 @@ export function spreadSubset(points: ArrayLike<number>, count: number): Uint32Ar
   const columns = Math.max(1, Math.round(width / side));
   const rows = Math.max(1, Math.round(height / side));
 
-  // Every cell's first point comes before any cell's second, and so on.
   const filled = new Uint32Array(columns * rows);
-  const turns = new Float64Array(total);
+  const turns = new Uint32Array(total);
   for (let i = 0; i < total; i++) {
     const column = Math.min(columns - 1, Math.floor(((points[2 * i] - left) / (width || 1)) * columns));
     const row = Math.min(rows - 1, Math.floor(((points[2 * i + 1] - top) / (height || 1)) * rows));
-    turns[i] = filled[row * columns + column]++ * total + i;
+    turns[i] = filled[row * columns + column]++;
   }
-  return Uint32Array.from(turns.sort().subarray(0, count), (turn) => turn % total).sort();
+  return earliestTurns(turns, count);
+}
+
+/** Every cell's first point comes before any cell's second, and so on. Counting them needs no sort. */
+function earliestTurns(turns: Uint32Array, count: number): Uint32Array {
+  const inTurn = new Uint32Array(turns.length);
+  for (let i = 0; i < turns.length; i++) inTurn[turns[i]]++;
+  const chosen = new Uint32Array(count);
+  let [lastTurn, placesInLast] = [0, chosen.length];
+  while (placesInLast > inTurn[lastTurn]) placesInLast -= inTurn[lastTurn++];
+  for (let i = 0, next = 0; i < turns.length; i++) {
+    if (turns[i] < lastTurn || (turns[i] === lastTurn && placesInLast-- > 0)) chosen[next++] = i;
+  }
+  return chosen;
 }
 
 /** The points at the given indices. */

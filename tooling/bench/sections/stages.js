@@ -1,6 +1,6 @@
 // Where the time of one warm 24-megapixel frame goes, on one thread.
 import { join } from 'node:path';
-import { measureStars, scanRows } from '@rbf/detect/internal';
+import { findPeaks, measureStars } from '@rbf/detect/internal';
 import { readImage, writeImage } from '@rbf/io';
 import { matchStars } from '@rbf/match';
 import { assess, fitWithoutFolds } from '@rbf/quality';
@@ -15,7 +15,7 @@ export default (report) =>
   withScratch(async (path) => {
     const folder = await writeFrames(path('lights'), ordinaryNight());
     const { image: first } = await readImage(join(folder, frameName(0)));
-    const reference = measureStars(first, [scanRows(first)]);
+    const reference = measureStars(first, findPeaks(first));
     const size = { width: first.width, height: first.height };
     // As in a session, pixels go into memory that is used again.
     const [memory, into] = [new Uint8Array(first.channels[0].byteLength), first.channels];
@@ -28,8 +28,8 @@ export default (report) =>
       return result;
     }
     const { image } = await stage('Read', () => readImage(join(folder, frameName(2)), { allocate: () => memory }));
-    const scan = await stage('Detect: filter', () => scanRows(image));
-    const stars = await stage('Detect: centroids', () => measureStars(image, [scan]));
+    const peaks = await stage('Detect: filter', () => findPeaks(image));
+    const stars = await stage('Detect: centroids', () => measureStars(image, peaks));
     // A copy each time, since the matcher remembers a list.
     const match = await stage('Match', () => matchStars(reference, { ...stars }));
     const fit = await stage('Fit, and check for folds', () => fitWithoutFolds(match, size));

@@ -1,5 +1,5 @@
 /** The tasks that are mostly JavaScript, which every thread has to compile and tune for itself at about half a second each. */
-const SLOW_TO_WARM = ['detectStars', 'fitFrame'];
+const SLOW_TO_WARM = ['measureStars', 'fitFrame'];
 /** After this many runs for each thread that has run a task, the session is long enough to repay warming another. */
 const RUNS_TO_REPAY = 16;
 /** With this many runs waiting for each such thread, they are the bottleneck. */

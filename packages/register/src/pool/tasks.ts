@@ -4,8 +4,7 @@ import { FileError, type ImageFile, readImage, type ReadOptions, writeImage, typ
 import { type BakedWarp, type OutputGrid, resample, type ResampleOptions } from '@rbf/resample';
 import { bakeWarps } from '../frame/apply-registration.ts';
 
-export { detectStars } from '@rbf/detect';
-export { measureStars, scanRows } from '@rbf/detect/internal';
+export { findPeaks, gatherPeaks, measureStars, scanRows } from '@rbf/detect/internal';
 export { writeImage } from '@rbf/io';
 export { detectColours } from '../frame/colours.ts';
 export { fitFrame, sharesStars } from '../registrar/fit.ts';

@@ -104,11 +104,14 @@ export class Flight {
       const colours = await this.run('detectColours', image, options);
       return { stars: colours[GREEN], colours };
     }
+    return { stars: await this.run('measureStars', image, await this.#findPeaks(image), options) };
+  }
+
+  async #findPeaks(image: Image): Promise<Float32Array> {
     // Scans have to be copied between threads, which pays only if some would otherwise be idle.
     const bands = splitRows(image.height, Math.floor(this.threads / this.crew.lanes.busy) || 1, SCAN_ALIGNMENT);
-    if (bands.length === 1) return { stars: await this.run('detectStars', image, options) };
-    const scans = await allEnded(bands.map((rows) => this.run('scanRows', image, rows)));
-    return { stars: await this.run('measureStars', image, scans, options) };
+    if (bands.length === 1) return this.run('findPeaks', image);
+    return this.run('gatherPeaks', image, await allEnded(bands.map((rows) => this.run('scanRows', image, rows))));
   }
 }
 
