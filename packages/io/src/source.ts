@@ -8,6 +8,8 @@ export interface Source {
   holds(length: number): Promise<boolean>;
   /** Fills `target` as far as the bytes go, and says how far that was. */
   read(target: Uint8Array, position: number): Promise<number>;
+  /** The same with no wait, in which other work could use `target`. A stream does not have it. */
+  readNow?(target: Uint8Array, position: number): number;
   close(): void;
 }
 
@@ -27,18 +29,20 @@ function fileSource(path: string): SizedSource {
   }
   const file = openSync(path, 'r');
   const { size } = fstatSync(file);
+  const readNow = (target: Uint8Array, position: number): number => {
+    let done = 0;
+    while (done < target.length && position + done < size) {
+      const count = readSync(file, target, done, Math.min(target.length - done, MAX_TRANSFER_BYTES), position + done);
+      if (count === 0) break;
+      done += count;
+    }
+    return done;
+  };
   return {
     size,
     holds: (length) => Promise.resolve(length <= size),
-    read(target, position) {
-      let done = 0;
-      while (done < target.length && position + done < size) {
-        const count = readSync(file, target, done, Math.min(target.length - done, MAX_TRANSFER_BYTES), position + done);
-        if (count === 0) break;
-        done += count;
-      }
-      return Promise.resolve(done);
-    },
+    read: (target, position) => Promise.resolve(readNow(target, position)),
+    readNow,
     close: () => closeSync(file),
   };
 }

@@ -3,11 +3,11 @@ import { cardValue, cardWord, withoutLayout } from '../cards.ts';
 import { incomplete, FileFault } from '../errors.ts';
 import { checkSize, MAX_CHANNELS } from '../limits.ts';
 import { SAMPLE_TYPES } from '../samples.ts';
-import { readBytes, readInto, requireBytes, type Source } from '../source.ts';
+import { readBytes, requireBytes, type Source } from '../source.ts';
 import type { Card, Decoder } from '../types.ts';
 import { type Encoding, readEncoding, storedNumbers, toPhysical } from './encoding.ts';
 import { type Hdu, readAxes, readBitpix, readHdus } from './hdu.ts';
-import { chunkLength, fromStoredBits } from './stored-bits.ts';
+import { chunkLength, readStoredBits } from './stored-bits.ts';
 import { openTiles, untiledCards } from './tiles.ts';
 
 /** Opens the first image of a FITS file. One in an extension also gets the cards of the primary header. */
@@ -79,8 +79,7 @@ async function readPlane(source: Source, start: number, encoding: Encoding, plan
     const part = plane.subarray(first, first + step);
     const position = start + first * sampleBytes;
     if (encoding.isDirect) {
-      await readInto(source, part, position);
-      fromStoredBits(part);
+      await readStoredBits(source, position, part);
     } else {
       const bytes = await readBytes(source, position, part.length * sampleBytes);
       toPhysical(storedNumbers(bytes, encoding.bitpix, offset), part, { ...encoding, zero: encoding.zero - offset });

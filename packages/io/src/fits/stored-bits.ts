@@ -1,6 +1,8 @@
 import type { Samples } from '@rbf/core';
 import instantiate from '../../assembly/index.ts?wasm';
+import { incomplete } from '../errors.ts';
 import { bytesOf } from '../samples.ts';
+import { readInto, type Source } from '../source.ts';
 
 /** The exports of assembly/index.ts. */
 interface Engine {
@@ -20,24 +22,29 @@ export function chunkLength(sampleBytes: number): number {
 
 /** The samples as FITS stores them. The result is overwritten by the next call in this file. */
 export function toStoredBits(samples: Samples): Buffer {
-  const chunk = copyToChunk(samples);
+  const chunk = chunkFor(samples);
+  chunk.set(bytesOf(samples));
   // Once swapped, a sample's top bit is in its first byte.
   const bits = signBits(samples) >>> (8 * (samples.BYTES_PER_ELEMENT - 1));
   engine().swapAndToggle(chunk.length, samples.BYTES_PER_ELEMENT, bits);
   return chunk;
 }
 
-/** Turns the bytes of a FITS file into samples, in place. */
-export function fromStoredBits(samples: Samples): void {
-  const chunk = copyToChunk(samples);
+/** Fills `samples` from the bytes of a FITS file. */
+export async function readStoredBits(source: Source, position: number, samples: Samples): Promise<void> {
+  const chunk = chunkFor(samples);
+  if (!source.readNow) {
+    await readInto(source, samples, position);
+    chunk.set(bytesOf(samples));
+  } else if (source.readNow(chunk, position) < chunk.length) {
+    throw incomplete();
+  }
   engine().swapAndToggle(chunk.length, samples.BYTES_PER_ELEMENT, signBits(samples));
   bytesOf(samples).set(chunk);
 }
 
-function copyToChunk(samples: Samples): Buffer {
-  const chunk = Buffer.from(engine().memory.buffer, engine().CHUNK.value, samples.byteLength);
-  chunk.set(bytesOf(samples));
-  return chunk;
+function chunkFor(samples: Samples): Buffer {
+  return Buffer.from(engine().memory.buffer, engine().CHUNK.value, samples.byteLength);
 }
 
 /** FITS stores unsigned samples less half their range, which toggles the top bit of each in a 32-bit word. */
