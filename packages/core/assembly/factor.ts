@@ -1,7 +1,7 @@
 // Recursive factorisations of row-major matrices: halving leaves nearly all the work to the matrix product.
 // Strides are in bytes, and wrap around, so a negative one walks backwards.
 import { multiplyAdd } from './multiply';
-import { subtractProduct } from './update';
+import { eliminate, subtractProduct } from './update';
 import { addScaled, at, dot, put } from './vectors';
 
 /** Rows that are finished before the rest is updated: the depth at which the product runs fastest. */
@@ -53,9 +53,13 @@ export function factorCholesky(a: usize, stride: usize, size: i32, work: usize):
     if (!factorCholesky(a, stride, lead, work)) return false;
     const beside = a + lead * 8;
     size -= lead;
-    solveTriangle(a, 8, stride, true, lead, beside, stride, size);
+    if (lead % 4 === 0) {
+      eliminate(a, stride, size, lead, work);
+    } else {
+      solveTriangle(a, 8, stride, true, lead, beside, stride, size);
+      subtractProduct(beside, beside, beside + lead * stride, stride, size, lead, work);
+    }
     a += lead * (stride + 8);
-    subtractProduct(beside, beside, a, stride, size, lead, work);
   }
   store<f64>(a, sqrt(load<f64>(a)));
   return load<f64>(a) > 0;

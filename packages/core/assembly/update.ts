@@ -6,15 +6,36 @@ const COLUMN_BLOCK = 128;
 
 /** The columns beyond the last are zeros. */
 function packPanels(source: usize, stride: usize, size: i32, depth: i32, panels: usize): void {
+  const whole = size & ~3;
   // A cache line holds two panels' columns, and a few lines at a time keep the writes close together.
-  for (let first = 0; first < size; first += 32) {
+  for (let first = 0; first < whole; first += 32) {
     for (let k = 0; k < depth; k++) {
-      for (let j = first; j < min(first + 32, (size + 3) & ~3); j++) {
-        const value = j < size ? load<f64>(source + k * stride + j * 8) : 0;
-        store<f64>(panels + ((j & ~3) * depth + 4 * k + (j & 3)) * 8, value);
+      for (let j = first; j < min(first + 32, whole); j += 4) {
+        copyFour(source + k * stride + j * 8, panels + (j * depth + 4 * k) * 8);
       }
     }
   }
+  for (let k = 0; whole < size && k < depth; k++) {
+    for (let j = whole; j < whole + 4; j++) {
+      const value = j < size ? load<f64>(source + k * stride + j * 8) : 0;
+      store<f64>(panels + (whole * depth + 4 * k + j - whole) * 8, value);
+    }
+  }
+}
+
+function unpackPanels(panels: usize, size: i32, depth: i32, target: usize, stride: usize): void {
+  for (let k = 0; k < depth; k++) {
+    for (let j = 0; j < size; j += 4) {
+      const from = panels + (j * depth + 4 * k) * 8;
+      if (j + 4 <= size) copyFour(from, target + k * stride + j * 8);
+      else memory.copy(target + k * stride + j * 8, from, (size - j) * 8);
+    }
+  }
+}
+
+function copyFour(from: usize, to: usize): void {
+  v128.store(to, v128.load(from));
+  v128.store(to, v128.load(from, 16), 16);
 }
 
 function subtractRow(c: usize, columns: i32, low: v128, high: v128): void {
@@ -59,12 +80,54 @@ export function subtractProduct(a: usize, b: usize, c: usize, stride: usize, siz
   const right = a === b ? work : work + (size + 3) * depth * 8;
   packPanels(a, stride, size, depth, work);
   if (a !== b) packPanels(b, stride, size, depth, right);
+  subtractPanels(work, right, c, stride, size, depth);
+}
+
+/** Solves Uᵀ · X = B in place for four rows of a panel, with `u` at the diagonal block of U's own panel. */
+function solveBlock(u: usize, b: usize): void {
+  for (let i = 0; i < 4; i++) {
+    let low = v128.load(b + i * 32);
+    let high = v128.load(b + i * 32, 16);
+    for (let k = 0; k < i; k++) {
+      const term = v128.load64_splat(u + k * 32 + i * 8);
+      low = f64x2.sub(low, f64x2.mul(term, v128.load(b + k * 32)));
+      high = f64x2.sub(high, f64x2.mul(term, v128.load(b + k * 32, 16)));
+    }
+    const pivot = v128.load64_splat(u + i * 40);
+    v128.store(b + i * 32, f64x2.div(low, pivot));
+    v128.store(b + i * 32, f64x2.div(high, pivot), 16);
+  }
+}
+
+/**
+ * One step of Cholesky's method on [U B; 0 C], where U is `depth` square and finished: B becomes U⁻ᵀ · B, and C loses
+ * Bᵀ · B. `depth` is a multiple of 4, and `work` holds (size + 3 + depth) · depth numbers.
+ */
+export function eliminate(u: usize, stride: usize, size: i32, depth: i32, work: usize): void {
+  const panels = work + depth * depth * 8;
+  packPanels(u, stride, depth, depth, work);
+  for (let first = 0; first < size; first += 32) {
+    const columns = min(32, size - first);
+    const group = panels + first * depth * 8;
+    packPanels(u + (depth + first) * 8, stride, columns, depth, group);
+    for (let i = 0; i < depth; i += 4) {
+      for (let panel = group; panel < group + columns * depth * 8; panel += depth * 32) {
+        subtractBlock(work + i * depth * 8, panel, i, panel + i * 32, 32, 4, 4);
+        solveBlock(work + i * depth * 8 + i * 32, panel + i * 32);
+      }
+    }
+    unpackPanels(group, columns, depth, u + (depth + first) * 8, stride);
+  }
+  subtractPanels(panels, panels, u + depth * (stride + 8), stride, size, depth);
+}
+
+function subtractPanels(left: usize, right: usize, c: usize, stride: usize, size: i32, depth: i32): void {
   for (let first = 0; first < size; first += COLUMN_BLOCK) {
     const end = min(size, first + COLUMN_BLOCK);
     for (let i = 0; i < end; i += 4) {
       for (let j = max(first, i); j < end; j += 4) {
         subtractBlock(
-          work + i * depth * 8,
+          left + i * depth * 8,
           right + j * depth * 8,
           depth,
           c + i * stride + j * 8,

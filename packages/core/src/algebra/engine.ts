@@ -33,6 +33,26 @@ export interface Engine {
   choleskyWork(size: number): number;
   factorCholesky(a: number, stride: number, size: number, work: number): number;
   factorLu(a: number, stride: number, size: number, first: number, count: number): number;
+  kernelRow(shape: number, perSquare: number, point: number, centres: number, count: number, out: number): void;
+  planeTerms(
+    shape: number,
+    perSquare: number,
+    points: number,
+    rows: number,
+    centres: number,
+    count: number,
+    out: number,
+  ): void;
+  addPlaneSums(
+    shape: number,
+    perSquare: number,
+    points: number,
+    rows: number,
+    centres: number,
+    count: number,
+    out: number,
+    work: number,
+  ): void;
 }
 
 const PAGE_BYTES = 65536;

@@ -1,5 +1,7 @@
-import { reserve } from '../algebra/engine.ts';
+import { type Engine, reserve } from '../algebra/engine.ts';
 import { type Matrix, multiply, multiplyTransposed, subtract, transpose, zeros } from '../algebra/matrix.ts';
+import { isEuclideanPlane } from './norms.ts';
+import { planeKernel } from './plane-kernels.ts';
 import { gramScale, type Solution, type System, writeGramRow } from './system.ts';
 
 /** Undefined if the system is singular. */
@@ -20,14 +22,12 @@ function solveDefinite(system: System, sides: Matrix): Solution | undefined {
   const q = transpose(basis).data;
   const scale = gramScale(system);
 
-  const workSize = Math.max(reserve().engine.choleskyWork(count), 4 * terms * (count + 3));
+  const workSize = Math.max(reserve().engine.choleskyWork(count), Math.max(2, 4 * terms) * (count + 3));
   const { engine, arrays } = reserve(count * count, 3 * q.length, rest.data.length, workSize);
   const [matrix, qgq, solved, work] = arrays;
   const [address, stride] = [matrix.byteOffset, 8 * count];
-  for (let i = 0; i < count; i++) {
-    writeGramRow(system, i, i, matrix, i * count);
-    matrix[i * count + i] += ridge[i];
-  }
+  writeUpperGram(system, engine, matrix, work);
+  for (let i = 0; i < count; i++) matrix[i * count + i] += ridge[i];
 
   // Rows of Qᵀ, Gᵀ and Qᵀ again, so that [Q G] and [G Q] are both at hand.
   qgq.set(q);
@@ -62,6 +62,18 @@ function solveDefinite(system: System, sides: Matrix): Solution | undefined {
   );
   const weights = { ...sides, data: solved.slice() };
   return { weights, trend: subtract(projected, multiply({ rows: terms, columns: count, data: qk }, weights)) };
+}
+
+/** `matrix` and `work` lie in the engine. The number after each row may be overwritten. */
+function writeUpperGram(system: System, engine: Engine, matrix: Float64Array, work: Float64Array): void {
+  const { count } = system;
+  const plane = isEuclideanPlane(system.metric) ? planeKernel(system.kernel, system.width) : undefined;
+  if (plane) work.set(system.points);
+  for (let i = 0; i < count; i++) {
+    const [point, out] = [work.byteOffset + 16 * i, matrix.byteOffset + 8 * i * (count + 1)];
+    if (plane) engine.kernelRow(plane.shape, plane.perSquare, point, point, count - i, out);
+    else writeGramRow(system, i, i, matrix, i * count);
+  }
 }
 
 /** Elimination of [K, Q | sides; Qᵀ, 0 | 0], with Q scaled to the size of K. */

@@ -1,9 +1,11 @@
+import { boundsOf } from '@rbf/spatial';
 import type { JsonReader } from '../json-reader.ts';
 import type { Kernel } from '../kernels.ts';
 import { FitError } from '../pairs.ts';
 import { isHardy, KERNEL_NAMES, type RbfKernelName, resolveKernel } from './kernel-choice.ts';
 import { type NeighbourSearch, neighbourSearch } from './neighbours.ts';
 import { isEuclideanPlane, type Metric } from './norms.ts';
+import { addPlaneSums, planeKernel } from './plane-kernels.ts';
 
 /** Σ weightᵢ · φ(‖p − centreᵢ‖ / width) */
 export interface KernelSumJson {
@@ -28,6 +30,8 @@ export interface KernelSum {
 
 /** With fewer centres, visiting them all is faster than asking the k-d tree. */
 const LEAST_CENTRES_FOR_TREE = 24;
+/** What the engine could visit, in centres, in the time that the tree takes for a question, and for each answer. */
+const COST_OF_TREE = { question: 300, answer: 15 };
 
 export function kernelSum(json: KernelSumJson, metric: Metric, custom?: Kernel): KernelSum {
   const chosen = json.kernel === 'custom' ? custom : json.kernel;
@@ -40,7 +44,16 @@ export function kernelSum(json: KernelSumJson, metric: Metric, custom?: Kernel):
   const outputs = weights.length / count;
   const perSquare = 1 / json.width ** 2;
   const offsets = json.radii ? Float64Array.from(json.radii, (r) => r * r * perSquare) : new Float64Array(count);
-  const near = centresNear(centres, metric, (kernel.support ?? Infinity) * json.width);
+  const reach = (kernel.support ?? Infinity) * json.width;
+  const isWarp = isEuclideanPlane(metric) && outputs === 2;
+  const plane = isWarp && !json.radii ? planeKernel(kernel, json.width) : undefined;
+  if (plane && !treeRepays(centres, reach)) {
+    return {
+      addValues: (points, sums) => addPlaneSums(plane, { centres, weights }, points, sums, false),
+      addGradients: (points, sums) => addPlaneSums(plane, { centres, weights }, points, sums, true),
+    };
+  }
+  const near = centresNear(centres, metric, reach);
 
   function addValues(points: Float64Array, sums: Float64Array): void {
     for (let i = 0; i < points.length / dimension; i++) {
@@ -108,9 +121,14 @@ export function kernelSum(json: KernelSumJson, metric: Metric, custom?: Kernel):
     }
   }
 
-  return isEuclideanPlane(metric) && outputs === 2
-    ? { addValues: addPlaneValues, addGradients: addPlaneGradients }
-    : { addValues, addGradients };
+  return isWarp ? { addValues: addPlaneValues, addGradients: addPlaneGradients } : { addValues, addGradients };
+}
+
+function treeRepays(centres: Float64Array, reach: number): boolean {
+  const { left, top, right, bottom } = boundsOf(centres);
+  const share = Math.min(1, (2 * reach) / (right - left)) * Math.min(1, (2 * reach) / (bottom - top));
+  const count = centres.length / 2;
+  return COST_OF_TREE.question + COST_OF_TREE.answer * share * count < count;
 }
 
 /** The centres that can matter at a point. The tree is built at the first question, since many fits are only stored. */

@@ -4,6 +4,7 @@ import { type Matrix, multiply, zeros } from '../algebra/matrix.ts';
 import { workspace } from '../algebra/workspace.ts';
 import type { Kernel } from '../kernels.ts';
 import { FitError } from '../pairs.ts';
+import { planeKernel, writePlaneTerms } from '../rbf/plane-kernels.ts';
 
 /** Columns of a design matrix that hold the affine part, which is never penalised. */
 export const AFFINE_TERMS = 3;
@@ -108,6 +109,11 @@ export function kernelBasis(kernel: Kernel, width: number, offered: Float64Array
 /** For each point a row: x, y, 1, then the kernel's value at each centre. */
 function fillTerms(kernel: Kernel, width: number, points: Float64Array, centres: Float64Array, terms: Matrix): Matrix {
   const { data } = terms;
+  const plane = planeKernel(kernel, width);
+  if (plane) {
+    writePlaneTerms(plane, points, centres, data);
+    return terms;
+  }
   const perSquare = 1 / (width * width);
   for (let i = 0, entry = 0; i < points.length; i += 2) {
     const x = (data[entry++] = points[i]);
