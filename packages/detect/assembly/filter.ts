@@ -4,6 +4,7 @@ import { COLUMNS, HALF, MARGIN, PIXELS, RESPONSE, ROWS, SMOOTH, STRIDE, TILE_HEI
 export const RING = 3;
 
 // Both filters walk down a column one vector wide, and keep what they need of the rows above in registers.
+// V8 keeps constants in registers too only in a loop that is sure to run, hence do-while.
 
 /** Weights 1 4 6 4 1 each way: nearly a Gaussian of σ = 1, and blind to a Bayer pattern. */
 function blurColumn(source: usize, target: usize, rows: i32): void {
@@ -11,20 +12,23 @@ function blurColumn(source: usize, target: usize, rows: i32): void {
   // prettier-ignore
   let row = f32x4.splat(0), once = row, twice = row, thrice = row;
   let at = source - 2 * STRIDE - 8;
-  for (let lag = -4; lag < rows; lag++, at += STRIDE) {
+  // The first four results are partial, and land in the margin above the target.
+  let to = target - 4 * STRIDE;
+  do {
     const outer = f32x4.add(v128.load(at), v128.load(at, 16));
     const inner = f32x4.mul(f32x4.add(v128.load(at, 4), v128.load(at, 12)), f32x4.splat(4));
     const across = f32x4.add(f32x4.add(outer, inner), f32x4.mul(v128.load(at, 8), f32x4.splat(6)));
     const first = f32x4.add(across, row);
     const second = f32x4.add(first, once);
     const third = f32x4.add(second, twice);
-    // The first four results are partial, and land in the margin above the target.
-    v128.store(target + lag * STRIDE, f32x4.mul(f32x4.add(third, thrice), f32x4.splat(1.0 / 256)));
+    v128.store(to, f32x4.mul(f32x4.add(third, thrice), f32x4.splat(1.0 / 256)));
     row = across;
     once = first;
     twice = second;
     thrice = third;
-  }
+    at += STRIDE;
+    to += STRIDE;
+  } while (to < target + rows * STRIDE);
 }
 
 /** The sum of three samples, each a ring's distance to the right of the last. */
@@ -37,7 +41,7 @@ function subtractRings(offset: usize, end: usize): void {
   let at = SMOOTH + offset - RING * 4;
   let above = threeAcross(at - RING * STRIDE);
   let level = threeAcross(at);
-  for (; offset < end; offset += RING * STRIDE) {
+  do {
     const centre = f32x4.mul(v128.load(at, RING * 4), f32x4.splat(9));
     at += RING * STRIDE;
     const below = threeAcross(at);
@@ -45,7 +49,8 @@ function subtractRings(offset: usize, end: usize): void {
     v128.store(RESPONSE + offset, f32x4.mul(f32x4.sub(centre, nine), f32x4.splat(0.125)));
     above = level;
     level = below;
-  }
+    offset += RING * STRIDE;
+  } while (offset < end);
 }
 
 /**
@@ -90,10 +95,14 @@ function cellMeans(left: v128, right: v128): v128 {
 export function halve(): void {
   for (let row = 1; row < ROWS / 2 - 1; row++) {
     let source = PIXELS + (2 * row - 1) * STRIDE - 4;
-    for (let target = HALF + row * STRIDE, end = target + COLUMNS * 2; target < end; target += 16, source += 32) {
+    let target = HALF + row * STRIDE;
+    const end = target + COLUMNS * 2;
+    do {
       const left = inline.always(sumsWithoutSpikes(source));
       v128.store(target, cellMeans(left, inline.always(sumsWithoutSpikes(source + 16))));
-    }
+      target += 16;
+      source += 32;
+    } while (target < end);
   }
 }
 
