@@ -52,13 +52,30 @@ function shaped(shape: i32, s: v128): v128 {
   return inline.always(wendlandC4(s, slope));
 }
 
-/** Writes the kernel between the point at `point` and `count` centres. An odd count reads and writes one more. */
-export function kernelRow(shape: i32, perSquare: f64, point: usize, centres: usize, count: i32, out: usize): void {
-  const place = v128.load(point);
-  for (const end = out + count * 8; out < end; out += 16, centres += 32) {
+function writeSquares(perSquare: f64, place: v128, centres: usize, out: usize, end: usize): void {
+  do {
     const first = squared(f64x2.sub(place, v128.load(centres)));
     const second = squared(f64x2.sub(place, v128.load(centres, 16)));
     const squares = f64x2.add(v128.shuffle<f64>(first, second, 0, 2), v128.shuffle<f64>(first, second, 1, 3));
-    v128.store(out, inline.always(shaped(shape, times(squares, perSquare))));
-  }
+    v128.store(out, times(squares, perSquare));
+    centres += 32;
+    out += 16;
+  } while (out < end);
+}
+
+function reshape(shape: i32, at: usize, end: usize): void {
+  do {
+    v128.store(at, inline.always(shaped(shape, v128.load(at))));
+    at += 16;
+  } while (at < end);
+}
+
+/** Writes the kernel between the point at `point` and `count` centres. An odd count reads and writes one more. */
+export function kernelRow(shape: i32, perSquare: f64, point: usize, centres: usize, count: i32, out: usize): void {
+  if (count === 0) return;
+  const end = out + count * 8;
+  writeSquares(perSquare, v128.load(point), centres, out, end);
+  // The logarithm has many constants, which stay in registers only in a loop with no branch.
+  if (shape === 0) inline.always(reshape(0, out, end));
+  else reshape(shape, out, end);
 }

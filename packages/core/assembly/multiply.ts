@@ -38,7 +38,9 @@ function addBlock(
   const zero = f64x2.splat(0);
   // prettier-ignore
   let low0 = zero, high0 = zero, low1 = zero, high1 = zero, low2 = zero, high2 = zero, low3 = zero, high3 = zero;
-  for (let panel = PANEL, end = PANEL + depth * 32; panel < end; panel += 32, a += aColumn) {
+  let panel = PANEL;
+  const end = PANEL + depth * 32;
+  do {
     const low = v128.load(panel);
     const high = v128.load(panel, 16);
     let term = v128.load64_splat(a);
@@ -53,7 +55,9 @@ function addBlock(
     term = v128.load64_splat(a + fourth);
     low3 = f64x2.add(low3, f64x2.mul(term, low));
     high3 = f64x2.add(high3, f64x2.mul(term, high));
-  }
+    panel += 32;
+    a += aColumn;
+  } while (panel < end);
   addRow(c, columns, low0, high0);
   if (rows > 1) addRow(c + cRow, columns, low1, high1);
   if (rows > 2) addRow(c + 2 * cRow, columns, low2, high2);

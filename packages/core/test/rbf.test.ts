@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { largestError, relativeError } from '../../../tooling/config/numbers.js';
 import { bendingEnergy, fitLandmarks, fitRbf, gramMatrix, rbfFromJson } from '../src/index.ts';
 import { KERNEL_NAMES } from '../src/rbf/kernel-choice.ts';
-import { solveDense } from '../src/rbf/dense-solver.ts';
+import { solveDefinite, solveDense } from '../src/rbf/dense-solver.ts';
 import { prepareProblem } from '../src/rbf/problem.ts';
 import { solveSparse } from '../src/rbf/sparse-solver.ts';
 import { finiteDifferences, forSamples, landmarks, scatter, scatteredData } from './samples.ts';
@@ -195,4 +195,16 @@ test.each([
   expect(() => fitRbf({ ...square, ...data }, options)).toThrow(
     expect.objectContaining({ name: 'FitError', message: expect.stringMatching(message), points }),
   );
+});
+
+test.each([517, 531])('a dense fit of %i points, which spans several panels, needs no elimination', (count) => {
+  const points = Float64Array.from({ length: 2 * count }, (_, i) => Math.sin(1.3 * i * i));
+  const values = points.map((value, i) => value * points[i ^ 1]);
+  // A fault in Cholesky's method would mostly show as a fall back to elimination, and so stay hidden.
+  const problem = prepareProblem({ points, values }, {});
+  expect(solveDefinite(problem, problem.values)).toBeDefined();
+  const misses = fitRbf({ points, values })
+    .evaluate(points)
+    .map((value, i) => Math.abs(value - values[i]));
+  expect(Math.max(...misses)).toBeLessThan(1e-9);
 });

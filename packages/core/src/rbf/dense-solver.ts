@@ -14,7 +14,7 @@ export function solveDense(system: System, sides: Matrix): Solution | undefined 
  * solve (ΠKΠ + scale · QQᵀ) w = Π · sides, and that matrix is positive definite. It is K − QGᵀ − GQᵀ, where
  * G = KQ − Q (QᵀKQ + scale) / 2. Undefined if the kernel, norm or degree is one that leaves it indefinite.
  */
-function solveDefinite(system: System, sides: Matrix): Solution | undefined {
+export function solveDefinite(system: System, sides: Matrix): Solution | undefined {
   const { count, basis, ridge } = system;
   const terms = basis.columns;
   const projected = multiplyTransposed(basis, sides);
