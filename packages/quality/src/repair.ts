@@ -21,6 +21,14 @@ export interface SoundFit extends WarpFit {
  * relaxing it beyond the last pairs, which costs no accuracy among them; more smoothing; and last, no RBF at all.
  */
 export function fitWithoutFolds(pairs: Pairs, size: Size, options: FitWarpOptions = {}): SoundFit {
+  const fit = fitAndRepair(pairs, size, options);
+  const { model = 'auto', width, smoothing, keepOutliers } = options;
+  if (model === 'auto' && width === undefined && smoothing === undefined) return fit;
+  // A demanded model cannot see what it is too stiff to follow. The automatic one is the best guess at the truth.
+  return { ...fit, variance: withDeparture(fitAndRepair(pairs, size, { keepOutliers }), fit.warp) };
+}
+
+function fitAndRepair(pairs: Pairs, size: Size, options: FitWarpOptions): SoundFit {
   const first = fitWarp(pairs, options);
   if (first.warp.toJSON().type === 'linear') return first;
   const used = usedPoints(pairs.source, first);
@@ -62,9 +70,9 @@ function soundnessTest(first: WarpFit, used: Float64Array, size: Size): (fit: Wa
 /** The first fit may have been right where the two part, so their distance adds to the doubt. */
 function withDeparture(first: WarpFit, warp: Warp): WarpFit['variance'] {
   return (points) => {
-    const [fitted, relaxed] = [first.warp.map(points), warp.map(points)];
+    const [fitted, other] = [first.warp.map(points), warp.map(points)];
     const apart = (i: number): number =>
-      (fitted[2 * i] - relaxed[2 * i]) ** 2 + (fitted[2 * i + 1] - relaxed[2 * i + 1]) ** 2;
+      (fitted[2 * i] - other[2 * i]) ** 2 + (fitted[2 * i + 1] - other[2 * i + 1]) ** 2;
     return first.variance(points).map((variance, i) => variance + (apart(i) / 2 || 0));
   };
 }

@@ -1,5 +1,5 @@
 // The first seeds of `pnpm bench honesty`.
-import { relatedLists, rmsDistance, unrelatedLists } from '@rbf/sky';
+import { relatedLists, rmsDistance, seededRandom, unrelatedLists } from '@rbf/sky';
 import { expect, test } from 'vitest';
 import { findRegistration, Refusal } from '../src/index.ts';
 
@@ -18,4 +18,14 @@ test('the true error is within a factor of 2 of the expected one, 9 times in 10'
     return rmsDistance(warp.inverse(target), source) / quality.expectedError;
   });
   expect(ratios.filter((ratio) => ratio >= 0.5 && ratio <= 2).length).toBeGreaterThanOrEqual(36);
+});
+
+test.each(['similarity', 'homography'])('a demanded %s owns up to the distortion that it leaves', (model) => {
+  const size = { width: 2000, height: 1500 };
+  const random = seededRandom(1);
+  const places = Float64Array.from({ length: 800 }, (_, i) => random.uniform(0, i & 1 ? size.height : size.width));
+  const bent = places.map((value, i) => value + 20 + Math.sin(places[i ^ 1] / 400));
+  const frame = { ...size, points: bent.map((value) => value + 0.05 * random.normal()) };
+  const { warp, quality } = findRegistration(frame, { ...size, points: places }, { model });
+  expect(quality.expectedError / rmsDistance(warp.map(places), bent)).toBeCloseTo(1, 0.5);
 });
