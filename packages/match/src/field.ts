@@ -99,11 +99,13 @@ export class Field {
 }
 
 /** A session matches every frame against the same reference, whose trees and triangles are then built only once. */
-const fields = new WeakMap<StarList, Field>();
+const fields = new WeakMap<StarList, { field: Field; numbers: Float64Array }>();
 
 export function fieldOf(list: StarList): Field {
   const known = fields.get(list);
-  if (known) return known;
+  const numbers = numbersOf(list);
+  // The caller may have changed the list in place.
+  if (known && areSame(known.numbers, numbers)) return known.field;
   const { points, fluxes, width, height } = list;
   const ids = Array.from({ length: points.length >> 1 }, (_, i) => i).filter((i) =>
     Number.isFinite(points[2 * i] + points[2 * i + 1]),
@@ -112,8 +114,23 @@ export function fieldOf(list: StarList): Field {
   const bounds =
     width && height ? { left: 0, top: 0, right: width - 1, bottom: height - 1 } : boundsOf(pickPoints(points, ids));
   const field = new Field(list, ids, bounds);
-  fields.set(list, field);
+  fields.set(list, { field, numbers });
   return field;
+}
+
+function numbersOf({ points, fluxes, variances, width = 0, height = 0 }: StarList): Float64Array {
+  const parts = [[width, height], points, fluxes ?? [], variances ?? []];
+  const numbers = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    numbers.set(part, at);
+    at += part.length;
+  }
+  return numbers;
+}
+
+function areSame(first: Float64Array, second: Float64Array): boolean {
+  return first.length === second.length && first.every((value, i) => Object.is(value, second[i]));
 }
 
 /** A star of the reference and its partner in the frame, by their indices in two fields. */

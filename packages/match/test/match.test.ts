@@ -80,3 +80,11 @@ test.each([
   expect(attempt).toThrow(MatchError);
   expect(attempt).toThrow(expect.objectContaining({ code }));
 });
+
+test('a list that was changed in place is matched as it is now', () => {
+  const reference = { points: scatter(100, 1) };
+  const frame = { points: moved(scatter(100, 1)) };
+  expect(rightPairs(matchStars(reference, frame))).toBe(100);
+  reference.points.set(scatter(100, 2));
+  expect(rightPairs(matchStars(reference, { points: moved(scatter(100, 2)) }))).toBe(100);
+});
