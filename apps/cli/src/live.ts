@@ -1,10 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, mkdirSync, openSync, readFileSync } from 'node:fs';
+import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stopWatcher, type WatchEvent, type WatchOptions } from '@rbf/bridge';
 import { keepWatcher } from '@rbf/bridge/internal';
 import { namingFile } from '@rbf/io/internal';
+import { prepareFolder } from '@rbf/register/internal';
 import { type Command, Option } from 'commander';
 import {
   addFitFlags,
@@ -86,10 +87,8 @@ function log(message: string): void {
 /** Returns once the new process has started, or fails as that did. */
 async function detach(output: string): Promise<void> {
   const path = join(output, 'watch.log');
-  const file = await namingFile(path, 'written', () => {
-    mkdirSync(output, { recursive: true });
-    return Promise.resolve(openSync(path, 'a'));
-  });
+  await prepareFolder(output);
+  const file = await namingFile(path, 'written', () => Promise.resolve(openSync(path, 'a')));
   const child = spawn(process.execPath, process.argv.slice(1), {
     detached: true,
     windowsHide: true,

@@ -6,10 +6,11 @@ import { setFlagsFromString } from 'node:v8';
  * No result depends on this. It holds for the whole process, which is why the library leaves it to the command.
  */
 export function tuneCompiler(): void {
-  // Measured on Node 20. Later versions of V8 have other flags, and print an error for one that they do not know.
+  // Measured on Node 20. Node 22 and 24 are as fast untuned, and print an error for a flag that they do not know.
   if (!process.versions.v8.startsWith('11.3.')) return;
   setFlagsFromString('--interrupt-budget=600000');
   setFlagsFromString('--no-turbo-loop-peeling');
+  setFlagsFromString('--max-inlined-bytecode-size-cumulative=300');
   // Or most functions are compiled twice: once from inside a running loop, and once whole.
   setFlagsFromString('--no-use-osr');
 }

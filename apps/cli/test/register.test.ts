@@ -116,3 +116,15 @@ test('map warns of text whose code page it had to guess, and takes its name', ()
     stderr: '',
   });
 });
+
+test('a folder that mixes two references is warned of, and a shard that never ran too', () => {
+  const [a, b] = readdirSync(join(cwd, 'lights')).filter((name) => /^[ab]\./.test(name));
+  expect(rbf(`register lights/${a} -o mixed`).stderr).not.toContain('Warning');
+  const warning = 'also holds 1 frame on another reference or framing than b, such as a.';
+  expect(rbf(`register lights/${b} -o mixed`).stderr).toContain(warning);
+  expect(rbf('report mixed')).toMatchObject({ status: 0, stderr: expect.stringContaining(warning) });
+
+  rbf(`register lights/${a} lights/${b} -o half --shard 1/2`);
+  const undone = 'No result yet for 1 frame, such as b.';
+  expect(rbf('report half')).toMatchObject({ status: 1, stderr: expect.stringContaining(undone) });
+});

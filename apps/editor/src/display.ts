@@ -1,6 +1,7 @@
 import type { Image, Samples } from '@rbf/core';
 import { cardValue, type Metadata } from '@rbf/io';
-import { demosaic, skyPreview } from '@rbf/resample';
+import { demosaic } from '@rbf/resample';
+import { skyPreview } from '@rbf/resample/internal';
 
 /** Enough pixels to tell a dark picture from a bright one. */
 const MOST_SAMPLES = 100_000;

@@ -10,7 +10,7 @@ export type {
   RefusedRecord,
   RegisteredRecord,
 } from './records/record.ts';
-export { joinResults, type ReportEntry } from './records/report.ts';
+export { type JoinedResults, joinResults, type ReportEntry } from './records/report.ts';
 export { readRecords } from './records/store.ts';
 export type { Applied, ApplyModelOptions } from './registrar/apply-model.ts';
 export type { MeasuredFrame } from './registrar/frame.ts';

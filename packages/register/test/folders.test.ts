@@ -170,3 +170,22 @@ test('an input is not replaced even by force', async () => {
   await expect(run([lights], { output: lights, force: true })).rejects.toThrow(/r_light_1.fits: is an input/);
   expect(statSync(join(lights, 'r_light_1.fits')).mtimeMs).toBe(mtimeMs);
 });
+
+test('images that a new record does not list are removed, unless they are an input', async () => {
+  const { lights, output, files } = await night();
+  const pictures = () =>
+    readdirSync(output)
+      .filter((name) => !name.endsWith('.json'))
+      .sort();
+  await run([lights], { output, reference: files[0], coverage: true });
+  await run([lights], { output, reference: files[0], images: false });
+  expect(pictures()).toHaveLength(6);
+  await run([lights], { output, reference: files[0], format: 'xisf' });
+  expect(pictures()).toEqual([1, 2, 3].map((n) => `r_light_${n}.xisf`));
+  await run([lights], { output, reference: join(output, 'r_light_2.xisf'), images: false });
+  expect(pictures()).toEqual(['r_light_2.xisf']);
+
+  await run([lights], { output, reference: files[0] });
+  const both = run([lights, join(output, 'r_light_3.fits')], { output, reference: files[1], images: false });
+  await expect(both).rejects.toThrow(/r_light_3.fits: is an input/);
+});

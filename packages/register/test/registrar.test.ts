@@ -1,8 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { modelFromJson, registerImage, Registrar } from '@rbf/register';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { Lanes, memoryBudget } from '../src/pool/lanes.ts';
+import { Crew } from '../src/registrar/flight.ts';
 import { throughNeighbours } from '../src/session/neighbours.ts';
 import { night, registered, warmSessions } from './helpers.ts';
 
@@ -94,4 +95,14 @@ test('a faulty model is refused by the name of its field', () => {
   const faults = { version: 2, width: -1, reference: null, grid: { ...size, scale: 0 }, channelWarps: [], warp: {} };
   for (const [field, value] of Object.entries(faults))
     expect(() => modelFromJson({ ...good, [field]: value })).toThrow(field);
+});
+
+test("a cancelled search for the reference's stars fails no other frame that waited for it", async () => {
+  const [crew, reference] = [new Crew(1), { key: 'reference' }];
+  const detect = vi.fn(() => Promise.resolve('stars'));
+  const cancelled = crew.deepStars(reference, { detect: () => Promise.reject(new Error('cancelled')) });
+  const waiting = [1, 2].map(() => crew.deepStars(reference, { detect }));
+  await expect(cancelled).rejects.toThrow('cancelled');
+  expect(await Promise.all(waiting)).toEqual(['stars', 'stars']);
+  expect(detect).toHaveBeenCalledOnce();
 });

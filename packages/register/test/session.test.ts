@@ -52,9 +52,10 @@ test.each(['reference', 'union'] as const)(
     await run([lights], { output, framing });
     const shared = join(root, 'shared');
     await run([lights], { output: shared, framing, shard: { index: 3, count: 3 } });
-    expect(readdirSync(shared).sort()).toEqual(['light_3.rbf.json', 'r_light_3.fits']);
+    expect(readdirSync(shared).sort()).toEqual(['.rbf-shard-3.json', 'light_3.rbf.json', 'r_light_3.fits']);
+    expect((await joinResults(shared)).missing).toEqual(['light_1', 'light_2', 'light_4']);
     await Promise.all([1, 2].map((index) => run([lights], { output: shared, framing, shard: { index, count: 3 } })));
-    await joinResults(shared);
+    expect((await joinResults(shared)).missing).toEqual([]);
     expect(digests(shared)).toEqual(digests(output));
   },
 );
@@ -135,5 +136,5 @@ test('a frame with too few stars in common for a blind match is found through it
   expect(registered(records[0]).via).toEqual({ file: files[1] });
   const { source, target } = scene.truth(0, 2);
   expect(rmsDistance(modelFromJson(records[0]).warp.map(source), target)).toBeLessThan(0.3);
-  expect(readdirSync(output).sort()).toEqual(['light_3.rbf.json', 'r_light_3.fits']);
+  expect(readdirSync(output).sort()).toEqual(['.rbf-shard-3.json', 'light_3.rbf.json', 'r_light_3.fits']);
 });

@@ -36,7 +36,8 @@ const PLOTS: readonly Plot[] = [
   {
     title: 'FWHM, px',
     format: (value) => fixed(value, 2),
-    series: [{ name: 'FWHM', colour: '--rbf', value: ({ fwhm }) => fwhm }],
+    // What a refused frame shows is often no stars, and would squeeze the scale.
+    series: [{ name: 'FWHM', colour: '--rbf', value: ({ status, fwhm }) => (status === 'refused' ? undefined : fwhm) }],
   },
   {
     title: 'Stars',

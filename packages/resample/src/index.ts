@@ -5,6 +5,4 @@ export { type ForwardOptions, warpForward } from './forward.ts';
 export { findOutputGrid, type Framing, type FramingOptions, FRAMINGS, type PlacedFrame } from './framing.ts';
 export { type Interpolation, INTERPOLATIONS } from './kernels.ts';
 export { BAND_ROWS, resample, type ResampleOptions } from './resample.ts';
-export { RunningStack } from './running-stack.ts';
-export { skyPreview } from './sky-preview.ts';
 export type { OutputOptions } from './target.ts';

@@ -1,5 +1,5 @@
 import { median } from '@rbf/core';
-import { RunningStack, skyPreview } from '@rbf/resample';
+import { RunningStack, skyPreview } from '@rbf/resample/internal';
 import { expect, test } from 'vitest';
 
 const SIZE = { width: 5, height: 1 };

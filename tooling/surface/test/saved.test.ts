@@ -60,6 +60,13 @@ describe('version 1', () => {
     );
   });
 
+  test("a shard's list of frames tells which are still to do", async () => {
+    const folder = scratch();
+    cpSync(pathOf('session'), folder, { recursive: true });
+    cpSync(pathOf('shard.json'), join(folder, '.rbf-shard-1.json'));
+    expect((await joinResults(folder)).missing).toEqual(['light_4']);
+  });
+
   test('landmarks and their settings open for editing', async () => {
     expect(await readLandmarks(pathOf('landmarks.csv'))).toMatchObject({
       source: Float64Array.of(10, 10, 400, 15, 20, 280, 405, 290, 200, 140, 120, 200, 300, 90),

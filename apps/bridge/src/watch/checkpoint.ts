@@ -2,7 +2,7 @@ import { open } from 'node:fs/promises';
 import type { Size } from '@rbf/core';
 import { writeFileAtomic } from '@rbf/io/internal';
 import { digest } from '@rbf/register/internal';
-import { RunningStack } from '@rbf/resample';
+import { RunningStack } from '@rbf/resample/internal';
 import type { Entry } from './state.ts';
 
 /** One line of JSON, padded with spaces, and then the stack's bytes. */

@@ -4,7 +4,7 @@ import type { Image } from '@rbf/core';
 import { type Card, cardNumber, cardValue, inspectImage, type Metadata, writeImage } from '@rbf/io';
 import { namingFile } from '@rbf/io/internal';
 import { checkTarget } from '@rbf/register/internal';
-import { skyPreview } from '@rbf/resample';
+import { skyPreview } from '@rbf/resample/internal';
 import type { Sums } from './checkpoint.ts';
 import type { Entry } from './state.ts';
 

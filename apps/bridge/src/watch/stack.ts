@@ -1,6 +1,6 @@
 import { FileError, type ImageFile, type Metadata, readImage } from '@rbf/io';
 import { judgeWhite } from '@rbf/io/internal';
-import { RunningStack } from '@rbf/resample';
+import { RunningStack } from '@rbf/resample/internal';
 import { beginsList, keyOf, loadSums, saveSums, type Sums } from './checkpoint.ts';
 import { notify, type WatchOptions } from './options.ts';
 import { exposureOf, publish, type Published, readPublished, removeStack, type StackPaths } from './stack-file.ts';

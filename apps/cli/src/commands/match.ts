@@ -1,6 +1,5 @@
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { Size } from '@rbf/core';
 import { FileError, formatCsv, readStars, type StarTable } from '@rbf/io';
 import {
   findRegistration,
@@ -12,7 +11,7 @@ import {
   type StarOptions,
   writeModel,
 } from '@rbf/register';
-import { checkTarget, describeRegistration, STARS } from '@rbf/register/internal';
+import { checkTarget, describeRegistration, sizeOf, STARS } from '@rbf/register/internal';
 import type { Command } from 'commander';
 import { addFitFlags, addStarFlags, forceFlag } from '../flags.ts';
 import { measureColumn, pointColumns } from '../table.ts';
@@ -83,13 +82,6 @@ async function starsOf(registrar: Registrar, path: string, flags: Flags): Promis
     if (centre) say(`${path} has sky positions, so its x,y are arcseconds east and north of RA, Dec ${centre}.`);
     return table;
   }
-}
-
-/** A table may not say how large its image was. */
-function sizeOf({ points, width, height }: StarTable): Size {
-  const extent = (axis: number): number =>
-    Math.ceil(points.reduce((most, value, i) => (i % 2 === axis ? Math.max(most, value) : most), 0) + 1);
-  return { width: width ?? extent(0), height: height ?? extent(1) };
 }
 
 function formatPairs({ match, inliers, heldOut }: Registration): string {

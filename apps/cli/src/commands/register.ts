@@ -16,6 +16,7 @@ import {
   threadsFlag,
   withPixelOptions,
 } from '../flags.ts';
+import { mixtureWarning } from '../mixture.ts';
 import { accuracyLine, narrate } from '../narrate.ts';
 import { Progress } from '../progress.ts';
 import { counted, duration, EXIT, interruption, say, shortPath } from '../terminal.ts';
@@ -26,8 +27,8 @@ type Flags = SessionOptions & PixelFlags;
 const EXAMPLES = `
 Examples:
   rbf register lights -o registered
-  rbf register night1 night2 --reference night1/light_0040.fits -o registered
-  rbf register "lights/*.xisf" --align-channels --framing intersection -o registered
+  rbf register night1 night2 --reference night1/light_0040.fits -o both
+  rbf register "lights/*.xisf" --align-channels --framing intersection -o cropped
   rbf register light_.seq
 
 Exit code: 0 if every frame was registered, 1 if some were refused, 2 if the run failed.
@@ -84,12 +85,12 @@ async function run(inputs: string[], given: Partial<Flags>): Promise<void> {
   if (result.records.some(({ status }) => status === 'refused')) process.exitCode = EXIT.refused;
 }
 
-function summarise({ records }: SessionResult, { output, shard }: Flags): void {
+function summarise({ records, untouched }: SessionResult, { output, shard }: Flags): void {
   const refused = records.filter(({ status }) => status === 'refused').length;
   const tally = `Registered ${records.length - refused} of ${counted(records.length, 'frame')}`;
   say(`${tally} in ${duration(process.uptime())}${refused > 0 ? `; ${refused} refused` : ''}.`);
   const accuracy = accuracyLine(records);
-  if (accuracy) say(accuracy);
+  for (const line of [accuracy, mixtureWarning([...untouched, ...records])]) if (line) say(line);
   const folder = shortPath(output);
   say(shard ? `When every shard has ended, join them with: rbf report ${folder}` : `The results are in ${folder}`);
 }

@@ -1,7 +1,7 @@
-import { mkdirSync, readFileSync, realpathSync } from 'node:fs';
+import { readFileSync, realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { namingFile, writeFileAtomic } from '@rbf/io/internal';
-import { checkTarget } from '@rbf/register/internal';
+import { checkTarget, prepareFolder } from '@rbf/register/internal';
 
 /** Every file that is installed says this in a comment, by which it is known as ours to replace. */
 const MARK = 'Written by rbf install';
@@ -13,8 +13,8 @@ export function rbfCommand(): string[] {
 
 /** Makes the folder, and replaces an earlier install. Someone else's file is replaced only with `force`. */
 export async function installFile(path: string, text: string, force?: boolean): Promise<void> {
+  await prepareFolder(dirname(path));
   await namingFile(path, 'written', async () => {
-    mkdirSync(dirname(path), { recursive: true });
     await checkTarget(path, { force, isOurs: () => Promise.resolve(readFileSync(path, 'utf8').includes(MARK)) });
   });
   await writeFileAtomic(path, text);

@@ -59,7 +59,7 @@ export function findRegistration(
 }
 
 /** A table of stars does not say how large its image was. */
-function sizeOf({ points, width, height }: StarList): Size {
+export function sizeOf({ points, width, height }: StarList): Size {
   if (width && height) return { width, height };
   const { right, bottom } = boundsOf(points);
   return { width: Math.max(1, Math.ceil(right + 1)), height: Math.max(1, Math.ceil(bottom + 1)) };

@@ -4,6 +4,7 @@ import { writeFileAtomic } from '@rbf/io/internal';
 import { checkTarget } from '../registrar/guard.ts';
 import { formatJson, peekJson } from './json.ts';
 import type { FrameRecord, RefusedRecord, RegisteredRecord } from './record.ts';
+import { readRoster, removeRosters } from './roster.ts';
 import { readRecords } from './store.ts';
 
 /** A frame in `report.json`: its record without the warps and the details. */
@@ -31,13 +32,23 @@ export function writeReport(folder: string, records: readonly FrameRecord[]): Pr
   return writeFileAtomic(join(folder, 'report.json'), formatJson({ version: 1, frames: records.map(reportEntry) }));
 }
 
-/** Writes `report.json` for all the records in an output folder, whichever runs or shards left them, and returns them. */
-export async function joinResults(folder: string, options: { readonly force?: boolean } = {}): Promise<FrameRecord[]> {
+export interface JoinedResults {
+  /** In the order of time. */
+  readonly records: readonly FrameRecord[];
+  /** The names of the frames that were left to shards and have no record yet. */
+  readonly missing: readonly string[];
+}
+
+/** Writes `report.json` for all the records in an output folder, whichever runs or shards left them. */
+export async function joinResults(folder: string, options: { readonly force?: boolean } = {}): Promise<JoinedResults> {
   const records = await readRecords(folder);
   if (records.length === 0) {
     throw new FileError(folder, 'unreadable', 'holds no results. Name the output folder of "rbf register".');
   }
   await checkReport(folder, options.force);
   await writeReport(folder, records);
-  return records;
+  const done = new Set(records.map(({ name }) => name));
+  const missing = (await readRoster(folder)).filter((name) => !done.has(name));
+  if (missing.length === 0) await removeRosters(folder);
+  return { records, missing };
 }

@@ -17,6 +17,7 @@ import {
   type Frame,
   identityOf,
   type MeasuredFrame,
+  realPath,
   resolveAddress,
 } from './frame.ts';
 import { matchFrame } from './match-frame.ts';
@@ -27,6 +28,8 @@ export class Draft {
   readonly address: FrameAddress;
   readonly name: string;
   readonly reference: MeasuredFrame;
+  /** The real paths of the files that it reads. */
+  readonly inputs: ReadonlySet<string>;
   readonly #measured?: MeasuredFrame;
   readonly #options: FrameOptions;
   readonly #fitOptions: FitOptions;
@@ -38,6 +41,7 @@ export class Draft {
     this.address = resolveAddress(source);
     this.name = options.name ?? defaultName(source);
     this.reference = reference;
+    this.inputs = new Set([this.address.file, reference.file, options.mask ?? reference.file].map(realPath));
     this.#measured = 'key' in source ? source : undefined;
     this.#options = options;
     this.#fitOptions = { model, width, smoothing };

@@ -32,12 +32,17 @@ export class Crew {
   }
 
   /** The reference's stars in full, which are found once, by whichever flight first needs them. */
-  deepStars(reference: Frame, flight: Flight): Promise<FrameStars> {
-    if (this.#deep?.key !== reference.key) {
-      const deep = (this.#deep = { key: reference.key, stars: flight.detect(reference, STARS.most) });
-      // A flight that was cancelled must not fail the later ones.
-      deep.stars.catch(() => this.#deep === deep && (this.#deep = undefined));
+  async deepStars(reference: Frame, flight: Flight): Promise<FrameStars> {
+    while (this.#deep?.key === reference.key) {
+      const known = this.#deep;
+      try {
+        return await known.stars;
+      } catch {
+        // The flight that sought them may have been cancelled, which must not fail this one.
+        if (this.#deep === known) this.#deep = undefined;
+      }
     }
+    this.#deep = { key: reference.key, stars: flight.detect(reference, STARS.most) };
     return this.#deep.stars;
   }
 

@@ -37,10 +37,12 @@ export async function imageState(path: string): Promise<'ours' | 'foreign' | 'da
 
 export function prepareFolder(folder: string): Promise<void> {
   return namingFile(folder, 'written', () => {
-    if (statSync(folder, { throwIfNoEntry: false })?.isDirectory() === false) {
+    const found = statSync(folder, { throwIfNoEntry: false });
+    if (found && !found.isDirectory()) {
       throw new FileError(folder, 'unwritable', 'is a file. Name a folder for the output.');
     }
-    mkdirSync(folder, { recursive: true });
+    // Windows refuses to make a drive's root, even though it is there.
+    if (!found) mkdirSync(folder, { recursive: true });
     accessSync(folder, constants.W_OK);
     return Promise.resolve();
   });

@@ -3,6 +3,7 @@ import { formatOfName, type ImageInfo } from '@rbf/io';
 import { nameForFormat, outputType, type OutputType } from '@rbf/io/internal';
 import type { FrameRecord } from '../records/record.ts';
 import { peekRecord, recordPaths, removeFile } from '../records/store.ts';
+import { realPath } from './frame.ts';
 import { checkTarget, imageState, type TargetRules } from './guard.ts';
 import type { FrameOptions, PixelOptions } from './options.ts';
 
@@ -54,15 +55,20 @@ export async function imagesAreWhole(folder: string, names: ImageNames): Promise
   return states.every((state) => state === 'ours');
 }
 
-/** A stacker would take an earlier run's image of a frame that is now refused. */
-export async function removeImages(folder: string, record: FrameRecord | undefined): Promise<void> {
-  for (const file of listed(record)) {
+/** Removes the pictures that `old` lists and `next` does not: a stacker would take them, though nothing vouches for them. */
+export async function removeOutdated(
+  folder: string,
+  old: FrameRecord | undefined,
+  next: FrameRecord,
+  inputs: ReadonlySet<string>,
+): Promise<void> {
+  for (const file of listed(old).filter((each) => !listed(next).includes(each))) {
     const path = join(folder, basename(file));
-    if ((await imageState(path)) === 'ours') await removeFile(path);
+    if (!inputs.has(realPath(path)) && (await imageState(path)) === 'ours') await removeFile(path);
   }
 }
 
-function listed(names: ImageNames | FrameRecord | undefined): string[] {
+export function listed(names: ImageNames | FrameRecord | undefined): string[] {
   const { image, coverage } = (names ?? {}) as ImageNames;
   return [image, coverage].filter((file) => file !== undefined);
 }

@@ -5,10 +5,10 @@ import type { FrameAddress, FrameRecord, RegisteredRecord } from '../records/rec
 import { peekRecord, recordPaths, saveRecord } from '../records/store.ts';
 import { Draft } from './draft.ts';
 import type { Crew, Flight } from './flight.ts';
-import { digest, type Frame, inspectFrame, type MeasuredFrame, realPath } from './frame.ts';
+import { digest, type Frame, inspectFrame, type MeasuredFrame } from './frame.ts';
 import { prepareFolder } from './guard.ts';
 import type { FrameOptions } from './options.ts';
-import { checkOutputs, imageNames, imagesAreWhole, outputTypeFor, removeImages } from './outputs.ts';
+import { checkOutputs, imageNames, imagesAreWhole, outputTypeFor, removeOutdated } from './outputs.ts';
 import { flightBytes, render, type Rendering, writeRendering } from './render.ts';
 
 export interface FrameResult {
@@ -28,7 +28,7 @@ export async function registerFrame(
   const draft = new Draft(source, reference, options);
   if (output !== undefined) await prepareFolder(output);
   const saved = output === undefined ? undefined : await peekRecord(recordPaths(output, draft.name).model);
-  const inputs = new Set([draft.address.file, reference.file, options.mask ?? reference.file].map(realPath));
+  const { inputs } = draft;
   try {
     const frame = await inspectFrame(draft.address, options);
     const names = imageNames(frame.file, frame.info, draft.name, options);
@@ -46,7 +46,7 @@ export async function registerFrame(
     }
     if (output !== undefined) {
       await checkOutputs(output, draft.name, {}, { inputs, force });
-      await removeImages(output, saved);
+      await removeOutdated(output, saved, record, inputs);
       await saveRecord(output, record);
     }
     return { record, resumed: false };
@@ -83,6 +83,7 @@ async function complete(
       : { ...bare, ...names, keys: { ...bare.keys, ...(key && { image: key }) } };
     const mustWrite = output !== undefined && !isDone && names.image !== undefined;
     const rendering = mustWrite || onPixels ? await renderRecord(flight, frame, draft, record, options) : undefined;
+    if (output !== undefined) await removeOutdated(output, saved, record, draft.inputs);
     if (mustWrite && rendering) {
       // Were the run killed now, the old record must not vouch for the new image.
       if (saved) await saveRecord(output, bare);

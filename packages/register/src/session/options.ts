@@ -30,6 +30,8 @@ export interface SessionResult {
   /** In the order of time. A shard has only its own. */
   readonly records: readonly FrameRecord[];
   readonly skipped: readonly Skipped[];
+  /** What earlier runs left in the output folder for frames that are not among the inputs. It may lie on another reference. */
+  readonly untouched: readonly FrameRecord[];
 }
 
 export function checkSessionOptions(options: SessionOptions): void {

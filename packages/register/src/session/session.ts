@@ -2,6 +2,7 @@ import { findOutputGrid } from '@rbf/resample';
 import { modelFromJson } from '../records/model.ts';
 import { addressOf, type RegisteredRecord } from '../records/record.ts';
 import { writeReport } from '../records/report.ts';
+import { removeRosters, writeRoster } from '../records/roster.ts';
 import { exposureTime, identityOf, type MeasuredFrame } from '../registrar/frame.ts';
 import type { FrameOptions } from '../registrar/options.ts';
 import type { FrameResult } from '../registrar/register-frame.ts';
@@ -24,7 +25,8 @@ export async function registerSession(
   const registrar = options.registrar ?? new Registrar(options);
   try {
     const plan = await planSession(inputs, options);
-    const { own, skipped } = plan;
+    const { own, skipped, names, earlier } = plan;
+    if (options.shard) await writeRoster(options.output, options.shard.index, names);
     options.onEvent?.({ type: 'listed', frames: own.length, skipped });
     const chosen = options.reference === undefined;
     const { reference, measured } = await findReference(registrar, plan, options);
@@ -32,8 +34,13 @@ export async function registerSession(
 
     const results = await registerAll({ ...plan, registrar, reference, measured }, options);
     const records = results.map(({ record }) => record);
-    if (!options.shard) await writeReport(options.output, records);
-    return { reference: addressOf(reference), records, skipped };
+    if (!options.shard) {
+      await writeReport(options.output, records);
+      await removeRosters(options.output);
+    }
+    const inSession = new Set(names);
+    const untouched = [...earlier.values()].filter(({ name }) => !inSession.has(name));
+    return { reference: addressOf(reference), records, skipped, untouched };
   } finally {
     if (!options.registrar) await registrar.close();
   }
