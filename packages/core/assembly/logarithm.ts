@@ -15,10 +15,11 @@ const SERIES = memory.data<f64>([
   2.0 / 19,
 ]);
 const BITS_OF_ONE: i64 = 0x3ff0000000000000;
-const BITS_OF_ROOT_HALF: i64 = 0x3fe6a09e667f3bcd;
+/** A little under √½: where exactly m starts does not matter. */
+const BITS_OF_ROOT_HALF: i64 = 0x3fe6a09e00000000;
 const MANTISSA: i64 = 0x000fffffffffffff;
 /** A double of this size has a whole number in its low bits, as they are. */
-const TWO_TO_52: f64 = 4503599627370496;
+const TWO_TO_52: f64 = <f64>((<i64>1) << 52);
 const EXPONENT_BIAS: f64 = 1023;
 
 /** Two terms of the series, from the `first` on, less their common power. */
