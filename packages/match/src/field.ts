@@ -136,7 +136,7 @@ function areSame(first: Float64Array, second: Float64Array): boolean {
 /** A star of the reference and its partner in the frame, by their indices in two fields. */
 export type Link = readonly [reference: number, frame: number];
 
-interface Fields {
+export interface Fields {
   readonly reference: Field;
   readonly frame: Field;
 }

@@ -1,5 +1,6 @@
 import { median, type Warp } from '@rbf/core';
-import { type Field, type Link, relink } from './field.ts';
+import type { Proof } from './evidence.ts';
+import { type Field, type Fields, type Link, relink } from './field.ts';
 import { growLinks, linkAll } from './grow.ts';
 import { testGuess } from './guess.ts';
 import { CLEARLY_WIDER } from './kinds.ts';
@@ -23,16 +24,15 @@ export interface Motion {
 
 /** Finds the motion of the sky between two fields. */
 export function follow(reference: Field, frame: Field, guess?: Pick<Warp, 'map'>): Motion | undefined {
-  const linker = findLinker(reference, frame, guess);
-  if (!linker) return undefined;
-  const motion = { linker, links: linkAll(linker) };
-  return widerRival(motion) ?? motion;
+  const proof = (guess && testGuess(reference, frame, guess)) ?? findProof(reference, frame);
+  if (!proof) return undefined;
+  return widest(motionOf(growLinks(reference, frame, proof.start, proof.links)), { reference, frame });
 }
 
 /** If cosmic rays or smeared hot pixels swamp a list, its wide sources try alone. */
-function findLinker(reference: Field, frame: Field, guess?: Pick<Warp, 'map'>): Linker | undefined {
-  const proof = (guess && testGuess(reference, frame, guess)) ?? searchForMatch(reference, frame);
-  if (proof) return growLinks(reference, frame, proof.start, proof.links);
+function findProof(reference: Field, frame: Field, deepest?: number): Proof | undefined {
+  const proof = searchForMatch(reference, frame, deepest);
+  if (proof) return proof;
 
   const [ours, theirs] = [wideSources(reference), wideSources(frame)];
   for (const parts of [
@@ -41,7 +41,7 @@ function findLinker(reference: Field, frame: Field, guess?: Pick<Warp, 'map'>): 
     { reference: ours, frame },
   ]) {
     const found = searchForMatch(parts.reference, parts.frame, DEPTH_IN_PARTS);
-    if (found) return growLinks(reference, frame, found.start, relink(found.links, parts, { reference, frame }));
+    if (found) return { start: found.start, links: relink(found.links, parts, { reference, frame }) };
   }
   return undefined;
 }
@@ -56,37 +56,46 @@ function wideSources(field: Field): Field {
  * are bright. So a motion that leaves more of the overlap unexplained than it explains must face a rival from there.
  * So must a rough one that leaves any part unexplained: it may have grown from the lamps into the sky, across a gap.
  */
-function widerRival({ linker, links }: Motion): Motion | undefined {
-  const { reference, frame, predictor } = linker;
+function widest(motion: Motion, whole: Fields, beaten: readonly Link[] = []): Motion {
+  const { reference, frame } = whole;
   const land = landOf(reference);
-  const heldBy = (pairs: readonly Link[]): Set<number> =>
+  const heldBy = (links: readonly Link[]): Set<number> =>
     land.heldBy(
       reference,
-      pairs.map(([star]) => star),
+      links.map(([star]) => star),
     );
+  const links = relink(motion.links, motion.linker, whole);
   const held = heldBy(links);
+  const tried = new Set([...held, ...heldBy(beaten)]);
   const open = new Set<number>();
   const unexplained = reference.where((star) => {
     const [x, y] = [reference.points[2 * star], reference.points[2 * star + 1]];
-    if (held.has(land.cellOf(x, y))) return false;
-    predictor.locateRoughly(x, y);
-    if (linker.isOnFrame()) open.add(land.cellOf(x, y));
+    if (tried.has(land.cellOf(x, y))) return false;
+    motion.linker.predictor.locateRoughly(x, y);
+    if (motion.linker.isOnFrame()) open.add(land.cellOf(x, y));
     return true;
   });
-  const roughness = open.size > 0 ? roughnessOf({ linker, links }) : 0;
-  if (open.size <= held.size && roughness < SUSPECT_ROUGHNESS) return undefined;
+  const roughness = open.size > 0 ? roughnessOf(motion) : 0;
+  if (open.size <= held.size && roughness < SUSPECT_ROUGHNESS) return motion;
 
-  const parts = { reference: unexplained, frame: frame.without(links.map(([, partner]) => partner)) };
-  const proof = searchForMatch(parts.reference, parts.frame, DEPTH_IN_PARTS);
-  if (!proof) return undefined;
-  const grown = growLinks(parts.reference, parts.frame, proof.start, proof.links);
-  const whole = growLinks(reference, frame, proof.start, relink(grown.links, parts, { reference, frame }));
-  const rival = { linker: whole, links: linkAll(whole) };
+  const parts = { reference: unexplained, frame: frame.without([...links, ...beaten].map(([, partner]) => partner)) };
+  const proof = findProof(parts.reference, parts.frame, DEPTH_IN_PARTS);
+  if (!proof) return motion;
+  const alone = motionOf(growLinks(parts.reference, parts.frame, proof.start, proof.links));
+  const rival = motionOf(growLinks(reference, frame, proof.start, relink(alone.linker.links, parts, whole)));
   const partners = new Map(links);
   const shared = rival.links.filter(([star, partner]) => partners.get(star) === partner).length;
-  // Two motions with many pairs in common are both the sky's, and the rougher one has bent over to the ground as well.
-  const wins = shared > links.length / 4 ? roughnessOf(rival) < roughness : heldBy(rival.links).size > held.size;
-  return wins ? rival : undefined;
+  if (shared <= links.length / 4) return heldBy(rival.links).size > held.size ? rival : motion;
+  // With many pairs in common, the rougher of the two has bent from the sky to the ground, or the other way.
+  if (roughnessOf(rival) < roughness) return rival;
+  const aloneLinks = relink(alone.links, parts, whole);
+  const [winner, loser] = heldBy(aloneLinks).size > held.size ? [alone, links] : [motion, aloneLinks];
+  // Both may be lamps, with the sky still untried.
+  return beaten.length === 0 ? widest(winner, whole, loser) : winner;
+}
+
+function motionOf(linker: Linker): Motion {
+  return { linker, links: linkAll(linker) };
 }
 
 /** The median squared distance, in pixels, of a motion's brightest pairs from the stiff polynomial that fits them best. */
