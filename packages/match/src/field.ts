@@ -136,6 +136,16 @@ function areSame(first: Float64Array, second: Float64Array): boolean {
 /** A star of the reference and its partner in the frame, by their indices in two fields. */
 export type Link = readonly [reference: number, frame: number];
 
+/** The links' stars in the reference. */
+export function starsOf(links: readonly Link[]): number[] {
+  return links.map(([star]) => star);
+}
+
+/** The links' stars in the frame. */
+export function partnersOf(links: readonly Link[]): number[] {
+  return links.map(([, partner]) => partner);
+}
+
 export interface Fields {
   readonly reference: Field;
   readonly frame: Field;

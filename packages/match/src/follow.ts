@@ -1,18 +1,17 @@
 import { median, type Warp } from '@rbf/core';
 import type { Proof } from './evidence.ts';
-import { type Field, type Fields, type Link, relink } from './field.ts';
+import { type Field, type Fields, type Link, partnersOf, relink, starsOf } from './field.ts';
 import { growLinks, linkAll } from './grow.ts';
 import { testGuess } from './guess.ts';
 import { CLEARLY_WIDER } from './kinds.ts';
 import type { Linker } from './linker.ts';
-import { Predictor, type Prior } from './predictor.ts';
+import { Predictor } from './predictor.ts';
 import { searchForMatch } from './search.ts';
-import { landOf } from './territory.ts';
+import { partAtStep, STIFF } from './step.ts';
+import { coversMore, landOf } from './territory.ts';
 
 /** A part of a list that is tried on its own has few stars, so a deep search would only slow down a refusal. */
 const DEPTH_IN_PARTS = 270;
-/** It follows an ordinary lens, but not a step between two motions. */
-const STIFF: Prior = { distortion: 0.1, degree: 3, slack: 0 };
 const ROUGHNESS_SAMPLE = 300;
 const SUSPECT_ROUGHNESS = 0.1;
 
@@ -26,7 +25,22 @@ export interface Motion {
 export function follow(reference: Field, frame: Field, guess?: Pick<Warp, 'map'>): Motion | undefined {
   const proof = (guess && testGuess(reference, frame, guess)) ?? findProof(reference, frame);
   if (!proof) return undefined;
-  return widest(motionOf(growLinks(reference, frame, proof.start, proof.links)), { reference, frame });
+  const first = skySide(motionOf(growLinks(reference, frame, proof.start, proof.links)));
+  const best = widest(first, first.linker);
+  return best === first ? first : skySide(best);
+}
+
+/** Of a motion that has grown across the horizon, the side that covers more of the field. */
+function skySide(motion: Motion): Motion {
+  const { linker } = motion;
+  const sides = partAtStep(linker, motion.links);
+  if (!sides) return motion;
+  const { sky, ground } = sides;
+  const rest = {
+    reference: linker.reference.without(starsOf(ground)),
+    frame: linker.frame.without(partnersOf(ground)),
+  };
+  return motionOf(growLinks(rest.reference, rest.frame, linker.predictor.start, relink(sky, linker, rest)));
 }
 
 /** If cosmic rays or smeared hot pixels swamp a list, its wide sources try alone. */
@@ -53,17 +67,13 @@ function wideSources(field: Field): Field {
 
 /**
  * On a tracking mount, or after a bump to the tripod, lamps move too, and they are the first to be tried because they
- * are bright. So a motion that leaves more of the overlap unexplained than it explains must face a rival from there.
+ * are bright. So a motion that leaves a third of the overlap unexplained must face a rival from there.
  * So must a rough one that leaves any part unexplained: it may have grown from the lamps into the sky, across a gap.
  */
 function widest(motion: Motion, whole: Fields, beaten: readonly Link[] = []): Motion {
   const { reference, frame } = whole;
   const land = landOf(reference);
-  const heldBy = (links: readonly Link[]): Set<number> =>
-    land.heldBy(
-      reference,
-      links.map(([star]) => star),
-    );
+  const heldBy = (links: readonly Link[]): Set<number> => land.heldBy(reference, starsOf(links));
   const links = relink(motion.links, motion.linker, whole);
   const held = heldBy(links);
   const tried = new Set([...held, ...heldBy(beaten)]);
@@ -76,20 +86,22 @@ function widest(motion: Motion, whole: Fields, beaten: readonly Link[] = []): Mo
     return true;
   });
   const roughness = open.size > 0 ? roughnessOf(motion) : 0;
-  if (open.size <= held.size && roughness < SUSPECT_ROUGHNESS) return motion;
+  if (2 * open.size <= held.size && roughness < SUSPECT_ROUGHNESS) return motion;
 
-  const parts = { reference: unexplained, frame: frame.without([...links, ...beaten].map(([, partner]) => partner)) };
+  const parts = { reference: unexplained, frame: frame.without(partnersOf([...links, ...beaten])) };
   const proof = findProof(parts.reference, parts.frame, DEPTH_IN_PARTS);
   if (!proof) return motion;
   const alone = motionOf(growLinks(parts.reference, parts.frame, proof.start, proof.links));
   const rival = motionOf(growLinks(reference, frame, proof.start, relink(alone.linker.links, parts, whole)));
   const partners = new Map(links);
   const shared = rival.links.filter(([star, partner]) => partners.get(star) === partner).length;
-  if (shared <= links.length / 4) return heldBy(rival.links).size > held.size ? rival : motion;
+  if (shared <= links.length / 4) return coversMore(reference, starsOf(rival.links), starsOf(links)) ? rival : motion;
   // With many pairs in common, the rougher of the two has bent from the sky to the ground, or the other way.
   if (roughnessOf(rival) < roughness) return rival;
   const aloneLinks = relink(alone.links, parts, whole);
-  const [winner, loser] = heldBy(aloneLinks).size > held.size ? [alone, links] : [motion, aloneLinks];
+  const [winner, loser] = coversMore(reference, starsOf(aloneLinks), starsOf(links))
+    ? [alone, links]
+    : [motion, aloneLinks];
   // Both may be lamps, with the sky still untried.
   return beaten.length === 0 ? widest(winner, whole, loser) : winner;
 }

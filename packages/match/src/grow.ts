@@ -1,5 +1,5 @@
 import { pickPoints, PointIndex } from '@rbf/spatial';
-import type { Field, Link } from './field.ts';
+import { type Field, type Link, starsOf } from './field.ts';
 import { Linker } from './linker.ts';
 import type { Prior, Start } from './predictor.ts';
 import { Prospects } from './prospects.ts';
@@ -41,7 +41,7 @@ export function growLinks(reference: Field, frame: Field, start: Start, proven: 
 /** One pass over the brightest stars, from the known links outwards. Returns how many had too vague a prediction. */
 function extend(linker: Linker, depth: number): number {
   const { points, count } = linker.reference;
-  const linked = linker.links.map(([star]) => star);
+  const linked = starsOf(linker.links);
   const known = pickPoints(points, linked);
   const index = new PointIndex(known);
   const distances = Float64Array.from({ length: Math.min(depth, count) }, (_, star) => {

@@ -1,5 +1,5 @@
 import { median } from '@rbf/core';
-import type { Field, Link } from './field.ts';
+import { type Field, type Link, starsOf } from './field.ts';
 import { LEAST_STARS } from './match-error.ts';
 import type { Still } from './still.ts';
 
@@ -19,10 +19,7 @@ export function typicalBreadth(field: Field, stars: readonly number[]): number {
  * not drift at all. Returns the links of those hot pixels, if there are these two kinds.
  */
 export function hotPixelsAmong(reference: Field, frame: Field, { links, start: { to, turn } }: Still): Link[] {
-  const size = typicalBreadth(
-    reference,
-    links.map(([star]) => star),
-  );
+  const size = typicalBreadth(reference, starsOf(links));
   const drifts = links.map((link) => {
     const [[x, y], [u, v]] = [reference.place(link[0]), frame.place(link[1])];
     const square = (to[0] + turn[0] * x - u) ** 2 + (to[1] + turn[3] * y - v) ** 2;

@@ -1,6 +1,6 @@
 import type { Pairs, Warp } from '@rbf/core';
 import { pickPoints, spreadSubset } from '@rbf/spatial';
-import { type Field, fieldOf, type Link, relink, type StarList, varianceOf } from './field.ts';
+import { type Field, fieldOf, type Link, partnersOf, relink, type StarList, starsOf, varianceOf } from './field.ts';
 import { follow } from './follow.ts';
 import { growLinks, linkAll } from './grow.ts';
 import { CLEARLY_WIDER, hotPixelsAmong, typicalBreadth } from './kinds.ts';
@@ -72,11 +72,7 @@ export function matchStars(referenceList: StarList, frameList: StarList, options
 function sortOut(reference: Field, frame: Field, guess: MatchOptions['guess']): Sorting {
   const still = findStill(reference, frame);
   const stayed = still?.links ?? [];
-  const moving = follow(
-    reference.without(stayed.map(([star]) => star)),
-    frame.without(stayed.map(([, partner]) => partner)),
-    guess,
-  );
+  const moving = follow(reference.without(starsOf(stayed)), frame.without(partnersOf(stayed)), guess);
   if (!moving) {
     if (!still || stayed.length < LEAST_STARS) throw new MatchError('no-common-stars');
     if (!areUnmovedStars(reference, frame, stayed)) throw new MatchError('only-still-sources');
@@ -84,11 +80,7 @@ function sortOut(reference: Field, frame: Field, guess: MatchOptions['guess']): 
   }
 
   const moved = relink(moving.links, moving.linker, { reference, frame });
-  const leastBreadth =
-    typicalBreadth(
-      reference,
-      moved.map(([star]) => star),
-    ) / CLEARLY_WIDER;
+  const leastBreadth = typicalBreadth(reference, starsOf(moved)) / CLEARLY_WIDER;
   const starlike = stayed.filter(([star]) => reference.breadth(star) >= leastBreadth);
   const carried = carryAlong(moving.linker, reference, frame, starlike);
   const setAside = stayed.filter((link) => !carried.has(link));
@@ -102,8 +94,8 @@ function sortOut(reference: Field, frame: Field, guess: MatchOptions['guess']): 
 function stayPut(reference: Field, frame: Field, still: Still): Sorting {
   const setAside = hotPixelsAmong(reference, frame, still);
   const rest = {
-    reference: reference.without(setAside.map(([star]) => star)),
-    frame: frame.without(setAside.map(([, partner]) => partner)),
+    reference: reference.without(starsOf(setAside)),
+    frame: frame.without(partnersOf(setAside)),
   };
   const isHot = new Set(setAside);
   const links = relink(
@@ -143,6 +135,6 @@ function carryAlong({ predictor, slack }: Linker, reference: Field, frame: Field
 
 function spreadLinks({ points }: Field, links: readonly Link[], count: number): readonly Link[] {
   if (links.length <= count) return links;
-  const stars = links.map(([star]) => star);
+  const stars = starsOf(links);
   return Array.from(spreadSubset(pickPoints(points, stars), count), (i) => links[i]);
 }

@@ -1,3 +1,4 @@
+import { pickPoints, PointIndex, typicalSpacing } from '@rbf/spatial';
 import type { Field } from './field.ts';
 
 /** The grid has about this many sources in a cell, and at most this many cells a side. */
@@ -5,6 +6,12 @@ const SOURCES_IN_CELL = 10;
 const MOST_CELLS = 12;
 /** A cell belongs to a motion that pairs at least this share of what it pairs in its typical cell. */
 const LEAST_RATE = 1 / 3;
+/** To share the field between two motions, it is sampled at this many places a side. */
+const PLACES = 16;
+/** A place over this many spacings from both belongs to neither. */
+const REACH = 2;
+/** Pairs count by this power of their number, which settles it only between nearly equal areas. */
+const WEIGHT_OF_NUMBERS = 0.15;
 
 /** A coarse grid over a field, on which to compare the regions that rival motions explain. */
 export interface Land {
@@ -35,4 +42,34 @@ export function landOf(
   }
 
   return { cellOf, heldBy, cellArea: ((right - left) * (bottom - top)) / side ** 2 };
+}
+
+/**
+ * Whether the stars `first` cover more of the field than `second`. Distances count in each side's own spacing: lamps
+ * crowd into a strip, and a few strays above it must not claim the sky.
+ */
+export function coversMore(field: Field, first: readonly number[], second: readonly number[]): boolean {
+  const { left, top, right, bottom } = field.bounds;
+  const [toFirst, toSecond] = [first, second].map((stars) => spacingsTo(field, stars));
+  let [ours, theirs] = [0, 0];
+  for (let row = 0.5; row < PLACES; row++) {
+    for (let column = 0.5; column < PLACES; column++) {
+      const [x, y] = [left + ((right - left) * column) / PLACES, top + ((bottom - top) * row) / PLACES];
+      const lead = toSecond(x, y) - toFirst(x, y);
+      if (lead > 0) ours++;
+      if (lead < 0) theirs++;
+    }
+  }
+  return ours * first.length ** WEIGHT_OF_NUMBERS > theirs * second.length ** WEIGHT_OF_NUMBERS;
+}
+
+function spacingsTo(field: Field, stars: readonly number[]): (x: number, y: number) => number {
+  const points = pickPoints(field.points, stars);
+  const index = new PointIndex(points);
+  // Without a limit, a dozen scattered hot pixels would reach everywhere.
+  const spacing = Math.min(typicalSpacing(points), 1 / Math.sqrt(field.meanDensity));
+  return (x, y) => {
+    const [near] = index.nearest(x, y);
+    return Math.min(REACH, Math.hypot(points[2 * near] - x, points[2 * near + 1] - y) / spacing);
+  };
 }

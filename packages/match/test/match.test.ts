@@ -46,6 +46,26 @@ test('brightness that says nothing, and stars that the other list lacks, do not 
   expect(rightPairs(matchStars({ points }, { points: frame, fluxes }))).toBeGreaterThan(195);
 });
 
+test('a few sources that move together in the corners of an all-sky frame do not outrank its stars', () => {
+  for (const seed of [1, 2, 3]) {
+    const where = (points, isKept) =>
+      points.filter((_, i) => isKept(Math.hypot(points[i & ~1] - 1e3, points[i | 1] - 1e3)));
+    const stars = where(scatter(1500, seed), (radius) => radius < 700);
+    const outside = (count, kind) => where(scatter(count, seed + kind), (radius) => radius > 750);
+    const strays = outside(30, 10);
+    const list = (...parts) => ({
+      points: Float64Array.from(parts.flatMap((part) => [...part])),
+      width: 2000,
+      height: 2000,
+    });
+    const match = matchStars(
+      list(stars, strays, outside(150, 20)),
+      list(moved(stars, { angle: 0.05 }), moved(strays, { angle: 0 }), outside(150, 30)),
+    );
+    expect(rightPairs(match)).toBeGreaterThan(0.45 * stars.length);
+  }
+});
+
 test('rows with no position are passed over, and indices still count them', () => {
   const points = scatter(50, 4);
   const match = matchStars({ points: points.slice().fill(NaN, 0, 6) }, { points: moved(points) });

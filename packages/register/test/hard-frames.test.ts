@@ -63,6 +63,24 @@ describe('what stays still', () => {
   });
 
   test.each([
+    ['only a few pixels against the stars', { stars: 70 }, { ground: 0.2 }, { roll: 0.3, groundShift: 3.5 }],
+    ['and outnumber the stars four to one', { stars: 45 }, { ground: 0.3 }, { roll: -0.7, groundShift: 9 }],
+    ['among cosmic rays', { stars: 150 }, { ground: 0.25, cosmicRays: 500 }, { roll: 0.6, groundShift: 12 }],
+  ])('the sky is followed when the lamps move %s', (_, sky, ground, second) => {
+    for (const seed of [1, 2, 3, 4]) {
+      const shots = [{}, { pan: [-0.03, 0.01], ...second }];
+      expectRegistered({ seed, ...sky, faintest: 2000, common: { fieldOfView: 20, ...ground }, shots }, 0.2);
+    }
+  });
+
+  test('ripples are not taken for a step between sky and ground', () => {
+    for (const seed of [1, 2, 3, 4, 5, 6]) {
+      const options = { seed, stars: 200, faintest: 2500, shots: [{}, { ...DITHER, roll: 40, ripple: 1.2 }] };
+      expect(expectRegistered(options, 0.2).quality.support).toBeGreaterThan(0.9);
+    }
+  });
+
+  test.each([
     ['guided without dither', {}],
     ['with smeared hot pixels', { hotPixels: 500, hotPixelBlur: 1.8 }],
     ['under haze', { transparency: 0.3 }],
