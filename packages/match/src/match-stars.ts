@@ -1,10 +1,10 @@
 import type { Pairs, Warp } from '@rbf/core';
 import { pickPoints, spreadSubset } from '@rbf/spatial';
+import { carryAlong } from './carry.ts';
 import { type Field, fieldOf, type Link, partnersOf, relink, type StarList, starsOf, varianceOf } from './field.ts';
 import { follow } from './follow.ts';
 import { growLinks, linkAll } from './grow.ts';
 import { CLEARLY_WIDER, hotPixelsAmong, typicalBreadth } from './kinds.ts';
-import type { Linker } from './linker.ts';
 import { LEAST_STARS, MatchError } from './match-error.ts';
 import { findStill, type Still } from './still.ts';
 import { areUnmovedStars, stillOutranksMoving } from './unmoved.ts';
@@ -41,8 +41,6 @@ interface Sorting {
 
 /** Growth from sources that did not move starts with this many of them. */
 const UNMOVED_SEEDS = 200;
-/** A variance, in square pixels. With a vaguer prediction, the motion would creep from tree to tree along a horizon. */
-const SURE_MOTION = 0.2;
 
 /** Pairs the stars of two lists, at any rotation, scale, mirror and distortion, or throws a `MatchError`. */
 export function matchStars(referenceList: StarList, frameList: StarList, options: MatchOptions = {}): Match {
@@ -105,32 +103,6 @@ function stayPut(reference: Field, frame: Field, still: Still): Sorting {
   );
   const linker = growLinks(rest.reference, rest.frame, still.start, spreadLinks(rest.reference, links, UNMOVED_SEEDS));
   return { stars: relink(linkAll(linker), rest, { reference, frame }), setAside, scale: 1 };
-}
-
-/**
- * Stars near a pole, or all of them under a tiny drift, seem still and yet belong to the motion. Each still link that
- * lies where the motion is known to put it is carried, and makes the motion known a little further on.
- */
-function carryAlong({ predictor, slack }: Linker, reference: Field, frame: Field, stayed: readonly Link[]): Set<Link> {
-  const carried = new Set<Link>();
-  for (let open = stayed; ;) {
-    const setAside: Link[] = [];
-    let learnt = false;
-    for (const link of open) {
-      const [[x, y], [u, v]] = [reference.place(link[0]), frame.place(link[1])];
-      predictor.predict(x, y);
-      const noise = reference.variance(link[0]) + frame.variance(link[1]);
-      const square = (u - predictor.x) ** 2 + (v - predictor.y) ** 2;
-      const movesAlong = predictor.variance < SURE_MOTION && square < 9 * (predictor.variance + noise);
-      if (movesAlong) carried.add(link);
-      else setAside.push(link);
-      if (!movesAlong || predictor.variance < slack) continue;
-      predictor.learn(u, v, noise + slack);
-      learnt = true;
-    }
-    if (!learnt) return carried;
-    open = setAside;
-  }
 }
 
 function spreadLinks({ points }: Field, links: readonly Link[], count: number): readonly Link[] {

@@ -95,6 +95,15 @@ describe('what stays still', () => {
     expect(quality.support).toBeGreaterThan(0.97);
   });
 
+  test('smeared hot pixels behind a cloud are not paired, though the stars beside it hardly move', () => {
+    for (const seed of [1, 2, 3]) {
+      const common = { fwhm: 2, hotPixels: 1400, hotPixelBlur: 1.8, ...LENS };
+      const shots = [{}, { pan: [0.0035, -0.0027], roll: 0.7, cloud: 0.47 }];
+      const { quality } = expectRegistered({ seed, stars: 2500, faintest: 4000, common, shots }, 0.5);
+      expect(quality.support).toBeLessThan(0.65);
+    }
+  });
+
   test.each([
     ['a narrow filter shows other stars, and nebulae', { filterScatter: 1, transparency: 0.3, nebula: 800 }],
     [
