@@ -16,7 +16,7 @@ export function tuneCompiler(): void {
 }
 
 /**
- * For commands that run all night. V8 doubles each thread's young generation now and then, which added 70 MB over some
+ * For long sessions. V8 doubles the main thread's young generation now and then, which adds tens of megabytes over some
  * hundreds of frames. Pixels are not on that heap, so a small one of fixed size serves.
  * V8 resets the factor whenever a thread starts, so call this again after each frame.
  */

@@ -20,7 +20,7 @@ import { mixtureWarning } from '../mixture.ts';
 import { accuracyLine, narrate } from '../narrate.ts';
 import { Progress } from '../progress.ts';
 import { counted, duration, EXIT, interruption, say, shortPath } from '../terminal.ts';
-import { tuneCompiler } from '../tune.ts';
+import { fixHeapSize, tuneCompiler } from '../tune.ts';
 
 type Flags = SessionOptions & PixelFlags;
 
@@ -63,11 +63,16 @@ async function run(inputs: string[], given: Partial<Flags>): Promise<void> {
   if (output === undefined) throw new Error("required option '-o, --output <folder>' not specified");
   const flags = { ...given, output };
   tuneCompiler();
+  fixHeapSize();
   // Made here, so that its threads load while the folder is read, and end while the report is drawn.
   const registrar = new Registrar(flags);
   const report = flags.shard ? undefined : await startReport(flags.output, flags);
   const progress = new Progress();
-  const onEvent = narrate(progress, (flags.framing ?? 'reference') !== 'reference');
+  const tell = narrate(progress, (flags.framing ?? 'reference') !== 'reference');
+  const onEvent: typeof tell = (event) => {
+    fixHeapSize();
+    tell(event);
+  };
   const options = { ...withPixelOptions(flags), registrar, signal: interruption(), onEvent, onFrame: report?.onFrame };
   const session: Promise<SequenceResult> = sequence
     ? (await import('@rbf/bridge')).registerSequence(sequence, options)

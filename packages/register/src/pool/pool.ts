@@ -28,6 +28,8 @@ interface Job extends Request {
 
 /** Beyond the number of any runner. */
 const LAST = 2 ** 40;
+/** Left alone, each thread's young generation grows fourfold over a long session, and the dead arrays in it pile up. */
+const HEAP = { maxYoungGenerationSizeMb: 12 };
 
 /** Worker threads that take one task at a time. Idle ones do not keep the process alive. */
 export class Pool {
@@ -112,7 +114,10 @@ export class Pool {
 
   #start(): Worker {
     // The host's own flags, such as a test runner's or --input-type, are not meant for our threads.
-    const worker = new Worker(createRequire(import.meta.url).resolve('#worker'), { execArgv: [] });
+    const worker = new Worker(createRequire(import.meta.url).resolve('#worker'), {
+      execArgv: [],
+      resourceLimits: HEAP,
+    });
     let failure: unknown;
     worker.on('message', (reply: Reply) => {
       const job = this.#release(worker);
