@@ -3,7 +3,7 @@ import { findRegistration, Refusal } from '@rbf/register';
 import { rmsDistance, simulateScene } from '@rbf/sky';
 import { hardScene } from '../hard-scenes.js';
 
-const [FIRST_SEED, SCENES] = [2001, 400];
+const [FIRST_SEED, SCENES] = [3001, 400];
 /** A result is wrong if its true error is over both this many pixels and this many times the expected one. */
 const WRONG = { pixels: 0.5, factor: 5 };
 
