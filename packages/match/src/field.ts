@@ -1,4 +1,4 @@
-import { boundsOf, type Bounds, pickPoints, PointIndex } from '@rbf/spatial';
+import { boundsOf, type Bounds, pickPoints, PointIndex, spreadSubset } from '@rbf/spatial';
 
 /** Stars from an image or a table. Only the positions are needed; the rest makes hard cases easier. */
 export interface StarList {
@@ -149,6 +149,16 @@ export function partnersOf(links: readonly Link[]): number[] {
 export interface Fields {
   readonly reference: Field;
   readonly frame: Field;
+}
+
+export function withoutLinks({ reference, frame }: Fields, links: readonly Link[]): Fields {
+  return { reference: reference.without(starsOf(links)), frame: frame.without(partnersOf(links)) };
+}
+
+/** At most `count` links, the brightest of every neighbourhood of the reference. */
+export function spreadLinks({ points }: Field, links: readonly Link[], count: number): readonly Link[] {
+  if (links.length <= count) return links;
+  return Array.from(spreadSubset(pickPoints(points, starsOf(links)), count), (i) => links[i]);
 }
 
 /** The same links between other selections from the same two lists, which must hold all their stars. */

@@ -1,13 +1,13 @@
 import { median, type Warp } from '@rbf/core';
 import type { Proof } from './evidence.ts';
-import { type Field, type Fields, type Link, partnersOf, relink, starsOf } from './field.ts';
+import { type Field, type Fields, type Link, partnersOf, relink, starsOf, withoutLinks } from './field.ts';
 import { growLinks, linkAll } from './grow.ts';
 import { testGuess } from './guess.ts';
 import { CLEARLY_WIDER } from './kinds.ts';
 import type { Linker } from './linker.ts';
 import { Predictor } from './predictor.ts';
 import { searchForMatch } from './search.ts';
-import { partAtStep, STIFF } from './step.ts';
+import { missOf, partAtStep, STIFF } from './step.ts';
 import { coversMore, landOf } from './territory.ts';
 
 /** A part of a list that is tried on its own has few stars, so a deep search would only slow down a refusal. */
@@ -22,7 +22,7 @@ export interface Motion {
 }
 
 /** Finds the motion of the sky between two fields. */
-export function follow(reference: Field, frame: Field, guess?: Pick<Warp, 'map'>): Motion | undefined {
+export function follow({ reference, frame }: Fields, guess?: Pick<Warp, 'map'>): Motion | undefined {
   const proof = (guess && testGuess(reference, frame, guess)) ?? findProof(reference, frame);
   if (!proof) return undefined;
   const first = skySide(motionOf(growLinks(reference, frame, proof.start, proof.links)));
@@ -36,10 +36,7 @@ function skySide(motion: Motion): Motion {
   const sides = partAtStep(linker, motion.links);
   if (!sides) return motion;
   const { sky, ground } = sides;
-  const rest = {
-    reference: linker.reference.without(starsOf(ground)),
-    frame: linker.frame.without(partnersOf(ground)),
-  };
+  const rest = withoutLinks(linker, ground);
   return motionOf(growLinks(rest.reference, rest.frame, linker.predictor.start, relink(sky, linker, rest)));
 }
 
@@ -111,18 +108,13 @@ function motionOf(linker: Linker): Motion {
 }
 
 /** The median squared distance, in pixels, of a motion's brightest pairs from the stiff polynomial that fits them best. */
-function roughnessOf({ linker: { reference, frame, predictor }, links }: Motion): number {
+function roughnessOf({ linker, links }: Motion): number {
+  const { reference, frame, predictor } = linker;
   const stiff = new Predictor(reference.bounds, predictor.start, STIFF);
   const sample = links.slice(0, ROUGHNESS_SAMPLE);
   for (const [star, partner] of sample) {
     stiff.predict(...reference.place(star));
     stiff.learn(...frame.place(partner), 1);
   }
-  return median(
-    sample.map(([star, partner]) => {
-      const [x, y] = frame.place(partner);
-      stiff.locate(...reference.place(star));
-      return (x - stiff.x) ** 2 + (y - stiff.y) ** 2;
-    }),
-  );
+  return median(sample.map((link) => missOf(linker, stiff, link)));
 }

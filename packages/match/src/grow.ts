@@ -41,8 +41,7 @@ export function growLinks(reference: Field, frame: Field, start: Start, proven: 
 /** One pass over the brightest stars, from the known links outwards. Returns how many had too vague a prediction. */
 function extend(linker: Linker, depth: number): number {
   const { points, count } = linker.reference;
-  const linked = starsOf(linker.links);
-  const known = pickPoints(points, linked);
+  const known = pickPoints(points, starsOf(linker.links));
   const index = new PointIndex(known);
   const distances = Float64Array.from({ length: Math.min(depth, count) }, (_, star) => {
     const [near] = index.nearest(points[2 * star], points[2 * star + 1]);

@@ -65,8 +65,8 @@ export class Linker {
   }
 
   /** The variance of a pair about the true map. */
-  noise([star, partner]: Link): number {
-    return this.reference.variance(star) * this.predictor.scale ** 2 + this.frame.variance(partner) + this.#slack;
+  noise([star, partner]: Link, slack: number = this.#slack): number {
+    return this.reference.variance(star) * this.predictor.scale ** 2 + this.frame.variance(partner) + slack;
   }
 
   /** The odds for a link whose stars are `square` apart, when the prediction has variance `doubt`. */

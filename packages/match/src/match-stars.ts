@@ -1,7 +1,17 @@
 import type { Pairs, Warp } from '@rbf/core';
-import { pickPoints, spreadSubset } from '@rbf/spatial';
+import { pickPoints } from '@rbf/spatial';
 import { carryAlong } from './carry.ts';
-import { type Field, fieldOf, type Link, partnersOf, relink, type StarList, starsOf, varianceOf } from './field.ts';
+import {
+  type Field,
+  fieldOf,
+  type Link,
+  relink,
+  spreadLinks,
+  type StarList,
+  starsOf,
+  varianceOf,
+  withoutLinks,
+} from './field.ts';
 import { follow } from './follow.ts';
 import { growLinks, linkAll } from './grow.ts';
 import { CLEARLY_WIDER, hotPixelsAmong, typicalBreadth } from './kinds.ts';
@@ -70,7 +80,7 @@ export function matchStars(referenceList: StarList, frameList: StarList, options
 function sortOut(reference: Field, frame: Field, guess: MatchOptions['guess']): Sorting {
   const still = findStill(reference, frame);
   const stayed = still?.links ?? [];
-  const moving = follow(reference.without(starsOf(stayed)), frame.without(partnersOf(stayed)), guess);
+  const moving = follow(withoutLinks({ reference, frame }, stayed), guess);
   if (!moving) {
     if (!still || stayed.length < LEAST_STARS) throw new MatchError('no-common-stars');
     if (!areUnmovedStars(reference, frame, stayed)) throw new MatchError('only-still-sources');
@@ -91,10 +101,7 @@ function sortOut(reference: Field, frame: Field, guess: MatchOptions['guess']): 
 /** The still links, with whatever others they lead to. */
 function stayPut(reference: Field, frame: Field, still: Still): Sorting {
   const setAside = hotPixelsAmong(reference, frame, still);
-  const rest = {
-    reference: reference.without(starsOf(setAside)),
-    frame: frame.without(partnersOf(setAside)),
-  };
+  const rest = withoutLinks({ reference, frame }, setAside);
   const isHot = new Set(setAside);
   const links = relink(
     still.links.filter((link) => !isHot.has(link)),
@@ -103,10 +110,4 @@ function stayPut(reference: Field, frame: Field, still: Still): Sorting {
   );
   const linker = growLinks(rest.reference, rest.frame, still.start, spreadLinks(rest.reference, links, UNMOVED_SEEDS));
   return { stars: relink(linkAll(linker), rest, { reference, frame }), setAside, scale: 1 };
-}
-
-function spreadLinks({ points }: Field, links: readonly Link[], count: number): readonly Link[] {
-  if (links.length <= count) return links;
-  const stars = starsOf(links);
-  return Array.from(spreadSubset(pickPoints(points, stars), count), (i) => links[i]);
 }

@@ -1,6 +1,6 @@
 import { median } from '@rbf/core';
-import { farthestPoints, pickPoints, PointIndex, spreadSubset } from '@rbf/spatial';
-import { type Link, starsOf } from './field.ts';
+import { farthestPoints, pickPoints, PointIndex } from '@rbf/spatial';
+import { type Link, spreadLinks, starsOf } from './field.ts';
 import type { Linker } from './linker.ts';
 import { Predictor, type Prior } from './predictor.ts';
 import { coversMore } from './territory.ts';
@@ -43,7 +43,7 @@ interface Sides {
  */
 export function partAtStep(linker: Linker, links: readonly Link[]): Sides | undefined {
   if (links.length < 2 * LEAST_IN_PIECE) return undefined;
-  const sample = Array.from(spreadSubset(placesOf(linker, links), SAMPLE), (i) => links[i]);
+  const sample = spreadLinks(linker.reference, links, SAMPLE);
   const first = largestPiece(linker, sample, RIGID);
   const rest = sample.filter((link) => !first.members.has(link));
   if (rest.length < LEAST_IN_PIECE) return undefined;
@@ -75,7 +75,7 @@ export function partAtStep(linker: Linker, links: readonly Link[]): Sides | unde
 /** The links' misses, in variances, each by the map that suits it best. A false link counts no more than a near miss. */
 function misfit(linker: Linker, links: readonly Link[], maps: readonly Predictor[]): number {
   return links.reduce(
-    (sum, link) => sum + Math.min(GATE, ...maps.map((map) => missOf(linker, map, link) / noiseOf(linker, link))),
+    (sum, link) => sum + Math.min(GATE, ...maps.map((map) => missOf(linker, map, link) / linker.noise(link, SLACK))),
     0,
   );
 }
@@ -122,7 +122,7 @@ function growPiece(linker: Linker, links: readonly Link[], seed: Link, prior: Pr
   const members = new Set<Link>();
   for (const link of links.toSorted((a, b) => distance(a) - distance(b))) {
     const [u, v] = frame.place(link[1]);
-    const noise = noiseOf(linker, link);
+    const noise = linker.noise(link, SLACK);
     map.predict(...reference.place(link[0]));
     if ((u - map.x) ** 2 + (v - map.y) ** 2 > GATE * (map.variance + noise)) continue;
     map.learn(u, v, noise);
@@ -135,11 +135,8 @@ function placesOf({ reference }: Linker, links: readonly Link[]): Float64Array {
   return pickPoints(reference.points, starsOf(links));
 }
 
-function missOf({ reference, frame }: Linker, map: Predictor, [star, partner]: Link): number {
+/** The squared distance of a link's partner from where a map puts it. */
+export function missOf({ reference, frame }: Linker, map: Predictor, [star, partner]: Link): number {
   map.locate(reference.points[2 * star], reference.points[2 * star + 1]);
   return (frame.points[2 * partner] - map.x) ** 2 + (frame.points[2 * partner + 1] - map.y) ** 2;
-}
-
-function noiseOf({ reference, frame, predictor }: Linker, [star, partner]: Link): number {
-  return reference.variance(star) * predictor.scale ** 2 + frame.variance(partner) + SLACK;
 }

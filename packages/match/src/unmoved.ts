@@ -1,6 +1,6 @@
 import { median } from '@rbf/core';
 import { pickPoints, PointIndex, typicalSpacing } from '@rbf/spatial';
-import { type Field, type Link, partnersOf, relink, starsOf } from './field.ts';
+import { type Field, type Link, relink, starsOf, withoutLinks } from './field.ts';
 import { CLEARLY_WIDER, typicalBreadth, WIDER_KINDS } from './kinds.ts';
 import { landOf } from './territory.ts';
 
@@ -75,10 +75,10 @@ export function stillOutranksMoving(
   still: readonly Link[],
   moving: readonly Link[],
 ): boolean {
-  const [stayed, moved] = [still, moving].map((links) => starsOf(links));
+  const [stayed, moved] = [still, moving].map(starsOf);
   if (isTrackedOverGround(reference, stayed, moved)) return true;
   if (!wasRegisteredBefore(reference, stayed, moved)) return false;
-  const rest = { reference: reference.without(moved), frame: frame.without(partnersOf(moving)) };
+  const rest = withoutLinks({ reference, frame }, moving);
   return areUnmovedStars(rest.reference, rest.frame, relink(still, { reference, frame }, rest));
 }
 
