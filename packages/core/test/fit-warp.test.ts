@@ -69,7 +69,7 @@ test('wrong pairs are found and do no harm', () => {
 });
 
 test.each(['thin-plate', 'multiquadric', 'inverse-multiquadric', 'wendland-c2', 'wendland-c4'])(
-  'the %s kernel can be demanded, has a true inverse and survives JSON',
+  'the %s kernel can be requested, has a true inverse and survives JSON',
   (model) => {
     const { pairs, truth } = measured(600, LENS, { roll: 180 });
     const fit = fitWarp(pairs, { model });

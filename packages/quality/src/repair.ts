@@ -24,7 +24,7 @@ export function fitWithoutFolds(pairs: Pairs, size: Size, options: FitWarpOption
   const fit = fitAndRepair(pairs, size, options);
   const { model = 'auto', width, smoothing, keepOutliers } = options;
   if (model === 'auto' && width === undefined && smoothing === undefined) return fit;
-  // A demanded model cannot see what it is too stiff to follow. The automatic one is the best guess at the truth.
+  // A requested model cannot see what it is too stiff to follow. The automatic one is the best guess at the truth.
   return { ...fit, variance: withDeparture(fitAndRepair(pairs, size, { keepOutliers }), fit.warp) };
 }
 

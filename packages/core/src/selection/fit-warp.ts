@@ -1,6 +1,6 @@
 import { boundsOf, pickPoints, spreadSubset } from '@rbf/spatial';
-import { fitDemanded } from '../demanded/fit-demanded.ts';
-import { demandOf } from '../demanded/route.ts';
+import { fitRequestedModel } from '../requested-model/fit-requested-model.ts';
+import { modelRequestOf } from '../requested-model/model-request.ts';
 import type { KernelName } from '../kernels.ts';
 import { landmarkLayout } from '../landmarks/fit-landmarks.ts';
 import { isLinearModel, type ModelName } from '../landmarks/models.ts';
@@ -44,8 +44,8 @@ export interface WarpFit {
 export function fitWarp(given: Landmarks, options: FitWarpOptions = {}): WarpFit {
   const pairs = toPairs(given);
   const count = checkPairs(pairs);
-  const demand = demandOf(pairs, options);
-  if (demand) return fitDemanded(pairs, demand, fitWarp(pairs, { keepOutliers: options.keepOutliers }));
+  const request = modelRequestOf(pairs, options);
+  if (request) return fitRequestedModel(pairs, request, fitWarp(pairs, { keepOutliers: options.keepOutliers }));
   const stated = statedNoise(pairs, options);
   const limits = searchLimits(pairs, options);
   const chosen = bestSpread(pairs.source, stated.variances);

@@ -45,10 +45,10 @@ export interface Contender extends Judged {
 /** Every model tried, best first. */
 export function searchModels(pairs: Pairs, stated: StatedNoise, limits: SearchLimits): Contender[] {
   const linear = tryLinearModels(pairs, stated, limits.linear);
-  const demanded = (limits.kernel ?? limits.width ?? limits.smoothing) !== undefined;
-  if (limits.linear || (!demanded && stated.variances.length < LEAST_PAIRS_FOR_RBF)) return linear;
+  const requested = (limits.kernel ?? limits.width ?? limits.smoothing) !== undefined;
+  if (limits.linear || (!requested && stated.variances.length < LEAST_PAIRS_FOR_RBF)) return linear;
   const bent = tryKernels(pairs, stated, limits, linear[0]);
-  return demanded ? bent : ranked([...linear, ...bent]);
+  return requested ? bent : ranked([...linear, ...bent]);
 }
 
 function ranked(contenders: Contender[]): Contender[] {

@@ -9,7 +9,7 @@ const SMOOTHING_RANGE = { least: -9, start: -3, most: 3 };
 const WORTHWHILE_GAIN = 0.002;
 
 /** Tries the widths in turn while they gain, and at each walks the smoothing downhill by decades unless it is given. */
-export function descend(
+export function tuneSettings(
   widths: readonly (number | undefined)[],
   given: number | undefined,
   scoreOf: (settings: Settings) => number,

@@ -6,9 +6,9 @@ import type { Pairs } from '../pairs.ts';
 import { isHardy } from '../rbf/kernel-choice.ts';
 import type { WarpFit } from '../selection/fit-warp.ts';
 import type { Warp } from '../warp.ts';
-import { descend, type Settings } from './descend.ts';
-import { dealFolds, foldScore, heldOutByFolds, pickPairs } from './held-out.ts';
-import type { Demand } from './route.ts';
+import { tuneSettings, type Settings } from './tune-settings.ts';
+import { dealFolds, foldScore, heldOutByFolds, pickPairs } from './k-fold.ts';
+import type { ModelRequest } from './model-request.ts';
 
 /** Unless every pair must be a centre. Time grows with the cube of this. */
 const MOST_CENTRES = 600;
@@ -22,16 +22,16 @@ const TRUSTED_SHARE = 0.25;
 
 /**
  * Fits a model by the landmark solvers. `pilot`, the automatic fit of the same pairs, finds the outliers and the linear
- * part, which a warp through every pair cannot. It is also the best estimate of the truth, so the demanded warp's
+ * part, which a warp through every pair cannot. It is also the best estimate of the truth, so the requested warp's
  * error is the pilot's own plus the distance between the two.
  */
-export function fitDemanded(pairs: Pairs, demand: Demand, pilot: WarpFit): WarpFit {
-  const { model } = demand;
+export function fitRequestedModel(pairs: Pairs, request: ModelRequest, pilot: WarpFit): WarpFit {
+  const { model } = request;
   // Checked here, where the pairs still have the caller's indices.
   if (isHardy(model)) landmarkLayout(pairs).checkDistinct('Remove one, or use another model.');
-  else if (demand.smoothing === 0) landmarkLayout(pairs).checkDistinct('Remove one, or use smoothing.');
+  else if (request.smoothing === 0) landmarkLayout(pairs).checkDistinct('Remove one, or use smoothing.');
   const all = { ...pairs, variances: temperedVariances(pairs) };
-  const chosen = choosePairs(all, pilot.inliers, demand.everyPair || isFreeForm(model) ? Infinity : MOST_CENTRES);
+  const chosen = choosePairs(all, pilot.inliers, request.everyPair || isFreeForm(model) ? Infinity : MOST_CENTRES);
   const used = pickPairs(all, chosen);
   // With perspective under it, a B-spline would be a NURBS.
   const linear: LinearModel =
@@ -46,7 +46,7 @@ export function fitDemanded(pairs: Pairs, demand: Demand, pilot: WarpFit): WarpF
 
   const folds = dealFolds(used.source, chosen.length <= FEW_PAIRS ? chosen.length : FOLDS);
   const judges = folds.slice(0, Math.ceil(PAIRS_TO_JUDGE / folds[0].length));
-  const settings = descend(widthsToTry(used, demand), demand.smoothing, (tried) =>
+  const settings = tuneSettings(widthsToTry(used, request), request.smoothing, (tried) =>
     foldScore(crossValidate(tried, judges), used.variances, judges),
   );
   const { warp, width } = fit(used, settings);
@@ -95,7 +95,7 @@ function choosePairs({ source, variances }: Required<Pairs>, inliers: Uint8Array
 }
 
 /** Undefined stands for the model's default. */
-function widthsToTry(pairs: Pairs, { model, width, smoothing }: Demand): (number | undefined)[] {
+function widthsToTry(pairs: Pairs, { model, width, smoothing }: ModelRequest): (number | undefined)[] {
   if (width !== undefined || smoothing === 0 || !(isFreeForm(model) || model === 'truncated-gaussian')) return [width];
   const { extent } = landmarkLayout(pairs);
   return [3, 6, 12, 24, 48].map((parts) => extent / parts);

@@ -11,8 +11,8 @@ const NARROW_SHARE = { compact: 1 / 7, global: 1 / 36 };
 /** A width of up to this many spacings is meant for a kernel on every pair. */
 const NARROW_SPACINGS = 10;
 
-/** A model that the search over a few centres cannot fit. */
-export interface Demand {
+/** A model that the caller asked for, and that the automatic search over a few centres cannot fit. */
+export interface ModelRequest {
   readonly model: BendingModel;
   /** In the source's units. */
   readonly width?: number;
@@ -22,7 +22,10 @@ export interface Demand {
 }
 
 /** Undefined where the search can do what the options ask. */
-export function demandOf(pairs: Pairs, { model = 'auto', width, smoothing }: FitWarpOptions): Demand | undefined {
+export function modelRequestOf(
+  pairs: Pairs,
+  { model = 'auto', width, smoothing }: FitWarpOptions,
+): ModelRequest | undefined {
   if (model !== 'auto') checkModelName(model);
   if (isLinearModel(model)) return undefined;
   if (smoothing !== undefined) checkSmoothing(smoothing);
