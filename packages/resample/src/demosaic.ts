@@ -1,8 +1,9 @@
 import type { Image } from '@rbf/core';
 import { engineFor } from './engine.ts';
+import { tilesOf } from './rectangle.ts';
 import { checkImage } from './samples.ts';
 import { Source } from './source.ts';
-import { type OutputOptions, Target, tilesOf } from './target.ts';
+import { type OutputOptions, Target } from './target.ts';
 
 export interface DemosaicOptions extends OutputOptions {
   /** Keep bright stars free of dark rings. Default true. */
@@ -20,7 +21,7 @@ export function demosaic(image: Image, options: DemosaicOptions = {}): Image {
   const engine = engineFor(3);
   const source = new Source(engine, image, { zeroIsData, clamp, coloursApart });
   const target = new Target(engine, image, image, options);
-  for (const tile of tilesOf(engine, target)) {
+  for (const tile of tilesOf(target.size, target.region, engine.TILE_WIDTH, engine.TILE_HEIGHT)) {
     source.load(tile);
     const { box } = source;
     const part = target.clip(tile);

@@ -65,13 +65,6 @@ export interface Engine extends Module {
   readonly doubles: Float64Array;
 }
 
-export interface Rectangle {
-  readonly left: number;
-  readonly top: number;
-  readonly width: number;
-  readonly height: number;
-}
-
 let shared: Engine | undefined;
 
 /** This thread's engine, with room for `channels` and a mosaic. It is good until the next call. */

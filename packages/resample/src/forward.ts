@@ -7,7 +7,7 @@ import { resample } from './resample.ts';
 import { checkImage, checkSize } from './samples.ts';
 import { type OutputOptions, Target } from './target.ts';
 
-export interface ForwardOptions extends Omit<OutputOptions, 'rows'> {
+export interface ForwardOptions extends Omit<OutputOptions, 'rows' | 'window'> {
   /** The output's size. Default: the image's. */
   readonly size?: Size;
   /** Fill the pixels inside the warped image on which nothing lands. Default true. */

@@ -1,6 +1,6 @@
 import type { Size, Warp } from '@rbf/core';
 import type { OutputGrid } from './bake.ts';
-import type { Rectangle } from './engine.ts';
+import type { Rectangle } from './rectangle.ts';
 import { finitePoints, outlineOf, type Span, spansInside } from './outline.ts';
 import { checkScale, checkSize } from './samples.ts';
 

@@ -1,6 +1,7 @@
 import { evaluateUniformGrid } from '@rbf/spline/internal';
 import type { BakedWarp } from './bake.ts';
-import type { Engine, Rectangle } from './engine.ts';
+import type { Engine } from './engine.ts';
+import type { Rectangle } from './rectangle.ts';
 import type { Job } from './job.ts';
 
 /** The clamp looks this many pixels to each side, whatever the kernel. */

@@ -2,9 +2,10 @@ import type { Image, Size } from '@rbf/core';
 import { type BakedWarp, bakeWarp, checkBaked, type PointMap } from './bake.ts';
 import { engineFor } from './engine.ts';
 import { type Interpolation, useKernel } from './kernels.ts';
+import { tilesOf } from './rectangle.ts';
 import { checkImage, checkSize, narrowType } from './samples.ts';
 import { Source } from './source.ts';
-import { type OutputOptions, Target, tilesOf } from './target.ts';
+import { type OutputOptions, Target } from './target.ts';
 import { renderTile } from './tile.ts';
 
 /** Bands whose ends are multiples of this many rows repeat no work. */
@@ -62,7 +63,8 @@ export function resample(
   // Kernels of radius 1 have no negative weights, so they cannot ring.
   const job = { engine, source, target, grids, radius, clamp: clamp && radius > 1, conserveFlux, antialias, hasAlpha };
   const everyChannel = [...target.image.channels.keys()];
-  for (const tile of tilesOf(engine, target)) renderTile(job, tile, everyChannel);
+  for (const tile of tilesOf(target.size, target.region, engine.TILE_WIDTH, engine.TILE_HEIGHT))
+    renderTile(job, tile, everyChannel);
   return target.image;
 }
 

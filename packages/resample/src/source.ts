@@ -1,5 +1,6 @@
 import type { Image, Samples } from '@rbf/core';
-import type { Engine, Rectangle } from './engine.ts';
+import type { Engine } from './engine.ts';
+import type { Rectangle } from './rectangle.ts';
 import { mosaicNoise, redCorner } from './mosaic.ts';
 import { narrowType, stageRows } from './samples.ts';
 
@@ -28,7 +29,8 @@ export class Source {
   readonly #engine: Engine;
   readonly #zeroIsData: boolean;
   readonly #coloursApart: boolean;
-  readonly #noise: number;
+  /** A mosaic's sigma, measured when it is first needed. */
+  #noise: number | undefined;
   readonly #firstSlot: number;
   readonly #margin: number;
   readonly #levels: Levels[] = [];
@@ -38,7 +40,7 @@ export class Source {
     this.#engine = engine;
     this.#zeroIsData = options.zeroIsData;
     this.#coloursApart = options.coloursApart;
-    this.#noise = image.bayer && options.clamp ? mosaicNoise(image) : Infinity;
+    this.#noise = options.clamp ? undefined : Infinity;
     this.#firstSlot = image.bayer ? engine.MOSAIC_SLOT : 0;
     this.#margin = image.bayer ? engine.MOSAIC_MARGIN : 0;
   }
@@ -62,7 +64,9 @@ export class Source {
       this.#copy(boxAround(needed, this.#margin + engine.BLANK_MARGIN));
       engine.markBlankAreas(this.#firstSlot, channels.length);
     }
-    if (bayer) engine.demosaicBox(...redCorner(bayer), this.#noise / this.#levels[0].unit, this.#coloursApart);
+    if (!bayer) return;
+    this.#noise ??= mosaicNoise(this.image);
+    engine.demosaicBox(...redCorner(bayer), this.#noise / this.#levels[0].unit, this.#coloursApart);
   }
 
   /** Returns false only if some channel has no zeros there. */

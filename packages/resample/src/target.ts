@@ -1,12 +1,15 @@
 import type { Image, Samples, Size } from '@rbf/core';
-import type { Engine, Rectangle } from './engine.ts';
+import type { Engine } from './engine.ts';
+import { checkWindow, intersect, type Rectangle, wholeOf } from './rectangle.ts';
 import { allocateLike, checkImage, integerRange, isFloat, narrowType, stageRows } from './samples.ts';
 
 /** Where output goes, and in what form. */
 export interface OutputOptions {
   /** Write only rows `from` up to but not including `to`. Any split gives the same bytes. Default: all. */
   readonly rows?: readonly [from: number, to: number];
-  /** Whole output channels to write into, of any sample type. Default: new ones of the source's type. */
+  /** Make only this part of the output. The result, `into` and `coverage` then have its size. Default: all. */
+  readonly window?: Rectangle;
+  /** Output channels to write into, of any sample type. Default: new ones of the source's type. */
   readonly into?: readonly Samples[];
   /** Multiplies values before they are rounded, for example 257 from 8 to 16 bits. Default 1. */
   readonly gain?: number;
@@ -14,7 +17,7 @@ export interface OutputOptions {
   readonly fill?: number;
   /** Black is a colour: areas of 0 are not missing, and pixels with data may come out as 0. Default false. */
   readonly zeroIsData?: boolean;
-  /** A whole output mask to write into: 1 where every channel has data, and 0 elsewhere. */
+  /** An output mask to write into: 1 where every channel has data, and 0 elsewhere. */
   readonly coverage?: Uint8Array;
 }
 
@@ -24,19 +27,34 @@ const NEARLY_ZERO = 2 ** -126;
 /** Takes finished tiles out of the engine. */
 export class Target {
   readonly image: Image;
-  readonly rows: readonly [from: number, to: number];
+  /** The whole output, of which `image` is the window. */
+  readonly size: Size;
+  /** The pixels to write. */
+  readonly region: Rectangle;
+  readonly #window: Rectangle;
   readonly #engine: Engine;
   readonly #gain: number;
   readonly #fill: number;
   readonly #zeroIsData: boolean;
   readonly #coverage: Uint8Array | undefined;
 
-  constructor(engine: Engine, source: Image, { width, height }: Size, options: OutputOptions) {
-    const { rows = [0, height], gain = 1, fill = 0, zeroIsData = false, coverage } = options;
+  constructor(engine: Engine, source: Image, size: Size, options: OutputOptions) {
+    const {
+      window = wholeOf(size),
+      rows = [0, size.height],
+      gain = 1,
+      fill = 0,
+      zeroIsData = false,
+      coverage,
+    } = options;
+    checkWindow(window, size);
+    const { width, height } = window;
     const models = source.bayer ? Array<Samples>(3).fill(source.channels[0]) : source.channels;
     const channels = options.into ?? models.map((samples) => allocateLike(samples, width * height));
     this.image = { width, height, channels };
-    this.rows = rows;
+    this.size = size;
+    this.region = intersect(window, { left: 0, top: rows[0], width: size.width, height: rows[1] - rows[0] });
+    this.#window = window;
     this.#engine = engine;
     this.#gain = gain;
     this.#fill = fill;
@@ -50,8 +68,8 @@ export class Target {
     if (channels.some((output) => source.channels.some((input) => overlap(input, output)))) {
       throw new RangeError('"into" shares memory with the image. Give it arrays of its own.');
     }
-    if (!rows.every(Number.isInteger) || rows[0] < 0 || rows[0] > rows[1] || rows[1] > height) {
-      throw new RangeError(`Rows ${rows[0]} to ${rows[1]} are no band of the output. Keep within 0 to ${height}.`);
+    if (!rows.every(Number.isInteger) || rows[0] < 0 || rows[0] > rows[1] || rows[1] > size.height) {
+      throw new RangeError(`Rows ${rows[0]} to ${rows[1]} are no band of the output. Keep within 0 to ${size.height}.`);
     }
     if (!Number.isFinite(gain)) throw new RangeError(`The gain is ${gain}. It must be a finite number.`);
     if (fill !== 0 && !Number.isNaN(fill)) throw new RangeError(`The fill is ${fill}. It must be 0 or NaN.`);
@@ -65,11 +83,21 @@ export class Target {
 
   /** The rows of `tile` that belong to the band. Its height is 0 or less when there are none. */
   clip(tile: Rectangle): Rectangle {
-    const top = Math.max(tile.top, this.rows[0]);
-    return { left: tile.left, top, width: tile.width, height: Math.min(tile.top + tile.height, this.rows[1]) - top };
+    const { top, width, height } = intersect(tile, this.region);
+    return { left: tile.left, top, width: tile.width, height: width > 0 ? height : 0 };
   }
 
-  writeMissing(channel: number, part: Rectangle): void {
+  /** Where the window's share of some rows lies in `image`, and how many of their columns come before it. */
+  #crop(rows: Rectangle): { part: Rectangle; skipped: number } {
+    const { left, top, width, height } = intersect(rows, this.#window);
+    return {
+      part: { left: left - this.#window.left, top: top - this.#window.top, width, height },
+      skipped: left - rows.left,
+    };
+  }
+
+  writeMissing(channel: number, rows: Rectangle): void {
+    const { part } = this.#crop(rows);
     for (let y = part.top; y < part.top + part.height; y++) {
       const start = y * this.image.width + part.left;
       this.image.channels[channel].fill(this.#fill, start, start + part.width);
@@ -78,12 +106,14 @@ export class Target {
   }
 
   /** Writes the engine's floats from index `first` on, `stride` to a row. Channels must come in order. */
-  writeFloats(channel: number, part: Rectangle, first: number, stride: number): void {
+  writeFloats(channel: number, rows: Rectangle, start: number, stride: number): void {
     const engine = this.#engine;
     const samples = this.image.channels[channel];
     const type = narrowType(samples);
-    if (type < 0) return this.writeValues(channel, part, engine.floats.subarray(first), stride);
+    if (type < 0) return this.writeValues(channel, rows, engine.floats.subarray(start), stride);
 
+    const { part, skipped } = this.#crop(rows);
+    const first = start + skipped;
     const { width } = this.image;
     const size = samples.BYTES_PER_ELEMENT;
     const corner = part.top * width + part.left;
@@ -105,7 +135,9 @@ export class Target {
   }
 
   /** As `writeFloats`, in double precision and without SIMD. */
-  writeValues(channel: number, part: Rectangle, values: Float32Array | Float64Array, stride: number): void {
+  writeValues(channel: number, rows: Rectangle, all: Float32Array | Float64Array, stride: number): void {
+    const { part, skipped } = this.#crop(rows);
+    const values = all.subarray(skipped);
     const samples = this.image.channels[channel];
     const isInteger = !isFloat(samples);
     const [low, high] = integerRange(samples);
@@ -148,19 +180,4 @@ function overlap(a: Samples, b: Samples): boolean {
   return (
     a.buffer === b.buffer && a.byteOffset < b.byteOffset + b.byteLength && b.byteOffset < a.byteOffset + a.byteLength
   );
-}
-
-/** The tiles that the target's band touches. They lie on a fixed lattice, so a band's ends do not change any result. */
-export function* tilesOf(engine: Engine, { image, rows }: Target): Generator<Rectangle> {
-  const { TILE_WIDTH, TILE_HEIGHT } = engine;
-  for (let top = rows[0] - (rows[0] % TILE_HEIGHT); top < rows[1] && rows[0] < rows[1]; top += TILE_HEIGHT) {
-    for (let left = 0; left < image.width; left += TILE_WIDTH) {
-      yield {
-        left,
-        top,
-        width: Math.min(TILE_WIDTH, image.width - left),
-        height: Math.min(TILE_HEIGHT, image.height - top),
-      };
-    }
-  }
 }

@@ -1,6 +1,7 @@
-import type { Rectangle } from './engine.ts';
+import { findFootprint } from './footprint.ts';
 import type { Job } from './job.ts';
 import { cornersOverflow, locateTile, placeTile } from './locate.ts';
+import type { Rectangle } from './rectangle.ts';
 import { narrowType } from './samples.ts';
 
 /** In pixels. A tile this small that overflows the box may do so because its channels' warps lie far apart. */
@@ -14,6 +15,10 @@ export function renderTile(job: Job, tile: Rectangle, channels: readonly number[
   const { source, target, grids } = job;
   const part = target.clip(tile);
   if (part.height <= 0) return;
+  if (!grids.some((grid) => findFootprint(grid, source.image, tile))) {
+    for (const channel of channels) target.writeMissing(channel, part);
+    return;
+  }
   if (cornersOverflow(job, tile)) return renderHalves(job, tile, channels);
   const slots = grids.length > 1 ? channels : [0];
   const { needed, stretch } = locateTile(job, tile, slots);

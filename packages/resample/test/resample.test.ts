@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { bakeWarp, INTERPOLATIONS, resample } from '@rbf/resample';
+import { bakeWarp, findFootprint, INTERPOLATIONS, resample } from '@rbf/resample';
 import { identity, imageOf, largestDifference, randomOf, shift, turn } from './helpers.ts';
 
 const RANGES = [
@@ -45,6 +45,58 @@ describe.each(RANGES.map((range) => [range[0].name, range]))('%s', (_, range) =>
       into.forEach((channel, c) => expect(largestDifference(channel, whole.channels[c])).toBe(0));
     }
   });
+
+  it.each([undefined, 'GRBG'])('makes a window alone with the values of the whole, mosaic %s', (bayer) => {
+    const image = { ...noiseOf(561, 150, range), bayer };
+    for (const degrees of [0.4, 181, 33]) {
+      const grid = bakeWarp(turn(degrees, 280, 75), { width: 583, height: 141 });
+      const whole = resample(image, grid);
+      for (const [left, top, width, height] of [
+        [0, 64, 583, 64],
+        [251, 3, 270, 70],
+        [582, 140, 1, 1],
+      ]) {
+        const coverage = new Uint8Array(width * height);
+        const part = resample(image, grid, { window: { left, top, width, height }, coverage });
+        const expected = imageOf(
+          width,
+          height,
+          (x, y, c) => whole.channels[c][(top + y) * 583 + left + x],
+          range[0],
+          part.channels.length,
+        );
+        part.channels.forEach((channel, c) => expect(largestDifference(channel, expected.channels[c])).toBe(0));
+        expect(
+          largestDifference(
+            coverage,
+            Array.from(expected.channels[0], (value) => Number(value !== 0)),
+          ),
+        ).toBe(0);
+      }
+    }
+  });
+});
+
+it('refuses a window that leaves the output', () => {
+  const window = { left: 30, top: 0, width: 11, height: 5 };
+  expect(() =>
+    resample(
+      imageOf(40, 30, () => 1),
+      identity,
+      { window },
+    ),
+  ).toThrow(/window is 11 x 5 at 30, 0/);
+});
+
+it('finds a footprint that holds all of a frame and little else', () => {
+  const image = imageOf(100, 60, () => 1);
+  const grid = bakeWarp(turn(20, -300, 900), { width: 900, height: 700, origin: [-600, -200] });
+  const { left, top, width, height } = findFootprint(grid, image);
+  const count = (options) => resample(image, grid, options).channels[0].filter(Boolean).length;
+  expect(count({})).toBeCloseTo(6000, -1);
+  expect(count({ window: { left, top, width, height } })).toBe(count({}));
+  expect(width * height).toBeLessThan(200 * 180);
+  expect(findFootprint(grid, image, { left: 0, top: top + height, width: 900, height: 64 })).toBeUndefined();
 });
 
 it('turns by a right angle without changing a value', () => {
