@@ -4,3 +4,4 @@ export { isBayerPattern, mosaicFromCards } from './bayer.ts';
 export { judgeWhite } from './convert.ts';
 export { namingFile } from './errors.ts';
 export { imageStem, isCameraRawName, isWritableName, nameForFormat, outputType, type OutputType } from './formats.ts';
+export { exposureMiddle, exposureSeconds, exposureTime } from './time.ts';
