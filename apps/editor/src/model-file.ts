@@ -2,12 +2,16 @@ import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { Warp } from '@rbf/core';
 import { writeModel } from '@rbf/register';
-import type { Job } from './job.ts';
-import { DEFAULT_MODEL, type WarpSettings } from './landmark-warp.ts';
+import { DEFAULT_MODEL, type Sizes, type WarpSettings } from './landmark-warp.ts';
 import { fieldsOf, parseJson, parseSettings } from './parse-draft.ts';
 
+interface ModelTarget extends Sizes {
+  readonly options: { readonly reference?: string };
+  readonly modelPath: string;
+}
+
 /** A model like a registration's, with the picture as its frame, and with the settings for editing it again. */
-export function writeLandmarkModel(job: Job, warp: Warp, settings: WarpSettings): Promise<void> {
+export function writeLandmarkModel(job: ModelTarget, warp: Warp, settings: WarpSettings): Promise<void> {
   const { model = DEFAULT_MODEL, width, smoothing = 0, linear } = settings;
   const { reference } = job.options;
   const json = {

@@ -1,7 +1,5 @@
-import type { LinearWarpJson } from './warps/linear-warp.ts';
-import type { RbfWarpJson } from './warps/rbf-warp.ts';
-import type { ShepardWarpJson } from './warps/shepard-warp.ts';
-import type { SplineWarpJson } from './warps/spline-warp.ts';
+import type { Spline } from '@rbf/spline';
+import type { KernelSumJson } from './rbf/kernel-sum.ts';
 
 /** A smooth map of the plane. Points are flat: x0, y0, x1, y1, ... */
 export interface Warp {
@@ -16,3 +14,41 @@ export interface Warp {
 }
 
 export type WarpJson = LinearWarpJson | RbfWarpJson | ShepardWarpJson | SplineWarpJson;
+
+export interface LinearWarpJson {
+  readonly type: 'linear';
+  /** A 3x3 matrix, row by row, that acts on columns (x, y, 1). The third coordinate is positive for visible points. */
+  readonly matrix: readonly number[];
+}
+
+/** T(p) = H(p) + A · (x, y, 1) + Σ weightᵢ · φ(‖p − centreᵢ‖ / width) */
+export interface RbfWarpJson extends KernelSumJson {
+  readonly type: 'rbf';
+  /** H, as in a linear warp. */
+  readonly matrix: readonly number[];
+  /** A, a 2x3 matrix, row by row. */
+  readonly affine: readonly number[];
+}
+
+/**
+ * T(p) = H(p) + Σ σᵢ (shiftᵢ + slopeᵢ · (p − centreᵢ)) / Σ σᵢ, with σᵢ = trustᵢ · (‖p − centreᵢ‖² + softening²)^(−power / 2)
+ */
+export interface ShepardWarpJson {
+  readonly type: 'shepard';
+  /** H, as in a linear warp. */
+  readonly matrix: readonly number[];
+  readonly power: number;
+  /** A length. With 0 the warp passes through every landmark. */
+  readonly softening: number;
+  readonly centres: readonly number[];
+  readonly trusts: readonly number[];
+  readonly shifts: readonly number[];
+  /** A 2x2 matrix for each centre, row by row. */
+  readonly slopes: readonly number[];
+}
+
+/** A free-form warp: a B-spline or NURBS surface with two axes, whose control points lie in the target's plane. */
+export interface SplineWarpJson extends Spline {
+  readonly type: 'spline';
+}
+

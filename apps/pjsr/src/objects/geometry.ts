@@ -1,5 +1,3 @@
-import type { Matrix } from './algebra.ts';
-
 export interface PointLike {
   readonly x: number;
   readonly y: number;
@@ -10,6 +8,11 @@ export type At = [point: PointLike] | [x: number, y: number];
 
 export function coordinates([first, second]: At): [x: number, y: number] {
   return typeof first === 'object' ? [first.x, first.y] : [first, second ?? first];
+}
+
+/** What a point needs of a `Matrix`. */
+interface PointTransform {
+  apply(point: Point): Point;
 }
 
 export class Point {
@@ -38,11 +41,11 @@ export class Point {
     return new Point(this.x + x, this.y + y);
   }
 
-  transform(matrix: Matrix): void {
+  transform(matrix: PointTransform): void {
     matrix.apply(this);
   }
 
-  transformed(matrix: Matrix): Point {
+  transformed(matrix: PointTransform): Point {
     return matrix.apply(new Point(this));
   }
 

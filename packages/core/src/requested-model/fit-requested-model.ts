@@ -4,7 +4,7 @@ import type { BendingModel } from '../landmarks/models.ts';
 import type { LinearModel } from '../linear-fit.ts';
 import type { Pairs } from '../pairs.ts';
 import { isHardy } from '../rbf/kernel-choice.ts';
-import type { WarpFit } from '../selection/fit-warp.ts';
+import type { WarpFit } from '../selection/warp-fit.ts';
 import type { Warp } from '../warp.ts';
 import { tuneSettings, type Settings } from './tune-settings.ts';
 import { dealFolds, foldScore, heldOutByFolds, pickPairs } from './k-fold.ts';

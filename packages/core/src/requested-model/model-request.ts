@@ -4,7 +4,7 @@ import { landmarkLayout } from '../landmarks/fit-landmarks.ts';
 import { type BendingModel, checkModelName, isLinearModel } from '../landmarks/models.ts';
 import { checkSmoothing, type Pairs } from '../pairs.ts';
 import { hasWidth, resolveWidth } from '../rbf/kernel-choice.ts';
-import type { FitWarpOptions } from '../selection/fit-warp.ts';
+import type { FitWarpOptions } from '../selection/warp-fit.ts';
 
 /** Under these shares of the pairs' diagonal, the search's few hundred centres would leave gaps between kernels. */
 const NARROW_SHARE = { compact: 1 / 7, global: 1 / 36 };

@@ -3,42 +3,20 @@ import { fitRequestedModel } from '../requested-model/fit-requested-model.ts';
 import { modelRequestOf } from '../requested-model/model-request.ts';
 import type { KernelName } from '../kernels.ts';
 import { landmarkLayout } from '../landmarks/fit-landmarks.ts';
-import { isLinearModel, type ModelName } from '../landmarks/models.ts';
+import { isLinearModel } from '../landmarks/models.ts';
 import { checkPairs, type Landmarks, type Pairs, toPairs } from '../pairs.ts';
-import { resolveWidth, type Width } from '../rbf/kernel-choice.ts';
-import type { Warp } from '../warp.ts';
+import { resolveWidth } from '../rbf/kernel-choice.ts';
 import { fitWithEnoughCentres } from './enough-centres.ts';
 import { learnNoise, type Noise, statedAsNoise, type StatedNoise } from './noise.ts';
 import { type Contender, OUT_OF_THE_RACE, searchModels, type SearchLimits } from './search.ts';
 import { settle } from './settle.ts';
-import { linearFitter, type ModelChoice, residualsOf } from './trial.ts';
+import { linearFitter, residualsOf } from './trial.ts';
+import type { FitWarpOptions, WarpFit } from './warp-fit.ts';
 
 /** Models are compared on this many of the best pairs. More would cost time and not change the winner. */
 const PAIRS_FOR_SEARCH = 700;
 /** Centres are added until their lack raises the variance by no more than this share. */
 const COARSENESS = 0.3;
-
-export interface FitWarpOptions {
-  /** A linear model alone, or any other on top of the best linear one. Default `auto`: whichever predicts best. */
-  readonly model?: 'auto' | ModelName;
-  /** In the source's units, or in spacings, as in `'3x'`. A narrow kernel goes on every pair. Default: cross-validated. */
-  readonly width?: Width;
-  /** λ, for weights scaled to a mean of 1. With 0 the warp passes through every inlier. Default: cross-validated. */
-  readonly smoothing?: number;
-  /** Trust every pair, and fit by plain weighted least squares. Default false. */
-  readonly keepOutliers?: boolean;
-}
-
-export interface WarpFit {
-  readonly warp: Warp;
-  readonly choice: ModelChoice;
-  /** Each target minus its prediction from the other pairs: dx0, dy0, dx1, ... */
-  readonly heldOut: Float64Array;
-  /** 1 for each pair that was used, 0 for each outlier. */
-  readonly inliers: Uint8Array;
-  /** At each source point, the variance of either coordinate of the warp's own error, in the target's units. */
-  variance(points: Float64Array): Float64Array;
-}
 
 /** Fits a smooth warp to noisy pairs, choosing whatever the options leave open by leave-one-out cross-validation. */
 export function fitWarp(given: Landmarks, options: FitWarpOptions = {}): WarpFit {

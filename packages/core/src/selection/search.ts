@@ -2,7 +2,7 @@ import { boundsOf, PointIndex } from '@rbf/spatial';
 import type { KernelName } from '../kernels.ts';
 import { type LinearModel, PAIRS_NEEDED } from '../linear-fit.ts';
 import { FitError, type Pairs } from '../pairs.ts';
-import type { LinearWarpJson } from '../warps/linear-warp.ts';
+import type { LinearWarpJson } from '../warp.ts';
 import { CENTRES, fitWithEnoughCentres } from './enough-centres.ts';
 import { statedAsNoise, type StatedNoise } from './noise.ts';
 import type { RbfCandidate } from './rbf-fitter.ts';

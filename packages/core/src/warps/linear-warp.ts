@@ -1,12 +1,6 @@
 import { checkWholePoints } from '../pairs.ts';
 import type { Warp } from '../warp.ts';
 
-export interface LinearWarpJson {
-  readonly type: 'linear';
-  /** A 3x3 matrix, row by row, that acts on columns (x, y, 1). The third coordinate is positive for visible points. */
-  readonly matrix: readonly number[];
-}
-
 /** A translation, similarity, affine map or homography, from its 3x3 matrix given row by row. Default: the identity. */
 export function linearWarp(matrix: readonly number[] = [1, 0, 0, 0, 1, 0, 0, 0, 1]): Warp {
   if (matrix.length !== 9) throw new RangeError(`A 3x3 matrix is a flat list of 9 numbers, not ${matrix.length}.`);

@@ -1,18 +1,9 @@
 import type { Kernel } from '../kernels.ts';
-import { kernelSum, type KernelSumJson } from '../rbf/kernel-sum.ts';
+import { kernelSum } from '../rbf/kernel-sum.ts';
 import { EUCLIDEAN, resolveMetric } from '../rbf/norms.ts';
-import type { Warp } from '../warp.ts';
+import type { RbfWarpJson, Warp } from '../warp.ts';
 import { linearWarp } from './linear-warp.ts';
 import { withInverse } from './newton.ts';
-
-/** T(p) = H(p) + A · (x, y, 1) + Σ weightᵢ · φ(‖p − centreᵢ‖ / width) */
-export interface RbfWarpJson extends KernelSumJson {
-  readonly type: 'rbf';
-  /** H, as in a linear warp. */
-  readonly matrix: readonly number[];
-  /** A, a 2x3 matrix, row by row. */
-  readonly affine: readonly number[];
-}
 
 export function rbfWarp(json: RbfWarpJson, custom?: Kernel): Warp {
   const base = linearWarp(json.matrix);

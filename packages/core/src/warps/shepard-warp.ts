@@ -1,23 +1,6 @@
-import type { Warp } from '../warp.ts';
+import type { ShepardWarpJson, Warp } from '../warp.ts';
 import { linearWarp } from './linear-warp.ts';
 import { withInverse } from './newton.ts';
-
-/**
- * T(p) = H(p) + Σ σᵢ (shiftᵢ + slopeᵢ · (p − centreᵢ)) / Σ σᵢ, with σᵢ = trustᵢ · (‖p − centreᵢ‖² + softening²)^(−power / 2)
- */
-export interface ShepardWarpJson {
-  readonly type: 'shepard';
-  /** H, as in a linear warp. */
-  readonly matrix: readonly number[];
-  readonly power: number;
-  /** A length. With 0 the warp passes through every landmark. */
-  readonly softening: number;
-  readonly centres: readonly number[];
-  readonly trusts: readonly number[];
-  readonly shifts: readonly number[];
-  /** A 2x2 matrix for each centre, row by row. */
-  readonly slopes: readonly number[];
-}
 
 export function shepardWarp(json: ShepardWarpJson): Warp {
   const base = linearWarp(json.matrix);

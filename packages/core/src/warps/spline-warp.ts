@@ -1,12 +1,7 @@
-import { controlSites, evaluateSpline, type Spline } from '@rbf/spline';
+import { controlSites, evaluateSpline } from '@rbf/spline';
 import { checkWholePoints } from '../pairs.ts';
-import type { Warp } from '../warp.ts';
+import type { SplineWarpJson, Warp } from '../warp.ts';
 import { withInverse } from './newton.ts';
-
-/** A free-form warp: a B-spline or NURBS surface with two axes, whose control points lie in the target's plane. */
-export interface SplineWarpJson extends Spline {
-  readonly type: 'spline';
-}
 
 export function splineWarp(json: SplineWarpJson): Warp {
   const { axes, weights } = json;
