@@ -51,4 +51,3 @@ export interface ShepardWarpJson {
 export interface SplineWarpJson extends Spline {
   readonly type: 'spline';
 }
-

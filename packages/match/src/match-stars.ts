@@ -1,23 +1,13 @@
 import type { Pairs, Warp } from '@rbf/core';
 import { pickPoints } from '@rbf/spatial';
-import { carryAlong } from './carry.ts';
-import {
-  type Field,
-  fieldOf,
-  type Link,
-  relink,
-  spreadLinks,
-  type StarList,
-  starsOf,
-  varianceOf,
-  withoutLinks,
-} from './field.ts';
-import { follow } from './follow.ts';
-import { growLinks, linkAll } from './grow.ts';
-import { CLEARLY_WIDER, hotPixelsAmong, typicalBreadth } from './kinds.ts';
+import { fieldOf, type StarList, varianceOf } from './field.ts';
+import { findSkyMotion } from './foreground/sky-motion.ts';
 import { LEAST_STARS, MatchError } from './match-error.ts';
-import { findStill, type Still } from './still.ts';
-import { areUnmovedStars, stillOutranksMoving } from './unmoved.ts';
+import { growPairs, pairAll } from './pairing/grow.ts';
+import { type Fields, type Pair, reindex, spreadPairs, starsOf, withoutPairs } from './pairs.ts';
+import { findStatic, movingWithSky, type StaticSources } from './static-sources/find-static.ts';
+import { CLEARLY_WIDER, hotPixelsAmong, typicalWidth } from './static-sources/hot-pixels.ts';
+import { isSkyTheStaticPart, isStaticSky } from './static-sources/static-sky.ts';
 
 export interface MatchOptions {
   /** At most this many pairs are kept, the brightest of every neighbourhood. Default 5000. */
@@ -41,29 +31,29 @@ export interface Match extends Required<Pairs>, StarIndices {
   readonly still: StarIndices;
 }
 
-/** Links between the two whole lists. */
-interface Sorting {
-  readonly stars: readonly Link[];
-  readonly setAside: readonly Link[];
+/** Pairs between the two whole lists: the stars', and those of what is not sky. */
+interface Separation {
+  readonly stars: readonly Pair[];
+  readonly setAside: readonly Pair[];
   /** Frame pixels for one reference pixel. */
   readonly scale: number;
 }
 
 /** Growth from sources that did not move starts with this many of them. */
-const UNMOVED_SEEDS = 200;
+const STATIC_SEEDS = 200;
 
 /** Pairs the stars of two lists, at any rotation, scale, mirror and distortion, or throws a `MatchError`. */
 export function matchStars(referenceList: StarList, frameList: StarList, options: MatchOptions = {}): Match {
   const { maxPairs = 5000, guess } = options;
   const [reference, frame] = [fieldOf(referenceList), fieldOf(frameList)];
   if (Math.min(reference.count, frame.count) < LEAST_STARS) throw new MatchError('too-few-stars');
-  const { stars, setAside, scale } = sortOut(reference, frame, guess);
+  const { stars, setAside, scale } = separateSky({ reference, frame }, guess);
 
-  const indices = (links: readonly Link[]): StarIndices => ({
-    referenceStars: new Uint32Array(links.map(([star]) => reference.ids[star])),
-    frameStars: new Uint32Array(links.map(([, partner]) => frame.ids[partner])),
+  const indices = (pairs: readonly Pair[]): StarIndices => ({
+    referenceStars: new Uint32Array(pairs.map(([star]) => reference.ids[star])),
+    frameStars: new Uint32Array(pairs.map(([, partner]) => frame.ids[partner])),
   });
-  const { referenceStars, frameStars } = indices(spreadLinks(reference, stars, maxPairs));
+  const { referenceStars, frameStars } = indices(spreadPairs(reference, stars, maxPairs));
   return {
     source: pickPoints(referenceList.points, referenceStars),
     target: pickPoints(frameList.points, frameStars),
@@ -77,37 +67,35 @@ export function matchStars(referenceList: StarList, frameList: StarList, options
 }
 
 /** Hot pixels, lamps and trees can outvote the stars, so whatever stays still is first left out. */
-function sortOut(reference: Field, frame: Field, guess: MatchOptions['guess']): Sorting {
-  const still = findStill(reference, frame);
-  const stayed = still?.links ?? [];
-  const moving = follow(withoutLinks({ reference, frame }, stayed), guess);
+function separateSky(fields: Fields, guess: MatchOptions['guess']): Separation {
+  const { reference, frame } = fields;
+  const still = findStatic(reference, frame);
+  const stayed = still?.pairs ?? [];
+  const moving = findSkyMotion(withoutPairs(fields, stayed), guess);
   if (!moving) {
     if (!still || stayed.length < LEAST_STARS) throw new MatchError('no-common-stars');
-    if (!areUnmovedStars(reference, frame, stayed)) throw new MatchError('only-still-sources');
-    return stayPut(reference, frame, still);
+    if (!isStaticSky(fields, stayed)) throw new MatchError('only-still-sources');
+    return matchStaticSky(fields, still);
   }
 
-  const moved = relink(moving.links, moving.linker, { reference, frame });
-  const leastBreadth = typicalBreadth(reference, starsOf(moved)) / CLEARLY_WIDER;
-  const starlike = stayed.filter(([star]) => reference.breadth(star) >= leastBreadth);
-  const carried = carryAlong(moving.linker, reference, frame, starlike);
-  const setAside = stayed.filter((link) => !carried.has(link));
-  if (still && setAside.length > carried.size && stillOutranksMoving(reference, frame, stayed, moved)) {
-    return stayPut(reference, frame, still);
+  const moved = reindex(moving.pairs, moving.finder, fields);
+  const leastWidth = typicalWidth(reference, starsOf(moved)) / CLEARLY_WIDER;
+  const starlike = stayed.filter(([star]) => reference.minorFwhm(star) >= leastWidth);
+  const joined = movingWithSky(moving.finder, fields, starlike);
+  const setAside = stayed.filter((pair) => !joined.has(pair));
+  if (still && setAside.length > joined.size && isSkyTheStaticPart(fields, stayed, moved)) {
+    return matchStaticSky(fields, still);
   }
-  return { stars: [...moved, ...carried].sort((a, b) => a[0] - b[0]), setAside, scale: moving.linker.predictor.scale };
+  return { stars: [...moved, ...joined].sort((a, b) => a[0] - b[0]), setAside, scale: moving.finder.fit.scale };
 }
 
-/** The still links, with whatever others they lead to. */
-function stayPut(reference: Field, frame: Field, still: Still): Sorting {
-  const setAside = hotPixelsAmong(reference, frame, still);
-  const rest = withoutLinks({ reference, frame }, setAside);
+/** The still pairs, with whatever others they lead to. */
+function matchStaticSky(fields: Fields, still: StaticSources): Separation {
+  const setAside = hotPixelsAmong(fields, still);
+  const rest = withoutPairs(fields, setAside);
   const isHot = new Set(setAside);
-  const links = relink(
-    still.links.filter((link) => !isHot.has(link)),
-    { reference, frame },
-    rest,
-  );
-  const linker = growLinks(rest.reference, rest.frame, still.start, spreadLinks(rest.reference, links, UNMOVED_SEEDS));
-  return { stars: relink(linkAll(linker), rest, { reference, frame }), setAside, scale: 1 };
+  const stars = still.pairs.filter((pair) => !isHot.has(pair));
+  const pairs = reindex(stars, fields, rest);
+  const finder = growPairs(rest.reference, rest.frame, still.start, spreadPairs(rest.reference, pairs, STATIC_SEEDS));
+  return { stars: reindex(pairAll(finder), rest, fields), setAside, scale: 1 };
 }

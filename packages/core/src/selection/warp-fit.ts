@@ -24,4 +24,3 @@ export interface WarpFit {
   /** At each source point, the variance of either coordinate of the warp's own error, in the target's units. */
   variance(points: Float64Array): Float64Array;
 }
-

@@ -7,31 +7,31 @@ export interface Prior {
   /** The polynomial's degree. */
   readonly degree: number;
   /** In pixels: the least error of a pair that its stated variance does not cover. */
-  readonly slack: number;
+  readonly jitter: number;
 }
 
 /** Each degree is expected to matter this much less than the one before. */
 const FALL_BY_DEGREE = 0.6;
 
-/** A similarity to start from: `from` goes to `to`, and `turn` is its 2x2 matrix, right to within `doubt` of itself. */
-export interface Start {
+/** A first guess at the map: `from` goes to `to`, and the 2x2 `matrix` is right to a share `uncertainty` of itself. */
+export interface LinearMap {
   readonly from: readonly [number, number];
   readonly to: readonly [number, number];
-  readonly turn: readonly [number, number, number, number];
-  readonly doubt: number;
+  readonly matrix: readonly [number, number, number, number];
+  readonly uncertainty: number;
 }
 
 /**
- * A polynomial map that learns one pair at a time (recursive least squares) and knows how unsure it is everywhere.
+ * A polynomial map fitted one pair at a time (recursive least squares), with the variance of each place it predicts.
  * It only has to say where to look for a partner; the warp itself is fitted later.
  */
-export class Predictor {
+export class PolynomialFit {
   /** The results of the latest `predict`: the place, and the variance of either coordinate. */
   x = 0;
   y = 0;
   variance = 0;
   readonly scale: number;
-  readonly start: Start;
+  readonly start: LinearMap;
 
   readonly #degree: number;
   readonly #centre: readonly [number, number];
@@ -43,38 +43,31 @@ export class Predictor {
   readonly #covariance: Float64Array;
   readonly #gain: Float64Array;
 
-  constructor({ left, top, right, bottom }: Bounds, start: Start, { distortion, degree }: Prior) {
-    const { from, to, turn, doubt } = (this.start = start);
+  constructor({ left, top, right, bottom }: Bounds, start: LinearMap, { distortion, degree }: Prior) {
+    const { from, to, matrix, uncertainty } = (this.start = start);
     const size = ((degree + 1) * (degree + 2)) / 2;
     const radius = Math.hypot(right - left, bottom - top) / 2;
     const [dx, dy] = [(left + right) / 2 - from[0], (top + bottom) / 2 - from[1]];
-    this.scale = Math.hypot(turn[0], turn[2]);
+    this.scale = Math.hypot(matrix[0], matrix[2]);
     this.#degree = degree;
     this.#centre = [(left + right) / 2, (top + bottom) / 2];
     this.#radius = radius;
-    this.#terms = new Float64Array(size);
-    this.#gain = new Float64Array(size);
-    this.#alongX = new Float64Array(size);
-    this.#alongY = new Float64Array(size);
-    this.#alongX.set([to[0] + turn[0] * dx + turn[1] * dy, turn[0] * radius, turn[1] * radius]);
-    this.#alongY.set([to[1] + turn[2] * dx + turn[3] * dy, turn[2] * radius, turn[3] * radius]);
+    [this.#terms, this.#gain, this.#alongX, this.#alongY] = [0, 0, 0, 0].map(() => new Float64Array(size));
+    this.#alongX.set([to[0] + matrix[0] * dx + matrix[1] * dy, matrix[0] * radius, matrix[1] * radius]);
+    this.#alongY.set([to[1] + matrix[2] * dx + matrix[3] * dy, matrix[2] * radius, matrix[3] * radius]);
     this.#covariance = new Float64Array(size * size);
     for (let order = 0, term = 0; order <= degree; order++) {
-      const share =
-        order === 0
-          ? 10 * (doubt + distortion)
-          : order === 1
-            ? doubt + distortion
-            : distortion * FALL_BY_DEGREE ** (order - 2);
+      const linear = (order === 0 ? 10 : 1) * (uncertainty + distortion);
+      const share = order < 2 ? linear : distortion * FALL_BY_DEGREE ** (order - 2);
       for (let i = 0; i <= order; i++, term++) this.#covariance[term * (size + 1)] = (share * radius * this.scale) ** 2;
     }
   }
 
   /** Sets `x` and `y` by the starting similarity, which unlike the polynomial stays sane far from the pairs. */
   locateRoughly(x: number, y: number): void {
-    const { from, to, turn } = this.start;
-    this.x = to[0] + turn[0] * (x - from[0]) + turn[1] * (y - from[1]);
-    this.y = to[1] + turn[2] * (x - from[0]) + turn[3] * (y - from[1]);
+    const { from, to, matrix } = this.start;
+    this.x = to[0] + matrix[0] * (x - from[0]) + matrix[1] * (y - from[1]);
+    this.y = to[1] + matrix[2] * (x - from[0]) + matrix[3] * (y - from[1]);
   }
 
   /** Sets `x` and `y` only, which is much quicker than `predict`. */
@@ -88,14 +81,11 @@ export class Predictor {
       terms[term] = v * terms[term - order - 1];
       term++;
     }
-    let sumX = 0;
-    let sumY = 0;
+    this.x = this.y = 0;
     for (let i = 0; i < terms.length; i++) {
-      sumX += terms[i] * this.#alongX[i];
-      sumY += terms[i] * this.#alongY[i];
+      this.x += terms[i] * this.#alongX[i];
+      this.y += terms[i] * this.#alongY[i];
     }
-    this.x = sumX;
-    this.y = sumY;
   }
 
   predict(x: number, y: number): void {

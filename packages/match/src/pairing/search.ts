@@ -1,8 +1,8 @@
-import { PRIORS, type Proof, weighSeed } from './evidence.ts';
-import type { Field } from './field.ts';
-import { LEAST_STARS } from './match-error.ts';
+import type { Field } from '../field.ts';
+import { LEAST_STARS } from '../match-error.ts';
 import { findSeeds } from './seeds.ts';
 import { trianglesOf } from './triangles.ts';
+import { FALSE_MATCH_RATE, PRIORS, type Verified, verifySeed } from './verify.ts';
 
 /**
  * Neighbours agree only when both lists reach about equally deep into the sky. With an unknown scale and overlap that
@@ -14,11 +14,9 @@ const WIDEST_RATIO = 30;
 /** The product of the depths bounds the time that it takes to refuse a frame. */
 const LARGEST_PRODUCT = 2e6;
 const SEEDS_TESTED = 12;
-/** Unrelated fields are accepted less often than this. */
-export const FALSE_MATCH_RATE = 1e-6;
 
 /** The first seed that chance cannot explain, allowing for every guess that could have been made before it. */
-export function searchForMatch(reference: Field, frame: Field, deepest: number = Infinity): Proof | undefined {
+export function searchForMatch(reference: Field, frame: Field, deepest: number = Infinity): Verified | undefined {
   if (Math.min(reference.count, frame.count) < LEAST_STARS) return undefined;
   let guesses = 0;
   for (const [ourDepth, theirDepth] of depthPairs(Math.min(deepest, reference.count), Math.min(deepest, frame.count))) {
@@ -27,9 +25,9 @@ export function searchForMatch(reference: Field, frame: Field, deepest: number =
     guesses += 2 * PRIORS.length * trianglesOf(ours).count * trianglesOf(theirs).count;
     const deeper = frame.brightest(DEPTHS.find((depth) => depth > theirDepth) ?? theirDepth);
     for (const seed of findSeeds(ours, theirs, SEEDS_TESTED)) {
-      const evidence = weighSeed(ours, deeper, seed);
+      const evidence = verifySeed(ours, deeper, seed);
       const needed = Math.log(guesses / FALSE_MATCH_RATE);
-      if (evidence.links.length >= LEAST_STARS && evidence.logOdds > needed) return evidence;
+      if (evidence.pairs.length >= LEAST_STARS && evidence.logOdds > needed) return evidence;
     }
   }
   return undefined;

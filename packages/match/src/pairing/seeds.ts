@@ -1,4 +1,5 @@
-import type { Field, Link } from './field.ts';
+import type { Field } from '../field.ts';
+import type { Pair } from '../pairs.ts';
 import { NEIGHBOURS, SHAPE_CELLS, SHAPE_TOLERANCE, shapeCell, trianglesOf } from './triangles.ts';
 
 /** A neighbour agrees with a triangle if it lands within this share of its distance from the triangle's apex. */
@@ -9,9 +10,9 @@ const LONG_LISTS = 1e5;
 /** Two similar triangles: a guess at how the fields lie on each other near one place. */
 export interface Seed {
   /** The ends of the longest side, then the apex. */
-  readonly links: readonly [Link, Link, Link];
+  readonly pairs: readonly [Pair, Pair, Pair];
   /** The similarity that the longest sides give, as a 2x2 matrix, row by row. */
-  readonly turn: readonly [number, number, number, number];
+  readonly matrix: readonly [number, number, number, number];
   /** How many of the surrounding stars agree. */
   readonly support: number;
 }
@@ -62,7 +63,7 @@ export function findSeeds(reference: Field, frame: Field, most: number): Seed[] 
     }
     if (support < needed) return;
     // prettier-ignore
-    seeds.push({ links: [[a, d], [b, e], [c, f]], turn: [cos, -flip * sin, sin, flip * cos], support });
+    seeds.push({ pairs: [[a, d], [b, e], [c, f]], matrix: [cos, -flip * sin, sin, flip * cos], support });
     if (seeds.length < 2 * most) return;
     seeds.sort(bySupport).length = most;
     needed = seeds[most - 1].support + 1;

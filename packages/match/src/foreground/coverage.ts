@@ -1,5 +1,5 @@
-import { pickPoints, PointIndex, typicalSpacing } from '@rbf/spatial';
-import type { Field } from './field.ts';
+import { typicalSpacing } from '@rbf/spatial';
+import type { Field } from '../field.ts';
 
 /** The grid has about this many sources in a cell, and at most this many cells a side. */
 const SOURCES_IN_CELL = 10;
@@ -14,23 +14,21 @@ const REACH = 2;
 const WEIGHT_OF_NUMBERS = 0.15;
 
 /** A coarse grid over a field, on which to compare the regions that rival motions explain. */
-export interface Land {
+export interface Grid {
   readonly cellArea: number;
   cellOf(x: number, y: number): number;
   /** The cells in which `paired` stars of `field` are about as common as they are anywhere. */
-  heldBy(field: Field, paired: readonly number[]): Set<number>;
+  coveredBy(field: Field, paired: readonly number[]): Set<number>;
 }
 
-export function landOf(
-  { bounds: { left, top, right, bottom }, count }: Field,
-  cells: number = count / SOURCES_IN_CELL,
-): Land {
+export function gridOver({ bounds, count }: Field, cells: number = count / SOURCES_IN_CELL): Grid {
+  const { left, top, right, bottom } = bounds;
   const side = Math.max(1, Math.min(MOST_CELLS, Math.floor(Math.sqrt(cells))));
   const along = (value: number, first: number, last: number): number =>
     Math.max(0, Math.min(side - 1, Math.floor((side * (value - first)) / (last - first))));
   const cellOf = (x: number, y: number): number => along(y, top, bottom) * side + along(x, left, right);
 
-  function heldBy({ points, count }: Field, paired: readonly number[]): Set<number> {
+  function coveredBy({ points, count }: Field, paired: readonly number[]): Set<number> {
     const cellOfStar = (star: number): number => cellOf(points[2 * star], points[2 * star + 1]);
     // One more than there are keeps a lone chance pair from making a rate of 1.
     const totals = new Float64Array(side * side).fill(1);
@@ -41,7 +39,7 @@ export function landOf(
     return new Set([...rates.keys()].filter((cell) => rates[cell] > LEAST_RATE * typical));
   }
 
-  return { cellOf, heldBy, cellArea: ((right - left) * (bottom - top)) / side ** 2 };
+  return { cellOf, coveredBy, cellArea: ((right - left) * (bottom - top)) / side ** 2 };
 }
 
 /**
@@ -64,12 +62,8 @@ export function coversMore(field: Field, first: readonly number[], second: reado
 }
 
 function spacingsTo(field: Field, stars: readonly number[]): (x: number, y: number) => number {
-  const points = pickPoints(field.points, stars);
-  const index = new PointIndex(points);
+  const some = field.only(stars);
   // Without a limit, a dozen scattered hot pixels would reach everywhere.
-  const spacing = Math.min(typicalSpacing(points), 1 / Math.sqrt(field.meanDensity));
-  return (x, y) => {
-    const [near] = index.nearest(x, y);
-    return Math.min(REACH, Math.hypot(points[2 * near] - x, points[2 * near + 1] - y) / spacing);
-  };
+  const spacing = Math.min(typicalSpacing(some.points), 1 / Math.sqrt(field.meanDensity));
+  return (x, y) => Math.min(REACH, Math.sqrt(some.squareToNearest(x, y)) / spacing);
 }

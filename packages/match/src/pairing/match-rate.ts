@@ -5,7 +5,7 @@ const INHERITED = 4;
  * How likely a star is to have a partner at all, by its rank. The faint end of a list may be all noise, or too faint
  * for the other list, and a near miss there is chance however good it looks.
  */
-export class Prospects {
+export class MatchRate {
   readonly #sought = new Float64Array(32);
   readonly #found = new Float64Array(32);
   readonly #counted: Uint8Array;

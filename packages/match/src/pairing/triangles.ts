@@ -1,4 +1,4 @@
-import type { Field } from './field.ts';
+import type { Field } from '../field.ts';
 
 /** Each star makes triangles with pairs of this many neighbours. Small triangles keep their shape under any lens. */
 const TRIANGLE_NEIGHBOURS = 6;
@@ -39,19 +39,17 @@ export function trianglesOf(field: Field): Triangles {
   return triangles;
 }
 
-function buildTriangles({ count, points, index }: Field): Triangles {
+function buildTriangles(field: Field): Triangles {
+  const { count, points } = field;
   const neighbours = new Int32Array(count * NEIGHBOURS).fill(-1);
   const distances = new Float64Array(count * NEIGHBOURS).fill(Infinity);
   const reach = count <= SHORT_LIST ? SHORT_LIST : TRIANGLE_NEIGHBOURS;
-  const side = (a: number, b: number): number =>
-    Math.sqrt((points[2 * a] - points[2 * b]) ** 2 + (points[2 * a + 1] - points[2 * b + 1]) ** 2);
+  const side = (a: number, b: number): number => Math.sqrt(field.squareDistance(a, points[2 * b], points[2 * b + 1]));
   const seen = new Set<number>();
   const found: { corners: number[]; middle: number; shortest: number; cell: number }[] = [];
 
   for (let star = 0; star < count; star++) {
-    const near = index
-      .nearest(points[2 * star], points[2 * star + 1], NEIGHBOURS + 1)
-      .filter((other) => other !== star);
+    const near = field.index.nearest(...field.place(star), NEIGHBOURS + 1).filter((other) => other !== star);
     for (let i = 0; i < Math.min(NEIGHBOURS, near.length); i++) {
       neighbours[star * NEIGHBOURS + i] = near[i];
       distances[star * NEIGHBOURS + i] = side(star, near[i]);
