@@ -29,7 +29,10 @@ export function expose(shot: Shot, stars: Sources, nebulae: Sources, sensor: Ran
   const canvas = { width, height, light: new Float32Array(width * height) };
   stars.fluxes.forEach((flux, i) => {
     const [x, y] = [stars.points[2 * i], stars.points[2 * i + 1]];
-    if (flux > 0 && isInside(shot, x, y, -10)) drawStar(canvas, x, y, flux, shot);
+    if (!(flux > 0 && isInside(shot, x, y, -10))) return;
+    const [dx, dy, share] = shot.jolt ?? [0, 0, 0];
+    drawStar(canvas, x, y, (1 - share) * flux, shot);
+    if (share) drawStar(canvas, x + dx, y + dy, share * flux, shot);
   });
   nebulae.fluxes.forEach((share, i) => {
     const [x, y] = [nebulae.points[2 * i], nebulae.points[2 * i + 1]];
@@ -93,7 +96,19 @@ function addSensorFaults(canvas: Canvas, shot: Shot, sensor: Random, night: Rand
     if (shot.hotPixelBlur) drawStar(canvas, x, y, 3 * excess, { fwhm: shot.hotPixelBlur });
     else light[y * width + x] += excess;
   }
+  for (let i = 0; i < shot.badColumns; i++) drawBadColumn(canvas, sensor);
   for (let i = 0; i < shot.cosmicRays; i++) drawStreak(canvas, night, night.uniform(1, 8), 8000, 0.6);
+}
+
+function drawBadColumn({ width, height, light }: Canvas, sensor: Random): void {
+  const [left, top, columns] = [sensor.uniform(0, width - 2), sensor.uniform(0, height), sensor.uniform(1, 3)].map(
+    Math.floor,
+  );
+  const brightness = sensor.uniform(100, 2000);
+  for (let y = top, blotch = 0; y < height; y++) {
+    blotch = 0.6 * blotch + 0.4 * Math.log(1 - sensor.uniform()) ** 2;
+    for (let x = left; x < left + columns; x++) light[y * width + x] += brightness * blotch;
+  }
 }
 
 /** A straight line at a random place and angle, with `brightness` for each pixel of its length. */

@@ -7,6 +7,8 @@ export interface Shot extends Camera {
   readonly trail: number;
   /** The radius of the ring that a defocused star makes. */
   readonly defocus: number;
+  /** How far the mount jumped during the exposure, along x and y, and the share of the time that it spent there. */
+  readonly jolt?: readonly [x: number, y: number, share: number];
   /** The share of starlight that arrives. */
   readonly transparency: number;
   /** The scatter, in magnitudes, that another filter adds to each star. */
@@ -27,6 +29,8 @@ export interface Shot extends Camera {
   readonly hotPixels: number;
   /** The FWHM to which processing has smeared the hot pixels; 0 for single pixels. */
   readonly hotPixelBlur: number;
+  /** The number of columns that are bright in blotches, from some row on. */
+  readonly badColumns: number;
   readonly cosmicRays: number;
   readonly satellites: number;
   readonly bayer?: 'RGGB' | 'BGGR' | 'GRBG' | 'GBRG';
@@ -59,6 +63,7 @@ export const PLAIN_SHOT: Shot = {
   leaves: 0,
   hotPixels: 50,
   hotPixelBlur: 0,
+  badColumns: 0,
   cosmicRays: 0,
   satellites: 0,
   otherTarget: false,
