@@ -5,6 +5,7 @@ import { FitError, type Image, type Pairs } from '@rbf/core';
 import { FileError, formatOfName, readImage, readLandmarks } from '@rbf/io';
 import { imageStem, nameForFormat, writeFileAtomic } from '@rbf/io/internal';
 import { displayBytes, needsStretch, orientationOf } from './display.ts';
+import { doubtsAbout } from './doubts.ts';
 import { type Job, type JobOptions, openJob } from './job.ts';
 import { fitBackward } from './landmark-warp.ts';
 import { readSettings } from './model-file.ts';
@@ -37,6 +38,8 @@ export interface Editor extends LocalServer {
   readonly paths: readonly string[];
   /** The table that the editor began with, if any. */
   readonly opened?: string;
+  /** What was left out of that table, or is in doubt, as sentences. */
+  readonly warnings: readonly string[];
 }
 
 /** Serves the landmark editor on this machine until it is closed. Bad files make it reject with a `FileError`. */
@@ -49,7 +52,8 @@ export async function startEditor(options: EditorOptions): Promise<Editor> {
   const opened = options.landmarks ?? (existsSync(table) ? table : undefined);
   if (!force) checkNoWorkIsLost(table, opened);
   const overview = describe(job);
-  let draft = await openDraft(opened);
+  const given = opened === undefined ? undefined : await readLandmarks(opened);
+  let draft: Draft = { landmarks: given ? landmarksOf(given) : [], settings: await settingsBeside(opened) };
 
   async function save(body: string): Promise<Reply> {
     const sent = parseDraft(parseJson(body));
@@ -84,7 +88,8 @@ export async function startEditor(options: EditorOptions): Promise<Editor> {
     ['POST save', saveInTurn],
   ]);
   const server = await serveLocally(routes, port);
-  return { url: server.url, paths, opened, close: () => lastSave.then(() => server.close()) };
+  const warnings = given ? doubtsAbout(given, job) : [];
+  return { url: server.url, paths, opened, warnings, close: () => lastSave.then(() => server.close()) };
 }
 
 function checkNoWorkIsLost(table: string, opened = table): void {
@@ -111,11 +116,9 @@ function describe({ options, file, referenceMetadata, picture, output }: Job): O
 }
 
 /** A table that the editor saved has its settings in the model beside it. */
-async function openDraft(table: string | undefined): Promise<Draft> {
-  if (table === undefined) return { landmarks: [], settings: {} };
+async function settingsBeside(table = ''): Promise<Draft['settings']> {
   const model = table.replace(/\.landmarks\.csv$/, '.rbf.json');
-  const settings = model === table ? undefined : await readSettings(model);
-  return { landmarks: landmarksOf(await readLandmarks(table)), settings: settings ?? {} };
+  return (model === table ? undefined : await readSettings(model)) ?? {};
 }
 
 function landmarksOf({ source, target }: Pairs): Landmark[] {

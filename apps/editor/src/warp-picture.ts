@@ -11,6 +11,7 @@ import {
 import type { FoldRegion, Unfolding } from '@rbf/quality';
 import { bakeWarp, drawGrid, type Interpolation, resample } from '@rbf/resample';
 import { UPRIGHT } from './display.ts';
+import { doubtsAbout } from './doubts.ts';
 import { type Job, type JobOptions, openJob } from './job.ts';
 import {
   fitBackward,
@@ -64,6 +65,7 @@ export async function warpPicture(options: WarpPictureOptions): Promise<WarpOutc
   try {
     const changed = options.repair ? unfoldBackward(landmarks, settings, job).changed : {};
     const { warp, warnings } = await writeWarped(job, landmarks, { ...settings, ...changed }, options);
+    warnings.unshift(...doubtsAbout(landmarks, job).map((doubt) => `${options.landmarks}: ${doubt}`));
     if (isLinear(model) && (width ?? smoothing ?? linear) !== undefined) {
       warnings.push(`The ${model} model takes no width, smoothing or linear part, so they were ignored.`);
     }

@@ -72,6 +72,19 @@ describe('the linear part', () => {
     expect(largestError(beyond(pairsOf([0, 0, 10, 0], [1, 1, 21, 1])), [10001, -5999])).toBeLessThan(1e-9);
   });
 
+  test.each(MODEL_NAMES.filter((model) => model !== 'affine' && model !== 'homography'))(
+    'turns the whole plane with two landmarks, and mirrors nothing, under %s',
+    (model) => {
+      for (const degrees of [30, 90, 180, -137]) {
+        const [cos, sin] = [Math.cos, Math.sin].map((of) => 1.5 * of((degrees * Math.PI) / 180));
+        const turned = (p) => p.map((_, i) => (i & 1 ? sin * p[i - 1] + cos * p[i] : cos * p[i] - sin * p[i + 1]) + 7);
+        const [source, others] = [Float64Array.of(50, 90, 150, 110), Float64Array.of(100, 40, 400, 950)];
+        const warp = fitLandmarks({ source, target: turned(source) }, { model });
+        expect(largestError(warp.map(others), turned(others))).toBeLessThan(1e-6);
+      }
+    },
+  );
+
   test('as the identity makes the weight of one landmark its shift, and moves nothing far away', () => {
     const pairs = pairsOf([10, 10], [13, 14]);
     expect(fitLandmarks(pairs, { model: 'gaussian', linear: 'identity' }).toJSON().weights).toEqual([3, 4]);

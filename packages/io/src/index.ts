@@ -11,6 +11,7 @@ export {
   type ReadPointsOptions,
   readStars,
   type StarTable,
+  type TableWarnings,
 } from './tables/read.ts';
 export type { TableColumn } from './tables/table.ts';
 export { formatCsv } from './tables/write-csv.ts';

@@ -5,3 +5,4 @@ export { judgeWhite } from './convert.ts';
 export { namingFile } from './errors.ts';
 export { imageStem, isCameraRawName, isWritableName, nameForFormat, outputType, type OutputType } from './formats.ts';
 export { exposureMiddle, exposureSeconds, exposureTime } from './time.ts';
+export { atPixelScale } from './tables/pixel-scale.ts';

@@ -40,6 +40,16 @@ test.each(
     'no header, and labels': 'Vega,1234.5,20.25\nDeneb,-3,0.125',
     'no header, and a remark': '# x and y in pixels\n1234.5 20.25\n-3 0.125',
     SExtractor: '#  1 FLUX_APER  Flux [count]\n#  3 X_IMAGE x\n#  4 Y_IMAGE y\n 5 6 1235.5 21.25\n 5 6 -2 1.125',
+    AstroImageJ: 'X(IJ)\tY(IJ)\tX(FITS)\tY(FITS)\n1235\t79.25\t1235.5\t21.25\n-2.5\t99.375\t-2\t1.125',
+    'names that count from 1': 'x (1-based),y\n1235.5,21.25\n-2,1.125',
+    'an ending that counts from 1': 'x_ds9,y_ds9\n1235.5,21.25\n-2,1.125',
+    'a comment that counts from 1': '# Pixels are one-indexed\nx,y\n1235.5,21.25\n-2,1.125',
+    'a comment that counts from 0': '# 0-based, converted from 1-based\nx,y\n1234.5,20.25\n-3,0.125',
+    'both counts': 'x_fits,y_fits,x,y\n1235.5,21.25,1234.5,20.25\n-2,1.125,-3,0.125',
+    'pixels beside millimetres': 'x (mm),y (mm),x (px),y (px)\n1,2,1234.5,20.25\n3,4,-3,0.125',
+    'numbered stars': 'id,x,y\n#1,1234.5,20.25\nV3,-3,0.125',
+    'only names with a hash': 'colour x y\n#ff0000 1234.5 20.25\n#00ff00 -3 0.125',
+    'no header, and numbered stars': '#1,1234.5,20.25\nV3,-3,0.125',
     "SExtractor's names in CSV": 'XWIN_IMAGE,YWIN_IMAGE\n1235.5,21.25\n-2,1.125',
   }),
 )('points are read from: %s', async (_, file) => {
@@ -54,7 +64,8 @@ test.each([
   ['x,y,note\n1,2,"a\nb"\n3,4o,c', /line 4 has "4o" for y, which is not a number/],
   ['1.5,abc\n3.5,4.5', /line 1 has "abc"/],
   ['x,y\n#DIV/0!,2\n3,4', /line 2 has "#DIV\/0!" for x/],
-  ['name,x,y\n#1,2,3\n#2,4,5', /only comments from line 2/],
+  ['x,y\n#2,3\n#4,5', /only comments from line 2/],
+  ['X(IJ),Y(IJ)\n2,3', /ImageJ counts from the corner/],
   ['x,y\n1,2\n3', /line 3 has nothing for y/],
   ['id x y\n1 2 3\n4 5', /line 3 has 2 cells/],
   ['x,y,note\n1,2,"open\n3,4,b', /line 2 has a quotation mark/],
@@ -90,6 +101,7 @@ test('stars get fluxes from magnitudes, and cautious values for gaps', async () 
     fluxes: Float64Array.of(1, 100, 1),
     variances: Float64Array.of(0.01, 0.04, 0.04),
     fwhms: Float64Array.of(3, 3, 3),
+    warnings: ['Rows left out for having no position: 1.'],
   });
   expect((await readStars(Buffer.from('1.5 2 900\n3.5 4 20'))).fluxes).toEqual(Float64Array.of(900, 20));
   await expect(readStars(Buffer.from('1.5 2 9\n3.5 4 12'))).rejects.toThrow('flux or magnitude');
@@ -102,6 +114,47 @@ test('landmarks need all four coordinates', async () => {
   }
   await expect(readLandmarks(Buffer.from(CLEAN))).rejects.toThrow('no columns named to_x and to_y');
   await expect(readLandmarks(Buffer.from('x,y,to_x,to_y\n1,2,,'))).rejects.toThrow('line 2 lacks a coordinate');
+});
+
+test.each([
+  ['id,x,y\n#1,1,2\n#2,3,4\nV3,5,6', 3, /Read as data.*lines 2, 3\./],
+  ['id,x,y\n1,1,2\n#2,3,4\n3,5,6', 2, /comment.*line 3\./],
+  ['name,x,y\nVega,1,2\n#Deneb,3,4', 1, /comment.*line 3\./],
+  ['# 1.5 2\n3.5 4', 1, /comment.*line 1\./],
+  ['name,x,y\nVega,1,2\nSum,3,4', 1, /total.*line 3\./],
+  ['x (mm),y (mm)\n1,2', 1, /"mm".*taken as pixels/],
+  ['x,y\ndeg,deg\n1,2', 1, /"deg"/],
+  ['# %ECSV 1.0\n# - {name: x, unit: arcsec, datatype: float64}\nx y\n1 2', 1, /"arcsec"/],
+  ['x,y\n1,2\n# cloud from 2 to 3\n3,4', 2, /^$/],
+])('nothing is left out or assumed without a word (%#)', async (text, count, message) => {
+  const { points, warnings = [] } = await readPoints(Buffer.from(text));
+  expect(points).toHaveLength(2 * count);
+  expect(warnings.join()).toMatch(message);
+});
+
+test('units are followed where they can be, and named where they cannot', async () => {
+  const stars = (text) => readStars(Buffer.from(text));
+  for (const text of [
+    'ra,dec\n05:35:18,-00:22:30',
+    'ra,dec\n5h35m18s,-0°22′30″',
+    'RA (h),Dec (arcmin)\n5.588333333333,-22.5',
+    'ra [rad],dec [rad]\n1.463022245484,-0.006544984695',
+  ]) {
+    expect((await stars(text)).skyCentre).toEqual([expect.closeTo(83.825, 8), expect.closeTo(-0.375, 8)]);
+  }
+  expect((await stars('x,y,brightness (mag)\n1,2,0\n3,4,-5')).fluxes).toEqual(Float64Array.of(1, 100));
+  expect((await stars('x [µm],y [µm]\n1,2')).unit).toBe('μm');
+  await expect(readLandmarks(Buffer.from('x (%),y (%),to_x,to_y\n1,2,3,4'))).rejects.toThrow('unit "%"');
+});
+
+test('signed values come back as they were, and formulas do not', () => {
+  const written = (cell) => formatCsv([{ name: 'a', values: [cell] }]).slice(2, -1);
+  for (const cell of ['-05:23:28', '+41:16:09.4', '-05 23 28', '-5d23m28s', '+41°16′09″', '-12 deg', '-inf', '--']) {
+    expect(written(cell)).toBe(cell);
+  }
+  for (const cell of ['-2+3', '-05:23:28+A1', '+SUM(A1)', '-1|calc!A0', '-A1', '=-05:23', '@5']) {
+    expect(written(cell)).toBe(`'${cell}`);
+  }
 });
 
 test('text that is written stays text', () => {
@@ -133,13 +186,18 @@ fits.BinTableHDU.from_columns([C('bits', '11X', array=np.ones((2, 11), bool)), C
     C('id', 'K', array=[4295806720123456789, -7]), C('name', '4A', array=['a', 'b c']), x, C('FLUX_APER', '2E', array=[[5, 6], [7, 8]]),
     C('y', 'E', bscale=0.125, bzero=1, array=np.array([21.25, 1.125]))]).writeto(sys.argv[1] + '/binary.fits')
 fits.TableHDU.from_columns([C('name', 'A4', array=['', 'b c']), C('X', 'F6.1', array=[1235.5, -2]),
-    C('Y', 'D12.5', array=[21.25, 1.125])]).writeto(sys.argv[1] + '/ascii.fits')`,
+    C('Y', 'D12.5', array=[21.25, 1.125])]).writeto(sys.argv[1] + '/ascii.fits')
+fits.BinTableHDU.from_columns([C('xcentroid', 'D', array=[1234.5, -3]),
+    C('ycentroid', 'D', array=[20.25, 0.125])]).writeto(sys.argv[1] + '/photutils.fits')
+fits.BinTableHDU.from_columns([C(n, 'D', unit='mm', array=[5]) for n in 'XY']).writeto(sys.argv[1] + '/mm.fits')`,
       folder,
     );
     const binary = await readPoints(join(folder, 'binary.fits'));
     expect(binary.points).toEqual(POINTS);
     expect(formatCsv(binary.others)).toBe('id,name,FLUX_APER\n4295806720123456789,a,5\n-7,b c,7\n');
     expect((await readPoints(join(folder, 'ascii.fits'))).points).toEqual(POINTS);
+    expect((await readPoints(join(folder, 'photutils.fits'))).points).toEqual(POINTS);
+    expect(await readStars(join(folder, 'mm.fits'))).toEqual({ points: Float64Array.of(5, 5), unit: 'mm' });
   });
 
   test.runIf(available('shared'))('real star lists hold what Astropy reads', async () => {

@@ -27,6 +27,7 @@ async function run(image: string, flags: Omit<EditorOptions, 'image'>): Promise<
   const editor = await startEditor({ ...flags, image, onSave: (paths) => say(`Wrote ${listed(paths)}`) });
   const stopped = once(interruption(), 'abort');
   if (editor.opened) say(`Opened ${shortPath(editor.opened)}`);
+  for (const warning of editor.warnings) say(`Warning. ${warning}`);
   say(`Save will write ${listed(editor.paths)}`);
   say('Open this address in a browser, and press Ctrl-C here when you are done:');
   process.stdout.write(`${editor.url}\n`);

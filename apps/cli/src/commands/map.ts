@@ -29,14 +29,14 @@ export function define(command: Command): void {
 async function run(modelPath: string, tablePath: string, { to, encoding }: Flags): Promise<void> {
   const { warp } = await readModel(modelPath);
   const table = tablePath === '-' ? await buffer(process.stdin) : tablePath;
-  const { points, others, guessedEncoding } = await readPoints(table, { encoding });
+  const { points, others, guessedEncoding, warnings = [] } = await readPoints(table, { encoding });
   const mapped = to === 'frame' ? warp.map(points) : warp.inverse(points);
   process.stdout.write(formatCsv([...pointColumns(mapped), ...others]));
+  const name = tablePath === '-' ? 'The table' : tablePath;
+  for (const warning of warnings) say(`Warning. ${name}: ${warning}`);
   if (guessedEncoding) {
     const wayOut = 'If it is garbled, give --encoding, such as windows-1251 or shift_jis, or save it as UTF-8.';
-    say(
-      `Warning. ${tablePath === '-' ? 'The table' : tablePath} is not UTF-8, so its text was read as ${guessedEncoding}. ${wayOut}`,
-    );
+    say(`Warning. ${name} is not UTF-8, so its text was read as ${guessedEncoding}. ${wayOut}`);
   }
   const lost = mapped.filter((value, i) => i % 2 === 0 && Number.isNaN(value)).length;
   if (lost > 0) say(`NaN stands for ${counted(lost, 'point')} with no place in the ${to}.`);

@@ -1,6 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { FileError, formatCsv, readStars, type StarTable } from '@rbf/io';
+import { atPixelScale } from '@rbf/io/internal';
 import {
   findRegistration,
   type FitOptions,
@@ -44,7 +45,15 @@ async function run(referencePath: string, framePath: string, flags: Flags): Prom
   const { output, force, model, width, smoothing } = flags;
   const registrar = new Registrar();
   const loading = [referencePath, framePath].map((path) => starsOf(registrar, path, flags));
-  const [reference, frame] = await Promise.all(loading).finally(() => registrar.close());
+  const lists = (await Promise.all(loading).finally(() => registrar.close())).map(atPixelScale);
+  const [[reference, frame], scales] = [lists.map(({ stars }) => stars), lists.map(({ scale }) => scale)];
+  [referencePath, framePath].forEach((path, side) => {
+    if (scales[side] === 1 && !lists[side].stars.unit) return;
+    const unit = lists[side].stars.unit ? `is in ${lists[side].stars.unit}` : 'is not in pixels, by its extent';
+    if (output !== undefined)
+      throw new Error(`${path} ${unit}, and a model needs pixels. Convert it, or leave out -o.`);
+    say(`${path} ${unit}. Its units are kept in the pairs, and one counts as ${pixels(scales[side])} in messages.`);
+  });
   if (output !== undefined) {
     const inputs = new Set([referencePath, framePath].map((path) => realpathSync.native(path)));
     await checkTarget(output, { inputs, force, isOurs: (path) => readModel(path).then(Boolean, () => false) });
@@ -52,7 +61,8 @@ async function run(referencePath: string, framePath: string, flags: Flags): Prom
 
   let registration: Registration;
   try {
-    registration = findRegistration(frame, reference, { model, width, smoothing });
+    const kernelWidth = typeof width === 'number' ? width * scales[0] : width;
+    registration = findRegistration(frame, reference, { model, width: kernelWidth, smoothing });
   } catch (error) {
     throw error instanceof Refusal ? new Refusal(error.code, `${framePath}: refused. ${error.message}`) : error;
   }
@@ -66,7 +76,7 @@ async function run(referencePath: string, framePath: string, flags: Flags): Prom
       ...describeRegistration(registration, from, to),
     });
   }
-  process.stdout.write(formatPairs(registration));
+  process.stdout.write(formatPairs(registration, scales));
   const { pairs, quality, warnings } = registration;
   say(`${counted(pairs, 'pair')}, ${registration.model}, error ${pixels(quality.expectedError)}`);
   for (const warning of warnings) say(`Warning. ${warning}`);
@@ -78,18 +88,20 @@ async function starsOf(registrar: Registrar, path: string, flags: Flags): Promis
   } catch (error) {
     if (!(error instanceof FileError) || error.code !== 'not-an-image' || error.path !== resolve(path)) throw error;
     const table = await readStars(path);
+    for (const warning of table.warnings ?? []) say(`Warning. ${path}: ${warning}`);
     const centre = table.skyCentre?.map((degrees) => degrees.toFixed(6)).join(', ');
     if (centre) say(`${path} has sky positions, so its x,y are arcseconds east and north of RA, Dec ${centre}.`);
     return table;
   }
 }
 
-function formatPairs({ match, inliers, heldOut }: Registration): string {
+function formatPairs({ match, inliers, heldOut }: Registration, [from, to]: readonly number[]): string {
   const used = (points: Float64Array): Float64Array => points.filter((_, i) => inliers[i >> 1]);
   const offsets = used(heldOut);
-  const residuals = Array.from({ length: offsets.length / 2 }, (_, i) =>
-    Math.hypot(offsets[2 * i], offsets[2 * i + 1]),
+  const residuals = Array.from(
+    { length: offsets.length / 2 },
+    (_, i) => Math.hypot(offsets[2 * i], offsets[2 * i + 1]) / to,
   );
-  const places = [...pointColumns(used(match.source)), ...pointColumns(used(match.target), 'to_')];
+  const places = [...pointColumns(used(match.source), '', from), ...pointColumns(used(match.target), 'to_', to)];
   return formatCsv([...places, measureColumn('residual', residuals)]);
 }

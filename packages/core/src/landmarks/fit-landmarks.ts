@@ -26,7 +26,7 @@ export interface LandmarkOptions {
   /** λ, for weights scaled to a mean of 1. Default 0, which passes through every landmark. */
   readonly smoothing?: number;
   /**
-   * Default: `translation` for one landmark, `scale` for two, and `joint` from three; for `nurbs`, `homography` from
+   * Default: `translation` for one landmark, `similarity` for two, and `joint` from three; for `nurbs`, `homography` from
    * four. Whatever the choice, the thin plate and the multiquadric add the polynomial that they need.
    */
   readonly linear?: LinearPart;

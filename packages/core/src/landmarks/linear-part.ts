@@ -19,7 +19,11 @@ const LANDMARKS_NEEDED: Readonly<Record<LinearPart, number>> = {
 export const LINEAR_PARTS: readonly LinearPart[] = Object.keys(LANDMARKS_NEEDED) as LinearPart[];
 
 export function defaultLinearPart(count: number): LinearPart {
-  return count >= LANDMARKS_NEEDED.joint ? 'joint' : count >= LANDMARKS_NEEDED.scale ? 'scale' : 'translation';
+  return count >= LANDMARKS_NEEDED.joint
+    ? 'joint'
+    : count >= LANDMARKS_NEEDED.similarity
+      ? 'similarity'
+      : 'translation';
 }
 
 /** The 3x3 matrix, row by row. For `joint` it is the least-squares affine map, which the kernels' fit then corrects. */
@@ -32,11 +36,11 @@ export function fitLinearPart(part: LinearPart, { source, target }: Pairs, weigh
     throw new FitError(`Too few landmarks: "${part}" needs ${needed}, and there are ${weights.length}. Add some.`);
   }
   if (part === 'identity') return [1, 0, 0, 0, 1, 0, 0, 0, 1];
+  const [from, to] = [spreadOf(source, weights), spreadOf(target, weights)];
+  if ((part === 'scale' || part === 'similarity') && !(from.radius > 0 && to.radius > 0)) {
+    throw new FitError(`${describeAll(source, 2)} begin or end at one place, so they fix no scale. Move them apart.`);
+  }
   if (part === 'translation' || part === 'scale') {
-    const [from, to] = [spreadOf(source, weights), spreadOf(target, weights)];
-    if (part === 'scale' && !(from.radius > 0 && to.radius > 0)) {
-      throw new FitError(`${describeAll(source, 2)} begin or end at one place, so they fix no scale. Move them apart.`);
-    }
     const scale = part === 'scale' ? to.radius / from.radius : 1;
     return [scale, 0, to.x - scale * from.x, 0, scale, to.y - scale * from.y, 0, 0, 1];
   }

@@ -53,6 +53,11 @@ function nameOf({ cards }: Hdu, number: number): string {
   return String(cardValue(cards, `TTYPE${number}`) ?? `column${number}`).trim();
 }
 
+function columnOf(hdu: Hdu, number: number, values: TableColumn['values']): TableColumn {
+  const unit = String(cardValue(hdu.cards, `TUNIT${number}`) ?? '').trim();
+  return { name: nameOf(hdu, number), values, ...(unit && { unit }) };
+}
+
 /** What turns a column's stored numbers into its values. */
 function scaler({ cards }: Hdu, number: number): (stored: number) => number {
   const [zero = 0, scale = 1, blank] = ['TZERO', 'TSCAL', 'TNULL'].map((key) => cardNumber(cards, `${key}${number}`));
@@ -85,7 +90,7 @@ function binaryColumns(hdu: Hdu, data: Buffer): TableColumn[] {
       for (const { number, type, scale, values } of kept) values.push(cellValue(row[number], type, scale));
     }
   }
-  return kept.map(({ number, values }) => ({ name: nameOf(hdu, number), values }));
+  return kept.map(({ number, values }) => columnOf(hdu, number, values));
 }
 
 function cellValue(cell: Cell, type: string, scale: (stored: number) => number): number | string {
@@ -110,6 +115,6 @@ function asciiColumns(hdu: Hdu, data: Buffer): TableColumn[] {
       const text = data.toString('latin1', row * rowBytes + start, row * rowBytes + start + width).trim();
       return form[1] === 'A' ? text : scale(parseNumber(text) ?? NaN);
     });
-    return { name: nameOf(hdu, number), values };
+    return columnOf(hdu, number, values);
   });
 }

@@ -1,3 +1,4 @@
+import { isImageJ, otherUnitOf } from './conventions.ts';
 import { badTable, quote, type TableColumn } from './table.ts';
 
 /** The names that each quantity goes by, best first, as `plainName` spells them. `#` stands for the axis. */
@@ -16,12 +17,16 @@ const NAMES = {
 
 export type Quantity = keyof typeof NAMES;
 
+/** An ending that says how pixels are counted, as in "x_fits". */
+const COUNTING = /(?<=.)[ _-](fits|ds9|iraf|[01][ _-]?based)$/i;
+
 /** Lower case, without a unit in brackets and without punctuation: "To X (px)" gives "tox". */
 function plainName(name: string): string {
   return name
     .normalize('NFKC')
     .toLowerCase()
     .replace(/(?<=.)[([].*$/s, '')
+    .replace(COUNTING, '')
     .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
@@ -33,9 +38,20 @@ export function findColumn(columns: readonly TableColumn[], quantity: Quantity, 
   const plain = columns.map(({ name }) => plainName(name));
   const name = namesOf(quantity, axis).find((candidate) => plain.includes(candidate));
   if (name === undefined) return undefined;
-  const column = columns[plain.indexOf(name)];
-  if (plain.lastIndexOf(name) === plain.indexOf(name)) return column;
-  throw badTable(`has two columns named ${quote(column.name)}. Rename or remove one.`);
+  const [best, second] = columns.filter((_, index) => plain[index] === name).sort((a, b) => rank(a) - rank(b));
+  if (!second || rank(best) < rank(second)) return best;
+  throw badTable(`has two columns named ${quote(best.name)}. Rename or remove one.`);
+}
+
+/** Some programs give each position in several ways. The one that needs the least conversion comes first. */
+function rank(column: TableColumn): number {
+  return isImageJ(column) || otherUnitOf(column) ? 2 : Number(COUNTING.test(column.name));
+}
+
+/** Whether a column of this name holds a coordinate in pixels. */
+export function isCoordinateName(name: string): boolean {
+  const names = ['x', 'y'].flatMap((axis) => [...namesOf('position', axis), ...namesOf('target', axis)]);
+  return names.includes(plainName(name));
 }
 
 /** Whether these are the names of a table of places, in pixels or on the sky. */
@@ -43,9 +59,4 @@ export function namesPlaces(names: readonly string[]): boolean {
   const plain = new Set(names.map(plainName));
   const has = (quantity: Quantity, axis?: string): boolean => namesOf(quantity, axis).some((name) => plain.has(name));
   return (has('position', 'x') && has('position', 'y')) || (has('rightAscension') && has('declination'));
-}
-
-/** SExtractor's columns count from 1 in whatever kind of file they are. */
-export function isSExtractorName(name: string): boolean {
-  return /^[xy](win|psf)?image(dbl)?$/.test(plainName(name));
 }

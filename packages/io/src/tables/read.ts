@@ -1,8 +1,10 @@
 import type { Pairs } from '@rbf/core';
 import { withSource } from '../source.ts';
+import { otherUnitAmong, pointsOf, requireAxes, skyAxes, skyPointsOf } from './axes.ts';
+import { unitOf } from './conventions.ts';
 import { GUESSED_ENCODING } from './decode-text.ts';
 import { loadTable } from './load.ts';
-import { findColumn, isSExtractorName, type Quantity } from './names.ts';
+import { findColumn, type Quantity } from './names.ts';
 import { numberReader } from './numbers.ts';
 import { badTable, quote, type RawTable, type TableColumn } from './table.ts';
 import { projectSky } from './tangent-plane.ts';
@@ -13,7 +15,12 @@ export interface ReadPointsOptions {
   readonly encoding?: string;
 }
 
-export interface PointTable {
+export interface TableWarnings {
+  /** Rows that were left out, and whatever else was in doubt, as sentences. Absent if there is nothing to say. */
+  readonly warnings?: readonly string[];
+}
+
+export interface PointTable extends TableWarnings {
   /** x0, y0, x1, y1, ... counted from 0. NaN where the file says so. */
   readonly points: Float64Array;
   /** The other columns, for writing back beside the points. */
@@ -22,7 +29,7 @@ export interface PointTable {
   readonly guessedEncoding?: string;
 }
 
-export interface StarTable {
+export interface StarTable extends TableWarnings {
   /** x0, y0, x1, y1, ... counted from 0, in the file's order. Rows with no position are left out. */
   readonly points: Float64Array;
   /** Magnitudes are turned into fluxes. */
@@ -32,6 +39,8 @@ export interface StarTable {
   /** The image's size, where the file gives it. */
   readonly width?: number;
   readonly height?: number;
+  /** The unit of `points`, such as `mm`, where the file says that it is not the pixel. */
+  readonly unit?: string;
   /** For a catalogue with only sky positions: `points` are arcseconds east and north of this RA and Dec, in degrees. */
   readonly skyCentre?: readonly [number, number];
 }
@@ -47,19 +56,27 @@ export function readPoints(input: string | Uint8Array, options: ReadPointsOption
     const reader = numberReader(table, axes);
     const others = table.columns.filter((column) => !axes.includes(column)).map((column) => reader.respelled(column));
     const isInDoubt = table.isEncodingGuessed && others.some(isBeyondAscii);
-    return { points: pointsOf(table, axes), others, ...(isInDoubt && { guessedEncoding: GUESSED_ENCODING }) };
+    const unit = otherUnitAmong(axes);
+    return {
+      points: pointsOf(table, axes),
+      others,
+      ...(isInDoubt && { guessedEncoding: GUESSED_ENCODING }),
+      ...warningsOf(table, ...(unit ? [`Its unit is ${quote(unit)}, but its numbers are taken as pixels.`] : [])),
+    };
   });
 }
 
 /** Reads `x,y` as `source` and `to_x,to_y` as `target`, like `readPoints`. */
-export function readLandmarks(input: string | Uint8Array): Promise<Pairs> {
+export function readLandmarks(input: string | Uint8Array): Promise<Pairs & TableWarnings> {
   return withSource(input, async (file) => {
     const table = nameColumns(await loadTable(file), ['x', 'y', 'to_x', 'to_y']);
     const axes = [...requireAxes(table, 'position'), ...requireAxes(table, 'target')];
+    const unit = otherUnitAmong(axes);
+    if (unit) throw badTable(`has the unit ${quote(unit)}, and landmarks must be in pixels. Convert them.`);
     const [source, target] = [axes.slice(0, 2), axes.slice(2)].map((pair) => pointsOf(table, pair, axes));
     const gap = source.findIndex((value, index) => !Number.isFinite(value + target[index]));
     if (gap >= 0) throw badTable(`${table.place(gap >> 1)} lacks a coordinate. Complete or remove it.`);
-    return { source, target };
+    return { source, target, ...warningsOf(table) };
   });
 }
 
@@ -69,7 +86,7 @@ export function readStars(input: string | Uint8Array): Promise<StarTable> {
     const table = nameColumns(await loadTable(source), ['x', 'y'], 'flux');
     const sky = findColumn(table.columns, 'position', 'x') ? undefined : skyAxes(table);
     const axes = sky ?? requireAxes(table, 'position');
-    const all = pointsOf(sky ? { ...table, firstPixel: 0 } : table, axes);
+    const all = sky ? skyPointsOf(table, sky) : pointsOf(table, axes);
     const isPlaced = (row: number): boolean => Number.isFinite(all[2 * row] + all[2 * row + 1]);
     const points = all.filter((_, index) => isPlaced(index >> 1));
     const reader = numberReader(table, axes);
@@ -78,8 +95,13 @@ export function readStars(input: string | Uint8Array): Promise<StarTable> {
       return column && reader.numbers(column).filter((_, row) => isPlaced(row));
     };
     const toFlux = (magnitude: number): number => (magnitude < NO_MAGNITUDE ? 10 ** (-0.4 * magnitude) : NaN);
-    const fluxes = fillGaps(read('flux') ?? read('magnitude')?.map(toFlux), -Infinity, 0);
-    if (sky) return { ...projectSky(points), ...(fluxes && { fluxes }) };
+    const brightness = findColumn(table.columns, 'flux');
+    const isFlux = brightness && !unitOf(brightness).startsWith('mag');
+    const fluxes = fillGaps(isFlux ? read('flux') : (read('flux') ?? read('magnitude'))?.map(toFlux), -Infinity, 0);
+    const unplaced = (all.length - points.length) / 2;
+    const warnings = warningsOf(table, ...(unplaced > 0 ? [`Rows left out for having no position: ${unplaced}.`] : []));
+    if (sky) return { ...projectSky(points), ...(fluxes && { fluxes }), ...warnings };
+    const unit = otherUnitAmong(axes);
     const variances = fillGaps(read('variance') ?? read('deviation')?.map((deviation) => deviation ** 2), 0, 1);
     const fwhms = fillGaps(read('fwhm'), 0, 0.5);
     return {
@@ -87,7 +109,8 @@ export function readStars(input: string | Uint8Array): Promise<StarTable> {
       ...(fluxes && { fluxes }),
       ...(variances && { variances }),
       ...(fwhms && { fwhms }),
-      ...(table.width && { width: table.width, height: table.height }),
+      ...(unit ? { unit } : table.width && { width: table.width, height: table.height }),
+      ...warnings,
     };
   });
 }
@@ -104,32 +127,6 @@ function isBeyondAscii({ name, values }: TableColumn): boolean {
   return [name, ...Array.from(values)].some((cell) => /\P{ASCII}/u.test(String(cell)));
 }
 
-function skyAxes({ columns }: RawTable): TableColumn[] | undefined {
-  const [ra, dec] = [findColumn(columns, 'rightAscension'), findColumn(columns, 'declination')];
-  return ra && dec && [ra, dec];
-}
-
-function requireAxes(table: RawTable, quantity: 'position' | 'target'): TableColumn[] {
-  const [x, y] = ['x', 'y'].map((axis) => findColumn(table.columns, quantity, axis));
-  if (x && y) return [x, y];
-  const wanted = quantity === 'target' ? 'to_x and to_y' : 'x and y';
-  const found = quote(table.columns.map(({ name }) => name).join(', '), 120);
-  const wayOut = quantity === 'position' && skyAxes(table) ? 'Convert its sky positions to pixels' : 'Rename them';
-  throw badTable(`has no columns named ${wanted}, only ${found}. ${wayOut}.`);
-}
-
-/** `coordinates` are all the columns of pixel positions, which show the decimal mark. */
-function pointsOf(table: RawTable, axes: readonly TableColumn[], coordinates = axes): Float64Array {
-  const reader = numberReader(table, coordinates);
-  const points = new Float64Array(2 * axes[0].values.length);
-  axes.forEach((column, axis) => {
-    const firstPixel = isSExtractorName(column.name) ? 1 : table.firstPixel;
-    reader.numbers(column).forEach((value, row) => {
-      if (column.values[row] === '' && axes[1 - axis].values[row] !== '') {
-        throw badTable(`${table.place(row)} has nothing for ${column.name}. Complete or remove it.`);
-      }
-      points[2 * row + axis] = value - firstPixel;
-    });
-  });
-  return points;
+function warningsOf({ warnings = [] }: RawTable, ...more: string[]): TableWarnings {
+  return warnings.length + more.length > 0 ? { warnings: [...warnings, ...more] } : {};
 }

@@ -18,6 +18,8 @@ export interface Row {
   readonly cells: readonly string[];
   /** The `#` that makes it one is not in `cells`. */
   readonly isComment: boolean;
+  /** The first cell as it stands, with any `#`. */
+  readonly first: string;
 }
 
 /** The rows that hold anything. With `preview`, only among that many from the top, and quotes may be unbalanced. */
@@ -28,13 +30,14 @@ export function splitRows(text: string, separator: string, preview?: number): Ro
   for (const record of records) {
     const cells = record.map(unquoted);
     // "#" alone is also the usual name for a column of row numbers.
+    const [first] = cells;
     const isCell = SPREADSHEET_ERROR.test(cells[0]) || (cells[0] === '#' && separator !== BLANKS);
     const isComment = cells[0]?.startsWith('#') && !isCell;
     if (isComment) cells[0] = cells[0].replace(/^#+\s*/, '');
     if (isComment && cells[0] === '') cells.shift();
     while (cells.at(-1) === '') cells.pop();
     const isRule = cells.every((cell) => RULE.test(cell));
-    if (!isRule) rows.push({ line, cells, isComment });
+    if (!isRule) rows.push({ line, cells, isComment, first });
     line += linesIn(record);
   }
   return rows;

@@ -1,3 +1,5 @@
+import { hasNumbers, pickData } from './body.ts';
+import { firstPixelIn, isUnit } from './conventions.ts';
 import { namesPlaces } from './names.ts';
 import { isNumber } from './numbers.ts';
 import { BLANKS, type Row, SEPARATORS, splitRows } from './rows.ts';
@@ -6,9 +8,8 @@ import { badTable, quote, type RawTable } from './table.ts';
 /** The header is looked for this far down. SExtractor's own can be a few hundred lines. */
 const PREVIEW_LINES = 1000;
 const MAX_COLUMNS = 2000;
-const UNIT = /^[([]?(px|pix|pixels?|deg)[)\]]?$/i;
-/** The label of a row that a spreadsheet adds under a table. */
-const SUMMARY = /^((grand )?totals?|sum|average|mean):?$/i;
+/** How Astropy's ECSV describes a column. */
+const DESCRIBED_UNIT = /^# - \{name: ([^,]+), unit: ([^,}]+)/gm;
 
 /** A table from CSV in its many forms, or from SExtractor's text. */
 export function parseTextTable(text: string): RawTable {
@@ -19,9 +20,13 @@ export function parseTextTable(text: string): RawTable {
   const firstLine = header ? header.line + 1 : described ? 0 : firstDataLine(rows);
   // Files that were joined repeat their header.
   const isHeader = (cells: readonly string[]): boolean => cells.every((cell, index) => cell === header?.cells[index]);
-  const data = rows.filter(({ line, cells, isComment }) => line >= firstLine && !isComment && !isHeader(cells));
-  if (header && data[0]?.cells.some((cell) => UNIT.test(cell)) && !data[0].cells.some(isNumber)) data.shift();
-  while (data.length > 1 && SUMMARY.test(data[data.length - 1].cells[0])) data.pop();
+  const body = rows.filter(
+    ({ line, cells, isComment }) => (line >= firstLine || (isComment && !header)) && !isHeader(cells),
+  );
+  const isUnits = header && body[0]?.cells.some(isUnit) && !body[0].cells.some(isNumber);
+  const isAligned = !body[0]?.isComment || body[0].cells.length === header?.cells.length;
+  const units = isUnits && isAligned ? body.shift()?.cells : undefined;
+  const { data, warnings } = pickData(body, described ?? header?.cells ?? []);
   const hidden = data.length === 0 && header && rows.find((row) => row.line > header.line && hasNumbers(row));
   if (hidden) throw badTable(`has only comments from line ${hidden.line} on. Remove the "#" that starts each row.`);
   const names = described ?? header?.cells ?? data[0].cells.map(() => '');
@@ -36,9 +41,19 @@ export function parseTextTable(text: string): RawTable {
     const hint = separator === ',' && odd.cells.length > names.length ? ' With decimal commas, separate by ";".' : '';
     throw badTable(`line ${odd.line} has ${odd.cells.length} cells where ${names.length} are expected.${hint}`);
   }
+  const preamble = text.split('\n', (data[0]?.line ?? 1) - 1).filter((_, index) => index + 1 !== header?.line);
+  const stated = firstPixelIn(preamble.join('\n'));
+  if (stated === 1 && !described) warnings.push('Its pixels are taken to count from 1, as the text above them says.');
+  const unitsByName = new Map(
+    Array.from(preamble.join('\n').matchAll(DESCRIBED_UNIT), (match) => [match[1], match[2]]),
+  );
   return {
-    columns: names.map((name, index) => ({ name, values: data.map(({ cells }) => cells[index] ?? '') })),
-    firstPixel: described ? 1 : 0,
+    columns: names.map((name, index) => {
+      const unit = units?.[index] ?? unitsByName.get(name);
+      return { name, values: data.map(({ cells }) => cells[index] ?? ''), ...(unit && { unit }) };
+    }),
+    firstPixel: described ? 1 : (stated ?? 0),
+    warnings,
     separator,
     place: (row) => `line ${data[row].line}`,
   };
@@ -58,10 +73,6 @@ function sextractorNames(text: string): string[] | undefined {
 
 function isData(row: Row): boolean {
   return !row.isComment && hasNumbers(row);
-}
-
-function hasNumbers({ cells }: Row): boolean {
-  return cells.filter(isNumber).length >= Math.min(2, cells.length);
 }
 
 /** The last line that names x and y above the numbers, since a title may name them too. It may be a comment. */
