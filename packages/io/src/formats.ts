@@ -18,21 +18,26 @@ const RAW_EXTENSION =
 export function formatOfName(path: string): ImageFormat | undefined {
   const extension = extname(path.replace(PACKED, '')).toLowerCase();
   const formats = Object.keys(EXTENSIONS) as ImageFormat[];
-  return formats.find((format) => EXTENSIONS[format].includes(extension)) ?? (/\.fz$/i.test(path) ? 'fits' : undefined);
+  return formats.find((format) => EXTENSIONS[format].includes(extension)) ?? (isTiledName(path) ? 'fits' : undefined);
 }
 
 export function isCameraRawName(path: string): boolean {
   return RAW_EXTENSION.test(extname(path));
 }
 
-export function isPackedName(path: string): boolean {
-  return PACKED.test(path);
+/** Of packed files only FITS in tiles, `.fz`, can be written. */
+export function isUnwritablyPacked(path: string, format: ImageFormat | undefined): boolean {
+  return PACKED.test(path) && !(format === 'fits' && isTiledName(path));
+}
+
+export function isTiledName(path: string): boolean {
+  return /\.fz$/i.test(path);
 }
 
 /** Whether a name promises a format that can be written. */
 export function isWritableName(path: string): boolean {
   const format = formatOfName(path);
-  return format !== undefined && format !== 'ser' && !isPackedName(path);
+  return format !== undefined && format !== 'ser' && !isUnwritablyPacked(path, format);
 }
 
 /** A file name without its image extension: `a.fits.fz` gives `a`. */
@@ -41,7 +46,7 @@ export function imageStem(name: string): string {
   return formatOfName(unpacked) ? unpacked.slice(0, -extname(unpacked).length) : unpacked;
 }
 
-/** The name for a file of this format, changed only if it has to be. What we write is never packed, so `.fz` goes. */
+/** The name for a file of this format, changed only if it has to be. Packing has to be asked for, so `.fz` goes. */
 export function nameForFormat(name: string, format: WritableFormat): string {
   const unpacked = name.replace(PACKED, '');
   return formatOfName(unpacked) === format ? unpacked : imageStem(name) + EXTENSIONS[format][0];

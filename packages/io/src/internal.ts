@@ -6,3 +6,4 @@ export { namingFile } from './errors.ts';
 export { imageStem, isCameraRawName, isWritableName, nameForFormat, outputType, type OutputType } from './formats.ts';
 export { exposureMiddle, exposureSeconds, exposureTime } from './time.ts';
 export { atPixelScale } from './tables/pixel-scale.ts';
+export { reverseRows } from './rows.ts';

@@ -10,11 +10,11 @@ import type { Decoder, ImageFile, ImageInfo } from './types.ts';
 export interface InspectOptions {
   /** The pattern of the first stored cell of a one-channel image, or 'none'. Default: what the header says. */
   readonly bayer?: BayerPattern | 'none';
+  /** Which frame of a video, cube or one-file sequence, from 0. Default 0. */
+  readonly frameIndex?: number;
 }
 
 export interface ReadOptions extends InspectOptions {
-  /** Which frame of a video or cube, from 0. Default 0. */
-  readonly frameIndex?: number;
   /**
    * Supplies the memory for the pixels: at least `byteLength` bytes, at an offset divisible by 8. It may be shared and
    * need not be cleared. The channels lie in it one after another. Default: new memory.
@@ -28,7 +28,9 @@ export interface ReadOptions extends InspectOptions {
 
 /** Reads the header and checks that the file is complete. Rejects with a `FileError`, whose `code` says why. */
 export function inspectImage(path: string, options: InspectOptions = {}): Promise<ImageInfo> {
-  return withSource(path, async (source) => describe(await openDecoder(source, path), options));
+  return withSource(path, async (source) =>
+    describe(await chooseFrame(await openDecoder(source, path), options), options),
+  );
 }
 
 /** Reads the pixels as they are stored: no row is flipped, and no profile or gamma applied. Rejects with a `FileError`. */
@@ -39,6 +41,16 @@ export function readImage(path: string, options: ReadOptions = {}): Promise<Imag
 /** `readImage` for a file that is in memory. */
 export function decodeImage(bytes: Uint8Array, options: ReadOptions = {}): Promise<ImageFile> {
   return withSource(bytes, async (source) => readFrame(await openDecoder(source, ''), options));
+}
+
+async function chooseFrame(file: Decoder, { frameIndex: frame = 0 }: InspectOptions): Promise<Decoder> {
+  const { frameCount } = file;
+  if (!Number.isInteger(frame) || frame < 0 || frame >= frameCount) {
+    throw new FileFault('unsupported', `has no frame ${frame}. Choose one from 0 to ${frameCount - 1}.`);
+  }
+  if (!file.openFrame) return file;
+  const own = await file.openFrame(frame);
+  return { ...own, frameCount, decode: (channels, options) => own.decode(channels, { ...options, frame: 0 }) };
 }
 
 function describe(decoder: Decoder, options: InspectOptions): ImageInfo {
@@ -60,13 +72,11 @@ function describe(decoder: Decoder, options: InspectOptions): ImageInfo {
   };
 }
 
-async function readFrame(decoder: Decoder, options: ReadOptions): Promise<ImageFile> {
+async function readFrame(file: Decoder, options: ReadOptions): Promise<ImageFile> {
   const { frameIndex: frame = 0, rows, serByteOrder, allocate = (byteLength) => new Uint8Array(byteLength) } = options;
+  const decoder = await chooseFrame(file, options);
   const info = describe(decoder, options);
-  const { width, height, bayer, frameCount, metadata } = info;
-  if (!Number.isInteger(frame) || frame < 0 || frame >= frameCount) {
-    throw new FileFault('unsupported', `has no frame ${frame}. Choose one from 0 to ${frameCount - 1}.`);
-  }
+  const { width, height, bayer, metadata } = info;
   const channels = channelsIn(allocate(info.byteLength), info);
   await decoder.decode(channels, { frame, rows, serByteOrder });
   const cards = [...metadata.cards, ...((await decoder.frameCards?.(frame)) ?? [])];

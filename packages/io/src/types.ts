@@ -34,7 +34,7 @@ export interface ImageInfo extends Size {
   readonly channelCount: number;
   /** The type of the channels that `readImage` gives. */
   readonly sampleType: SampleType;
-  /** More than 1 for a SER video or a deep FITS cube. */
+  /** More than 1 for a SER video, a deep FITS cube or Siril's one-file sequence. */
   readonly frameCount: number;
   /** What `readImage` asks of `allocate`. */
   readonly byteLength: number;
@@ -63,6 +63,8 @@ export interface Decoder extends Size {
   readonly writtenByRbf?: boolean;
   /** Sets every sample of `channels`, which lie one after another in one buffer. */
   decode(channels: readonly Samples[], options: DecodeOptions): Promise<void>;
+  /** Where each frame has a header of its own: a decoder of that frame alone. */
+  openFrame?(frame: number): Promise<Decoder>;
   /** Cards that hold for one frame only. */
   frameCards?(frame: number): Promise<Card[]>;
 }

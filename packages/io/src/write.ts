@@ -5,7 +5,7 @@ import { cardValue, MARKER_KEY, TOP_DOWN, withoutLayout } from './cards.ts';
 import { judgeWhite, rescale, whiteOfType } from './convert.ts';
 import { namingFile, FileFault } from './errors.ts';
 import { encodeFits, scalingHoldsZero } from './fits/write.ts';
-import { formatOfName, isPackedName, outputType, type OutputType } from './formats.ts';
+import { formatOfName, isTiledName, isUnwritablyPacked, outputType, type OutputType } from './formats.ts';
 import { checkSize } from './limits.ts';
 import { isFloat, SAMPLE_TYPES, sampleTypeOf } from './samples.ts';
 import type { Card, Chunks, Metadata, SampleType, WritableFormat } from './types.ts';
@@ -22,13 +22,18 @@ export interface WriteOptions {
   readonly metadata?: Partial<Metadata>;
 }
 
-/** Writes the file whole or not at all, replacing any that is there. Rejects with a `FileError`. */
+/** Writes the file whole or not at all, replacing any that is there. A `.fz` is compressed. Rejects with a `FileError`. */
 export function writeImage(path: string, image: Image, options: WriteOptions = {}): Promise<void> {
   return namingFile(path, 'written', async () => {
     const format = options.format ?? formatOfName(path);
     if (format === 'ser') throw new FileFault('unsupported', 'cannot be written: rbf only reads SER. Choose FITS.');
-    if (isPackedName(path)) {
-      throw new FileFault('unsupported', 'cannot be written: rbf does not compress files. Leave out .gz or .fz.');
+    if (isUnwritablyPacked(path, format)) {
+      throw new FileFault('unsupported', 'cannot be written: rbf compresses only FITS. End the name with .fits.fz.');
+    }
+    if (isTiledName(path)) {
+      const { encodeTiledFits } = await import('./fits/write-tiles.ts');
+      const prepared = prepare(image, { ...options, format });
+      return writeFileAtomic(path, encodeTiledFits(prepared.image, prepared.metadata));
     }
     await writeFileAtomic(path, await encodeChunks(image, { ...options, format }));
   });

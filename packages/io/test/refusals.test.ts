@@ -127,8 +127,8 @@ describe('a file appears whole or not at all', () => {
   });
 });
 
-test.each(['a.fits.gz', 'a.FIT.FZ'])('%s is not written, since it would not be packed', async (name) => {
+test.each(['a.fits.gz', 'a.TIF.FZ'])('%s is not written, since it would not be packed', async (name) => {
   const path = join(folder, name);
-  await expect(writeImage(path, noiseImage(Uint16Array, 2, 2))).rejects.toThrow(/a\.fit.* does not compress/i);
+  await expect(writeImage(path, noiseImage(Uint16Array, 2, 2))).rejects.toThrow(/a\..* compresses only FITS/);
   expect(existsSync(path)).toBe(false);
 });

@@ -1,13 +1,13 @@
 import { corrupt } from '../errors.ts';
 
 /** For each width of sample in bytes: the bits of a block's code, and the code for "not compressed". */
-const CODES: Record<number, readonly [number, number] | undefined> = { 1: [3, 7], 2: [4, 15], 4: [5, 26] };
+export const RICE_CODES: Record<number, readonly [number, number] | undefined> = { 1: [3, 7], 2: [4, 15], 4: [5, 26] };
 /** Four bytes hold at least this many bits from any bit of the first. */
 const WINDOW_BITS = 25;
 
 /** Decodes one tile of the FITS standard's RICE_1. Samples are signed, except those of one byte. */
 export function decodeRice(stored: Uint8Array, samples: Int32Array, sampleBytes: number, blockSize: number): void {
-  const codes = CODES[sampleBytes];
+  const codes = RICE_CODES[sampleBytes];
   if (!codes || !Number.isInteger(blockSize) || blockSize < 1) throw corrupt('its Rice parameters are not valid');
   const [codeBits, escape] = codes;
   const rawBits = 8 * sampleBytes;

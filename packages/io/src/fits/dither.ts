@@ -5,6 +5,8 @@ const NOISE_LENGTH = 10000;
 const START_RANGE = 500;
 /** What SUBTRACTIVE_DITHER_2 stores for an exact 0. */
 const ZERO_CODE = -2147483646;
+/** What we store for NaN, as CFITSIO does. */
+export const BLANK_CODE = -2147483647;
 
 let cachedNoise: Float32Array | undefined;
 
@@ -28,21 +30,35 @@ export interface Quantisation {
   readonly seed: number;
 }
 
+/** The noise for each of a tile's samples. */
+function tileNoise(seed: number, length: number): Float32Array {
+  const noise = ditherNoise();
+  const tile = new Float32Array(length);
+  for (let filled = 0, run = seed + NOISE_LENGTH; filled < length; run++) {
+    const part = noise.subarray(Math.floor(noise[run % NOISE_LENGTH] * START_RANGE)).subarray(0, length - filled);
+    tile.set(part, filled);
+    filled += part.length;
+  }
+  return tile;
+}
+
 /** Turns a tile's integers back into the floats they stand for. */
 export function unquantise(stored: Samples, target: Samples, { method, scale, zero, blank, seed }: Quantisation): void {
-  const noise = ditherNoise();
-  const isDithered = method.startsWith('SUBTRACTIVE_DITHER');
+  const noise = method.startsWith('SUBTRACTIVE_DITHER') ? tileNoise(seed, stored.length) : undefined;
   const zeroCode = method === 'SUBTRACTIVE_DITHER_2' ? ZERO_CODE : NaN;
   const blankCode = blank ?? NaN;
-  let run = (seed + NOISE_LENGTH) % NOISE_LENGTH;
-  let next = Math.floor(noise[run] * START_RANGE);
   for (let i = 0; i < stored.length; i++) {
     const code = stored[i];
-    const level = isDithered ? code - noise[next] + 0.5 : code;
+    const level = noise ? code - noise[i] + 0.5 : code;
     target[i] = code === blankCode ? NaN : code === zeroCode ? 0 : level * scale + zero;
-    if (++next === NOISE_LENGTH) {
-      run = (run + 1) % NOISE_LENGTH;
-      next = Math.floor(noise[run] * START_RANGE);
-    }
+  }
+}
+
+/** The reverse, by SUBTRACTIVE_DITHER_2 with a zero of 0. */
+export function quantise(floats: Samples, target: Int32Array, scale: number, seed: number): void {
+  const noise = tileNoise(seed, floats.length);
+  for (let i = 0; i < floats.length; i++) {
+    const value = floats[i];
+    target[i] = value === 0 ? ZERO_CODE : Number.isFinite(value) ? Math.floor(value / scale + noise[i]) : BLANK_CODE;
   }
 }

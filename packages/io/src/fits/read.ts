@@ -14,12 +14,16 @@ import { openTiles, untiledCards } from './tiles.ts';
 export async function openFits(source: Source): Promise<Decoder> {
   let primary: Hdu | undefined;
   let hasExtensions = false;
-  for await (const hdu of readHdus(source)) {
-    const isTiled = cardValue(hdu.cards, 'ZIMAGE') === true;
-    const axes = isTiled ? readAxes(hdu.cards, 'ZNAXIS') : hdu.axes;
-    const isImage = !primary || isTiled || cardWord(hdu.cards, 'XTENSION') === 'IMAGE';
-    if (isImage && axes.length >= 2 && !axes.includes(0)) {
-      return openImage(source, hdu, { axes, isTiled, inherited: primary?.cards ?? [] });
+  const hdus = readHdus(source);
+  for await (const hdu of hdus) {
+    const found = findImage(hdu, !primary);
+    if (found) {
+      const first = await openImage(source, found, primary?.cards ?? []);
+      const more = cardWord(hdu.cards, 'PROGRAM').startsWith('SIRIL') ? await laterFrames(hdus, found) : [];
+      if (more.length === 0 || first.frameCount > 1) return first;
+      const openFrame = async (frame: number): Promise<Decoder> =>
+        frame ? openImage(source, more[frame - 1], []) : first;
+      return { ...first, frameCount: 1 + more.length, openFrame };
     }
     hasExtensions = primary !== undefined;
     primary ??= hdu;
@@ -30,12 +34,29 @@ export async function openFits(source: Source): Promise<Decoder> {
 }
 
 interface Found {
+  readonly hdu: Hdu;
   readonly axes: readonly number[];
   readonly isTiled: boolean;
-  readonly inherited: readonly Card[];
 }
 
-async function openImage(source: Source, hdu: Hdu, { axes, isTiled, inherited }: Found): Promise<Decoder> {
+function findImage(hdu: Hdu, isPrimary: boolean): Found | undefined {
+  const isTiled = cardValue(hdu.cards, 'ZIMAGE') === true;
+  const axes = isTiled ? readAxes(hdu.cards, 'ZNAXIS') : hdu.axes;
+  const isImage = isPrimary || isTiled || cardWord(hdu.cards, 'XTENSION') === 'IMAGE';
+  return isImage && axes.length >= 2 && !axes.includes(0) ? { hdu, axes, isTiled } : undefined;
+}
+
+/** Siril's one-file sequence has a nameless extension for each frame. Its profiles and thumbnails have names. */
+async function laterFrames(rest: AsyncIterable<Hdu>, first: Found): Promise<Found[]> {
+  const frames: Found[] = [];
+  for await (const hdu of rest) {
+    const found = ['', 'COMPRESSED_IMAGE'].includes(cardWord(hdu.cards, 'EXTNAME')) ? findImage(hdu, false) : undefined;
+    if (found?.axes.length === first.axes.length) frames.push(found);
+  }
+  return frames;
+}
+
+async function openImage(source: Source, { hdu, axes, isTiled }: Found, inherited: readonly Card[]): Promise<Decoder> {
   const [width, height, depth = 1] = axes;
   const channelCount = depth <= MAX_CHANNELS ? depth : 1;
   const frameCount = axes.slice(2).reduce((product, length) => product * length, 1) / channelCount;

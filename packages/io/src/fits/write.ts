@@ -6,27 +6,55 @@ import { formatCards } from './format-cards.ts';
 import { padToBlock } from './hdu.ts';
 import { chunkLength, toStoredBits } from './stored-bits.ts';
 
+/** How a file holds an image's samples, compressed or not. */
+export interface Storage {
+  readonly type: SampleType;
+  readonly bitpix: number;
+  readonly axes: readonly number[];
+  /** What is still to be taken off the result of `toStored`, to make it signed. */
+  readonly zero: number;
+  readonly scalingCards: readonly Card[];
+  readonly toStored: (samples: Samples) => Samples;
+}
+
 /** With `metadata.scaling`, the image holds physical values and `metadata.sampleType` is what they are packed into. */
-export function* encodeFits(image: Image, { cards, scaling, sampleType }: Metadata): Chunks {
+export function storageOf(image: Image, { scaling, sampleType }: Metadata): Storage {
   const type = scaling ? sampleType : sampleTypeOf(image);
-  const { bytes } = SAMPLE_TYPES[type];
   const { zero, scale } = scaling ?? { zero: STORAGE[type].zero, scale: 1 };
-  const axes = [image.width, image.height, ...(image.channels.length > 1 ? [image.channels.length] : [])];
-  const layout: Card[] = [
+  const scalingCards = [
+    { key: 'BZERO', value: zero },
+    { key: 'BSCALE', value: scale },
+  ];
+  return {
+    type,
+    ...STORAGE[type],
+    axes: [image.width, image.height, ...(image.channels.length > 1 ? [image.channels.length] : [])],
+    scalingCards: zero !== 0 || scale !== 1 ? scalingCards : [],
+    toStored: (samples) => (scaling ? pack(samples, type, scaling) : samples),
+  };
+}
+
+export function headerBytes(cards: readonly Card[]): Uint8Array {
+  const header = `${formatCards(cards).join('')}END`;
+  return Buffer.from(header.padEnd(padToBlock(header.length)), 'latin1');
+}
+
+export function* encodeFits(image: Image, metadata: Metadata): Chunks {
+  const { type, bitpix, axes, scalingCards, toStored } = storageOf(image, metadata);
+  const { bytes } = SAMPLE_TYPES[type];
+  yield headerBytes([
     { key: 'SIMPLE', value: true, comment: 'Conforms to the FITS standard' },
-    { key: 'BITPIX', value: STORAGE[type].bitpix },
+    { key: 'BITPIX', value: bitpix },
     { key: 'NAXIS', value: axes.length },
     ...axes.map((value, axis) => ({ key: `NAXIS${axis + 1}`, value })),
-  ];
-  if (zero !== 0 || scale !== 1) layout.push({ key: 'BZERO', value: zero }, { key: 'BSCALE', value: scale });
-  const header = `${formatCards([...layout, ...cards]).join('')}END`;
-  yield Buffer.from(header.padEnd(padToBlock(header.length)), 'latin1');
+    ...scalingCards,
+    ...metadata.cards,
+  ]);
 
   const step = chunkLength(bytes);
   for (const channel of image.channels) {
     for (let first = 0; first < channel.length; first += step) {
-      const part = channel.subarray(first, first + step);
-      yield toStoredBits(scaling ? pack(part, type, scaling) : part);
+      yield toStoredBits(toStored(channel.subarray(first, first + step)));
     }
   }
   const dataBytes = image.width * image.height * image.channels.length * bytes;
