@@ -7,3 +7,5 @@ export { imageStem, isCameraRawName, isWritableName, nameForFormat, outputType, 
 export { exposureMiddle, exposureSeconds, exposureTime } from './time.ts';
 export { atPixelScale } from './tables/pixel-scale.ts';
 export { reverseRows } from './rows.ts';
+export { classifyFrame, combinedCount, type FileKind, type FrameClass, isPicture, previewTest } from './frame-kind.ts';
+export type { ExposureKind } from './frame-names.ts';
