@@ -157,6 +157,16 @@ importers:
         specifier: workspace:^
         version: link:../../tooling/sky
 
+  packages/calibrate:
+    dependencies:
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../core
+    devDependencies:
+      '@rbf/sky':
+        specifier: workspace:^
+        version: link:../../tooling/sky
+
   packages/core:
     dependencies:
       '@rbf/spatial':

@@ -9,9 +9,20 @@ const root = join(import.meta.dirname, '..', '..');
 
 /** Each package may import only those before it. */
 const LAYERS = [
-  ...['spatial', 'spline', 'core', 'detect', 'match', 'quality', 'resample', 'io', 'register', 'report'].map(
-    (name) => `packages/${name}`,
-  ),
+  ...[
+    'spatial',
+    'spline',
+    'core',
+    'calibrate',
+    'detect',
+    'match',
+    'quality',
+    'resample',
+    'io',
+    'register',
+    'stack',
+    'report',
+  ].map((name) => `packages/${name}`),
   ...['pjsr', 'bridge', 'editor', 'cli'].map((name) => `apps/${name}`),
 ];
 const FIRST_LAYER_WITH_IO = LAYERS.indexOf('packages/io');

@@ -1,0 +1,7 @@
+// For the other @rbf packages only. Unsupported: anything here may change or go in any release.
+export { addBatch, type Batch, prepareBatch } from './batch.ts';
+export { saturationOf } from './calibrate.ts';
+export { wholeOf } from './calibration.ts';
+export { centreOf, scaleDark } from './make-calibration.ts';
+export { inBatches } from './make-master.ts';
+export { levelOf, noiseOf, samplePixels, sortedFinite, valuesAt } from './statistics.ts';
