@@ -1,5 +1,6 @@
 /** One channel's samples, row after row. They keep the type they were stored in, which halves memory for 16 bits. */
-export type Samples = Uint8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
+export type Samples =
+  Uint8Array | Uint8ClampedArray | Uint16Array | Int16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
 
 /** The colours of the first stored 2x2 cell, row by row. */
 export type BayerPattern = 'RGGB' | 'BGGR' | 'GRBG' | 'GBRG';

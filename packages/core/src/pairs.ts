@@ -9,6 +9,9 @@ export interface Pairs {
 /** Pairs in any kind of flat list. */
 export type Landmarks = { readonly [Name in keyof Pairs]: ArrayLike<number> };
 
+/** What other libraries call the one field of the data that may be left out. */
+export const MISTAKEN_FIELDS = { variance: 'variances', weights: 'variances', sigmas: 'variances' } as const;
+
 /** The points cannot determine the model that was asked for. */
 export class FitError extends Error {
   override readonly name = 'FitError';
@@ -21,15 +24,17 @@ export class FitError extends Error {
   }
 }
 
+/** The list itself, if it is of that type already. */
+export function toFloats(list: ArrayLike<number>, name = 'points'): Float64Array {
+  checkFlat(list, name);
+  return list instanceof Float64Array ? list : Float64Array.from(list);
+}
+
 export function toPairs({ source, target, variances }: Landmarks): Pairs {
-  const typed = (list: ArrayLike<number>, name: string): Float64Array => {
-    checkFlat(list, name);
-    return list instanceof Float64Array ? list : Float64Array.from(list);
-  };
   return {
-    source: typed(source, 'source'),
-    target: typed(target, 'target'),
-    variances: variances && typed(variances, 'variances'),
+    source: toFloats(source, 'source'),
+    target: toFloats(target, 'target'),
+    variances: variances && toFloats(variances, 'variances'),
   };
 }
 

@@ -1,14 +1,15 @@
 import type { Spline } from '@rbf/spline';
 import type { KernelSumJson } from './rbf/kernel-sum.ts';
+import type { NormName } from './rbf/norms.ts';
 
 /** A smooth map of the plane. Points are flat: x0, y0, x1, y1, ... */
 export interface Warp {
   /** Where each point goes. NaN for a point beyond the horizon of a perspective map. */
-  map(points: Float64Array): Float64Array;
+  map(points: ArrayLike<number>): Float64Array;
   /** Four numbers for each point (x, y) that goes to (u, v): ∂u/∂x, ∂u/∂y, ∂v/∂x, ∂v/∂y. */
-  jacobian(points: Float64Array): Float64Array;
+  jacobian(points: ArrayLike<number>): Float64Array;
   /** The points that `map` takes to the given ones, or NaN where there is none. */
-  inverse(points: Float64Array): Float64Array;
+  inverse(points: ArrayLike<number>): Float64Array;
   /** Plain data from which `warpFromJson` makes the same warp. */
   toJSON(): WarpJson;
 }
@@ -28,6 +29,8 @@ export interface RbfWarpJson extends KernelSumJson {
   readonly matrix: readonly number[];
   /** A, a 2x3 matrix, row by row. */
   readonly affine: readonly number[];
+  /** The norm of the distances from the centres, unless it is Euclidean. */
+  readonly norm?: NormName;
 }
 
 /**
@@ -45,6 +48,8 @@ export interface ShepardWarpJson {
   readonly shifts: readonly number[];
   /** A 2x2 matrix for each centre, row by row. */
   readonly slopes: readonly number[];
+  /** The norm of the distances from the centres, unless it is Euclidean. */
+  readonly norm?: NormName;
 }
 
 /** A free-form warp: a B-spline or NURBS surface with two axes, whose control points lie in the target's plane. */

@@ -23,6 +23,8 @@ export function isFloat(type: SampleType): boolean {
 }
 
 export function sampleTypeOf(image: Image): SampleType {
+  if (image.channels.length > 0 && image.channels.every((channel) => channel instanceof Uint8ClampedArray))
+    return 'uint8';
   const types = Object.keys(SAMPLE_TYPES) as SampleType[];
   const type = types.find((name) => image.channels.every((channel) => channel instanceof SAMPLE_TYPES[name].array));
   if (!type || image.channels.length === 0) throw new TypeError('An image needs channels, all of one sample type.');

@@ -1,8 +1,9 @@
-import { FitError, fitWarp, type Pairs, type Size, type Warp, type WarpFit } from '@rbf/core';
+import { FitError, fitWarp, type Landmarks, type Pairs, type Size, type Warp, type WarpFit } from '@rbf/core';
+import { toPairs, warnOfUnknown } from '@rbf/core/internal';
 import { boundsOf } from '@rbf/spatial';
 import { type ErrorMap, mapErrors, type Sizes } from './error-map.ts';
 import { checkFolds, determinantsAt } from './folds.ts';
-import { cellCentres } from './grid.ts';
+import { cellCentres, checkSize } from './grid.ts';
 import { usedPoints } from './support.ts';
 
 /** Lengths are in reference pixels. */
@@ -47,7 +48,12 @@ const LEAST_CELLS = 30;
 const FINE_CELLS = 160;
 
 /** Says how good a fit is. */
-export function assess(fit: WarpFit, pairs: Pairs, sizes: Sizes, { ignore }: AssessOptions = {}): Assessment {
+export function assess(fit: WarpFit, given: Landmarks, sizes: Sizes, options: AssessOptions = {}): Assessment {
+  warnOfUnknown('assess', options, { ignore: true });
+  checkSize(sizes.reference, "reference's size");
+  checkSize(sizes.frame, "frame's size");
+  const { ignore } = options;
+  const pairs = toPairs(given);
   const errorMap = mapErrors(fit, pairs, sizes);
   const fineMap = cellsInOverlap(errorMap).length >= LEAST_CELLS ? errorMap : mapErrors(fit, pairs, sizes, FINE_CELLS);
   const used = {

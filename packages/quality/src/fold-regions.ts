@@ -1,7 +1,8 @@
 import { median, type Size, type Warp } from '@rbf/core';
+import { toFloats, warnOfUnknown } from '@rbf/core/internal';
 import { type Bounds, boundsOf, neighbourDistances, pickPoints, PointIndex } from '@rbf/spatial';
 import { determinantsAt } from './folds.ts';
-import { edgeToEdge } from './grid.ts';
+import { checkSize, edgeToEdge } from './grid.ts';
 
 /** Along the longer side. Smaller folds need landmarks that are close together, and are looked for around those. */
 const SAMPLES_ALONG_SIDE = 160;
@@ -14,7 +15,7 @@ const JOINING_STEPS = 1.5;
 
 export interface FoldRegionOptions {
   /** The points at which the warp was pinned. The search is finer where they crowd. */
-  readonly landmarks?: Float64Array;
+  readonly landmarks?: ArrayLike<number>;
   /** The size of the image that the warp leads into. With it, places that miss that image do not count. */
   readonly targetSize?: Size;
 }
@@ -28,10 +29,13 @@ export interface FoldRegion extends Bounds {
 
 /** Where a warp folds on an image of `size`, the largest region first. Empty if it does not. */
 export function findFoldRegions(warp: Warp, size: Size, options: FoldRegionOptions = {}): FoldRegion[] {
-  const { landmarks = new Float64Array(), targetSize } = options;
+  warnOfUnknown('findFoldRegions', options, { landmarks: true, targetSize: true });
+  const { landmarks = [], targetSize } = options;
+  checkSize(size);
+  if (targetSize) checkSize(targetSize, 'target size');
   const step = Math.max(size.width / SAMPLES_ALONG_SIDE, size.height / SAMPLES_ALONG_SIDE, LEAST_STEP);
   const even = edgeToEdge(size, step).points;
-  const crowded = samplesInCrowds(landmarks, step, size);
+  const crowded = samplesInCrowds(toFloats(landmarks, 'landmarks'), step, size);
   const points = new Float64Array(even.length + crowded.length);
   points.set(even);
   points.set(crowded, even.length);

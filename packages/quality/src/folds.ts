@@ -1,5 +1,6 @@
 import { median, type Size, type Warp } from '@rbf/core';
-import { edgeToEdge } from './grid.ts';
+import { warnOfUnknown } from '@rbf/core/internal';
+import { checkSize, edgeToEdge } from './grid.ts';
 
 const SAMPLES_ALONG_SIDE = { least: 40, most: 400 };
 /** A fold made by one kernel is a good part of that kernel's width across. */
@@ -21,6 +22,9 @@ export interface FoldCheck {
 
 /** Looks for places where a warp turns the image over on itself. Points beyond a horizon are left out. */
 export function checkFolds(warp: Warp, size: Size, options: FoldOptions = {}): FoldCheck {
+  warnOfUnknown('checkFolds', options, { step: true });
+  checkSize(size);
+  if (!((options.step ?? 1) > 0)) throw new RangeError(`The step is ${options.step}. It must be a positive number.`);
   const { points } = edgeToEdge(size, options.step ?? naturalStep(warp, size));
   const all = determinantsAt(warp, points);
   const determinants = all.filter((value) => !Number.isNaN(value)).sort();

@@ -7,6 +7,12 @@ export interface Grid {
   readonly points: Float64Array;
 }
 
+/** Without a size there would be no samples, and so no folds among them. */
+export function checkSize(size: Partial<Size> | undefined, name = 'size'): void {
+  if ([size?.width, size?.height].every((side = NaN) => side > 0 && side < Infinity)) return;
+  throw new RangeError(`The ${name} is ${size?.width} x ${size?.height}. Give it as { width, height }, both positive.`);
+}
+
 /** The centres of nearly square cells, `cells` of them along the image's longer side. */
 export function cellCentres({ width, height }: Size, cells: number): Grid {
   const [columns, rows] = [width, height].map((side) =>

@@ -1,7 +1,16 @@
-import { fitWarp, type FitWarpOptions, type Pairs, type Size, type Warp, type WarpFit } from '@rbf/core';
+import {
+  fitWarp,
+  type FitWarpOptions,
+  type Landmarks,
+  type Pairs,
+  type Size,
+  type Warp,
+  type WarpFit,
+} from '@rbf/core';
+import { FIT_WARP_OPTIONS, pickOptions, toPairs } from '@rbf/core/internal';
 import { pickPoints, spreadSubset } from '@rbf/spatial';
 import { checkFolds, determinantsAt } from './folds.ts';
-import { cellCentres } from './grid.ts';
+import { cellCentres, checkSize } from './grid.ts';
 import { relaxations } from './relax.ts';
 import { supportOf, usedPoints } from './support.ts';
 
@@ -20,10 +29,12 @@ export interface SoundFit extends WarpFit {
  * Like `fitWarp`, but the warp neither folds nor runs away anywhere on an image of `size`. Repairs go from the mildest:
  * relaxing it beyond the last pairs, which costs no accuracy among them; more smoothing; and last, no RBF at all.
  */
-export function fitWithoutFolds(pairs: Pairs, size: Size, options: FitWarpOptions = {}): SoundFit {
-  const fit = fitAndRepair(pairs, size, options);
-  const { model = 'auto', width, smoothing, keepOutliers } = options;
-  if (model === 'auto' && width === undefined && smoothing === undefined) return fit;
+export function fitWithoutFolds(given: Landmarks, size: Size, options: FitWarpOptions = {}): SoundFit {
+  checkSize(size);
+  const pairs = toPairs(given);
+  const fit = fitAndRepair(pairs, size, pickOptions(options, FIT_WARP_OPTIONS));
+  const { model = 'auto', width, smoothing, norm, keepOutliers } = options;
+  if (model === 'auto' && (width ?? smoothing ?? norm) === undefined) return fit;
   // A requested model cannot see what it is too stiff to follow. The automatic one is the best guess at the truth.
   return { ...fit, variance: withDeparture(fitAndRepair(pairs, size, { keepOutliers }), fit.warp) };
 }

@@ -1,4 +1,5 @@
-import { FitError, fitLandmarks, type LandmarkOptions, type Pairs, type Size, type Warp } from '@rbf/core';
+import { FitError, fitLandmarks, type LandmarkOptions, type Landmarks, type Size, type Warp } from '@rbf/core';
+import { LANDMARK_OPTIONS, pickOptions, warnOfUnknown } from '@rbf/core/internal';
 import { findFoldRegions, type FoldRegionOptions } from './fold-regions.ts';
 
 /** Multiples of the kernel's width. Beyond the last, a kernel is as good as global and its system ill-conditioned. */
@@ -22,8 +23,10 @@ export interface Unfolding {
  * Like `fitLandmarks`, but the warp does not fold on an image of `size`. A wider kernel is tried first, since it still
  * passes through every landmark, and then the least smoothing that will do. Throws a `FitError` if neither helps.
  */
-export function unfoldLandmarks(pairs: Pairs, size: Size, options: UnfoldOptions = {}): Unfolding {
-  const { targetSize, ...settings } = options;
+export function unfoldLandmarks(pairs: Landmarks, size: Size, options: UnfoldOptions = {}): Unfolding {
+  warnOfUnknown('unfoldLandmarks', options, { ...LANDMARK_OPTIONS, targetSize: true });
+  const { targetSize } = options;
+  const settings = pickOptions(options, LANDMARK_OPTIONS);
   const folds = (warp: Warp): boolean =>
     findFoldRegions(warp, size, { landmarks: pairs.source, targetSize }).length > 0;
   const first = fitLandmarks(pairs, settings);

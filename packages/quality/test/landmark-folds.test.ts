@@ -73,3 +73,11 @@ test('a warp that crushes the image onto a line cannot be repaired', () => {
   const pairs = { source: Float64Array.of(0, 0, 100, 0, 0, 100), target: Float64Array.of(0, 0, 100, 0, 50, 0) };
   expect(() => unfoldLandmarks(pairs, size)).toThrow(/one line/);
 });
+
+test('a size that is none is refused, since it would hide every fold', () => {
+  const pairs = { source: [80, 100], target: [120, 100] };
+  for (const size of [{}, [200, 200], { width: 200, height: NaN }]) {
+    expect(() => findFoldRegions(fitLandmarks(pairs), size)).toThrow('{ width, height }');
+    expect(() => unfoldLandmarks(pairs, size)).toThrow('{ width, height }');
+  }
+});

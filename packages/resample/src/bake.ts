@@ -1,9 +1,11 @@
-import type { Size, Warp } from '@rbf/core';
+import type { Size } from '@rbf/core';
 import { evaluateUniformGrid, fitUniformGrid, UNIFORM_GRID_MARGIN, type UniformGrid } from '@rbf/spline/internal';
 import { checkScale, checkSize } from './samples.ts';
 
 /** All that resampling needs of a warp. */
-export type PointMap = Pick<Warp, 'map'>;
+export interface PointMap {
+  map(points: Float64Array): Float64Array;
+}
 
 /** Output pixel p lies at reference pixel `(p + 0.5) / scale - 0.5 + origin`. */
 export interface OutputGrid extends Size {

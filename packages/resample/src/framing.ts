@@ -1,4 +1,4 @@
-import type { Size, Warp } from '@rbf/core';
+import type { Size } from '@rbf/core';
 import type { OutputGrid } from './bake.ts';
 import type { Rectangle } from './rectangle.ts';
 import { finitePoints, outlineOf, type Span, spansInside } from './outline.ts';
@@ -10,7 +10,7 @@ export type Framing = (typeof FRAMINGS)[number];
 
 /** A frame's size, and its warp from the reference to it. */
 export interface PlacedFrame extends Size {
-  readonly warp: Pick<Warp, 'inverse'>;
+  readonly warp: { inverse(points: Float64Array): Float64Array };
 }
 
 export interface FramingOptions {

@@ -9,6 +9,7 @@ const MAX_SIDE = 500_000;
 
 /** The engine's number for the samples' type, or -1 for the wide types, which it does not convert. */
 export function narrowType(samples: Samples): number {
+  if (samples instanceof Uint8ClampedArray) return NARROW_TYPES.indexOf(Uint8Array);
   return NARROW_TYPES.findIndex((type) => samples instanceof type);
 }
 
@@ -23,7 +24,9 @@ export function integerRange(samples: Samples): [number, number] {
 }
 
 export function allocateLike(samples: Samples, length: number): Samples {
-  const type = [...NARROW_TYPES, Uint32Array, Int32Array].find((candidate) => samples instanceof candidate);
+  const type = [...NARROW_TYPES, Uint8ClampedArray, Uint32Array, Int32Array].find(
+    (candidate) => samples instanceof candidate,
+  );
   return new (type ?? Float64Array)(length);
 }
 

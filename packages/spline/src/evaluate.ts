@@ -1,3 +1,4 @@
+import { warnOfUnknown } from './options.ts';
 import { countPoints, type Spline, valueDimension } from './spline.ts';
 import { createStencil } from './stencil.ts';
 
@@ -8,6 +9,7 @@ export interface EvaluateOptions {
 
 /** The spline's value, or a derivative, at each point. A point has one number for each axis. */
 export function evaluateSpline(spline: Spline, points: ArrayLike<number>, options: EvaluateOptions = {}): Float64Array {
+  warnOfUnknown('evaluateSpline', options, { derivative: true });
   const { axes, controls, weights } = spline;
   const { derivative = axes.map(() => 0) } = options;
   if (derivative.length !== axes.length || derivative.some((order) => !Number.isInteger(order) || order < 0)) {

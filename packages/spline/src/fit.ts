@@ -2,6 +2,7 @@ import type { Axis } from './axis.ts';
 import { type Band, createBand, factorBand, solveBand } from './band.ts';
 import { bendingMatrix } from './bending.ts';
 import { evaluateSpline } from './evaluate.ts';
+import { warnOfUnknown } from './options.ts';
 import { checkAxes, checkFinite, checkWeights, countPoints, createSpline, type Spline } from './spline.ts';
 import { createStencil } from './stencil.ts';
 
@@ -27,6 +28,7 @@ export function fitSpline(
   values: ArrayLike<number>,
   options: FitSplineOptions = {},
 ): Spline {
+  warnOfUnknown('fitSpline', options, { smoothing: true, weights: true });
   checkAxes(axes);
   const count = countPoints(points, axes);
   const { smoothing = 0, weights = new Float64Array(count).fill(1) } = options;

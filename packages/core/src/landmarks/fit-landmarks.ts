@@ -1,10 +1,19 @@
+import { type OptionNames, warnOfMistaken, warnOfUnknown } from '@rbf/spline/internal';
 import type { Kernel } from '../kernels.ts';
 import { PAIRS_NEEDED } from '../linear-fit.ts';
-import { checkPairs, checkSmoothing, FitError, type Landmarks, type Pairs, toPairs } from '../pairs.ts';
+import {
+  checkPairs,
+  checkSmoothing,
+  FitError,
+  type Landmarks,
+  MISTAKEN_FIELDS,
+  type Pairs,
+  toPairs,
+} from '../pairs.ts';
 import { solveProblem } from '../rbf/fit-rbf.ts';
 import { resolveKernel, resolveWidth, type Width } from '../rbf/kernel-choice.ts';
 import { layoutOf } from '../rbf/neighbours.ts';
-import { EUCLIDEAN, resolveMetric } from '../rbf/norms.ts';
+import { EUCLIDEAN, type Norm, resolveMetric } from '../rbf/norms.ts';
 import { prepareProblem } from '../rbf/problem.ts';
 import type { Warp } from '../warp.ts';
 import { linearWarp } from '../warps/linear-warp.ts';
@@ -12,7 +21,7 @@ import { rbfWarp } from '../warps/rbf-warp.ts';
 import { fitFreeForm } from './free-form.ts';
 import { defaultLinearPart, fitLinearPart, type LinearPart } from './linear-part.ts';
 import { type BendingModel, checkModelName, isLinearModel, type ModelName } from './models.ts';
-import type { Remainder } from './remainder.ts';
+import { normField, type Remainder } from './remainder.ts';
 import { fitShepard } from './shepard.ts';
 
 export interface LandmarkOptions {
@@ -34,10 +43,24 @@ export interface LandmarkOptions {
   readonly cutoff?: number;
   /** Shepard's weights fall as this power of the distance. Default 2. */
   readonly power?: number;
+  /** Measures the distances of kernels and of Shepard's weights: the p of a p-norm, or your own. Default 2. */
+  readonly norm?: number | Norm;
 }
+
+export const LANDMARK_OPTIONS: OptionNames<LandmarkOptions> = {
+  model: true,
+  width: true,
+  smoothing: true,
+  linear: true,
+  cutoff: true,
+  power: true,
+  norm: true,
+};
 
 /** The warp that takes each source landmark to its target. For pairs with noise and outliers, see `fitWarp`. */
 export function fitLandmarks(landmarks: Landmarks, options: LandmarkOptions = {}): Warp {
+  warnOfUnknown('fitLandmarks', options, LANDMARK_OPTIONS);
+  warnOfMistaken('fitLandmarks', landmarks, MISTAKEN_FIELDS);
   const pairs = toPairs(landmarks);
   const count = checkPairs(pairs);
   const { model = 'thin-plate', smoothing = 0 } = options;
@@ -47,7 +70,7 @@ export function fitLandmarks(landmarks: Landmarks, options: LandmarkOptions = {}
   const weights = pairs.variances?.map((variance) => 1 / variance) ?? new Float64Array(count).fill(1);
   if (isLinearModel(model)) return linearWarp(fitLinearPart(model, pairs, weights));
 
-  const layout = landmarkLayout(pairs);
+  const layout = landmarkLayout(pairs, options.norm);
   if (smoothing === 0) layout.checkDistinct('Remove one, or use smoothing.');
   const fit = (linear: LinearPart): Warp =>
     bend(remainderOf(pairs, weights, linear, layout), { ...options, model, linear }).warp;
@@ -63,8 +86,8 @@ export function fitLandmarks(landmarks: Landmarks, options: LandmarkOptions = {}
 }
 
 /** A lone landmark has no neighbour. Its own move stands in for the spacing, which keeps Wendland's default unfolded. */
-export function landmarkLayout({ source, target }: Pairs): Remainder['layout'] {
-  const layout = layoutOf(source, resolveMetric(2, EUCLIDEAN));
+export function landmarkLayout({ source, target }: Pairs, norm: number | Norm = EUCLIDEAN): Remainder['layout'] {
+  const layout = layoutOf(source, resolveMetric(2, norm));
   if (source.length > 2) return layout;
   return { ...layout, spacing: () => Math.hypot(target[0] - source[0], target[1] - source[1]) || 1 };
 }
@@ -96,15 +119,18 @@ export interface BendOptions extends LandmarkOptions {
 
 /** Fits what the linear part left, and tells the width that it used. */
 export function bend(remainder: Remainder, options: BendOptions): { warp: Warp; width: number } {
-  const { model, smoothing = 0, power = 2, cutoff } = options;
+  const { model, smoothing = 0, power = 2, cutoff, norm = EUCLIDEAN } = options;
   const { source, shifts, weights, matrix, layout } = remainder;
   const width = options.width === undefined ? undefined : resolveWidth(options.width, () => layout.spacing());
   if (model === 'shepard' || model === 'shepard-affine') {
     const unit = width ?? layout.spacing();
     const softening = unit * Math.sqrt(smoothing);
-    return { warp: fitShepard(remainder, { fitSlopes: model === 'shepard-affine', power, softening }), width: unit };
+    const settings = { fitSlopes: model === 'shepard-affine', power, softening, metric: resolveMetric(2, norm) };
+    return { warp: fitShepard(remainder, settings), width: unit };
   }
   if (model === 'b-spline' || model === 'nurbs') {
+    if (norm !== EUCLIDEAN)
+      throw new FitError(`The ${model} model measures no distances. Leave out the norm, or use a kernel.`);
     const { warp, cell } = fitFreeForm(remainder, { cell: width, smoothing });
     return { warp, width: cell };
   }
@@ -112,7 +138,14 @@ export function bend(remainder: Remainder, options: BendOptions): { warp: Warp; 
   const kernel = resolveKernel(model, cutoff);
   if (kernel.degree > 1)
     throw new FitError(`A warp holds no polynomial of degree ${kernel.degree}. Use fitRbf for this kernel.`);
-  const settings = { kernel: model, width, cutoff, smoothing, degree: options.linear === 'joint' ? 1 : kernel.degree };
+  const settings = {
+    kernel: model,
+    width,
+    cutoff,
+    norm,
+    smoothing,
+    degree: options.linear === 'joint' ? 1 : kernel.degree,
+  };
   const data = { points: source, values: shifts, variances: weights.map((weight) => 1 / weight) };
   const { sum, polynomial } = solveProblem(prepareProblem(data, settings, { partialTrend: true, layout }), settings);
   const { origin, scales, coefficients } = polynomial;
@@ -120,5 +153,5 @@ export function bend(remainder: Remainder, options: BendOptions): { warp: Warp; 
     const [byX, byY] = [0, 1].map((k) => (coefficients[2 * (k + 1) + c] ?? 0) / scales[k]);
     return [byX, byY, (coefficients[c] ?? 0) - byX * origin[0] - byY * origin[1]];
   });
-  return { warp: rbfWarp({ type: 'rbf', matrix, affine, ...sum }, kernel), width: sum.width };
+  return { warp: rbfWarp({ type: 'rbf', matrix, affine, ...sum, ...normField(norm) }, kernel, norm), width: sum.width };
 }

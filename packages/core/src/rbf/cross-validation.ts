@@ -1,5 +1,6 @@
 import { zeros } from '../algebra/matrix.ts';
 import { describePoint, FitError } from '../pairs.ts';
+import { checkCall } from './call.ts';
 import { solveDense } from './dense-solver.ts';
 import { isSound, singularError } from './fit-rbf.ts';
 import { leastSquares } from './least-squares.ts';
@@ -16,6 +17,7 @@ const INDISPENSABLE = 1e-10;
  * the centres and Hardy's radii stay as all the points set them.
  */
 export function leaveOneOut(data: ScatteredData, options: RbfOptions = {}): Float64Array {
+  checkCall('leaveOneOut', data, options);
   const problem = prepareProblem(data, options, { matrices: MATRICES_FOR_INVERSE });
   checkDispensable(problem);
   return heldOutResiduals(influenceOf(problem));
@@ -23,6 +25,7 @@ export function leaveOneOut(data: ScatteredData, options: RbfOptions = {}): Floa
 
 /** n ‖r‖² / (n − tr H)², with each residual divided by its point's deviation. With no smoothing, the limit of that. */
 export function generalisedCrossValidation(data: ScatteredData, options: RbfOptions = {}): number {
+  checkCall('generalisedCrossValidation', data, options);
   const problem = prepareProblem(data, options, { matrices: MATRICES_FOR_INVERSE });
   checkDispensable(problem);
   return generalisedScore(problem, influenceOf(problem));

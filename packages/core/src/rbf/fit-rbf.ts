@@ -1,9 +1,11 @@
 import { multiply } from '../algebra/matrix.ts';
 import { describePoint, FitError } from '../pairs.ts';
+import { checkCall } from './call.ts';
 import { solveDense } from './dense-solver.ts';
 import { DEFAULT_CUTOFF } from './kernel-choice.ts';
 import type { KernelSumJson } from './kernel-sum.ts';
 import { leastSquares } from './least-squares.ts';
+import { nameOfNorm } from './norms.ts';
 import {
   type KernelOptions,
   prepareGram,
@@ -22,15 +24,16 @@ const MOST_ROUNDING = 1e-5;
 
 /** The function from ℝⁿ to ℝᵐ that passes through scattered data, or near it. */
 export function fitRbf(data: ScatteredData, options: RbfOptions = {}): Rbf {
+  checkCall('fitRbf', data, options);
   const problem = prepareProblem(data, options);
   const { metric } = problem;
   const { sum, polynomial } = solveProblem(problem, options);
-  const norm = typeof metric.norm !== 'number' ? 'custom' : metric.norm === Infinity ? 'maximum' : metric.norm;
-  return createRbf({ version: 1, ...sum, norm, polynomial }, metric, problem.kernel);
+  return createRbf({ version: 1, ...sum, norm: nameOfNorm(metric.norm), polynomial }, metric, problem.kernel);
 }
 
 /** Φ, row by row: entry (i, j) is the kernel centred on point j, at point i. */
 export function gramMatrix(points: ScatteredPoints, options: KernelOptions = {}): Float64Array {
+  checkCall('gramMatrix', points, options);
   return fullGram(prepareGram(points, options, { matrices: 1 })).data;
 }
 

@@ -1,3 +1,4 @@
+import type { JsonReader } from '../json-reader.ts';
 import { FitError } from '../pairs.ts';
 
 /** A norm of the caller's. The offset array is reused between calls. */
@@ -8,6 +9,25 @@ export interface Norm {
 }
 
 export const EUCLIDEAN = 2;
+
+/** The p of a p-norm; `maximum` for p = ∞. A `custom` norm must be handed in again on reading. */
+export type NormName = number | 'maximum' | 'custom';
+
+export function nameOfNorm(norm: number | Norm): NormName {
+  return typeof norm !== 'number' ? 'custom' : norm === Infinity ? 'maximum' : norm;
+}
+
+export function readNormName(reader: JsonReader): NormName {
+  return typeof reader.field('norm') === 'string'
+    ? reader.choice('norm', ['maximum', 'custom'])
+    : reader.positive('norm');
+}
+
+export function metricOfName(dimension: number, name: NormName = EUCLIDEAN, own?: number | Norm): Metric {
+  const norm = name === 'custom' ? own : name === 'maximum' ? Infinity : name;
+  if (!norm) throw new FitError('This fit has a norm of your own, which JSON cannot hold. Pass it as { norm }.');
+  return resolveMetric(dimension, norm);
+}
 
 /** Distances from point i of one flat list to point j of another. */
 export interface Metric {

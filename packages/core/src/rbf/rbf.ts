@@ -1,10 +1,19 @@
+import { warnOfUnknown } from '@rbf/spline/internal';
 import { multiply } from '../algebra/matrix.ts';
 import { JsonReader } from '../json-reader.ts';
 import type { Kernel } from '../kernels.ts';
 import { checkWholePoints, FitError } from '../pairs.ts';
 import type { Warp } from '../warp.ts';
 import { kernelSum, type KernelSumJson, readKernelSum } from './kernel-sum.ts';
-import { EUCLIDEAN, type Metric, type Norm, resolveMetric } from './norms.ts';
+import {
+  EUCLIDEAN,
+  type Metric,
+  metricOfName,
+  type Norm,
+  type NormName,
+  readNormName,
+  resolveMetric,
+} from './norms.ts';
 import { monomialFactors, monomialMatrix, type Monomials } from './polynomial.ts';
 
 /** A function from ℝⁿ to ℝᵐ: a polynomial plus a weighted kernel on each centre. */
@@ -19,8 +28,7 @@ export interface Rbf {
 
 export interface RbfJson extends KernelSumJson {
   readonly version: 1;
-  /** The p of a p-norm; `maximum` for p = ∞. A `custom` norm must be handed in again on reading. */
-  readonly norm: number | 'maximum' | 'custom';
+  readonly norm: NormName;
   /** With m coefficients for each monomial. */
   readonly polynomial: Monomials & { readonly coefficients: readonly number[] };
 }
@@ -69,6 +77,7 @@ export function createRbf(json: RbfJson, metric: Metric, custom?: Kernel): Rbf {
 
 /** The function that `toJSON` described. A kernel or norm of your own is code, so pass it again. */
 export function rbfFromJson(json: unknown, own: { readonly kernel?: Kernel; readonly norm?: Norm } = {}): Rbf {
+  warnOfUnknown('rbfFromJson', own, { kernel: true, norm: true });
   const reader = new JsonReader(json, 'RBF');
   const version = reader.choice('version', [1]);
   const terms = reader.object('polynomial');
@@ -80,11 +89,8 @@ export function rbfFromJson(json: unknown, own: { readonly kernel?: Kernel; read
   const coefficients = terms.numbers('coefficients', outputs * monomialFactors(dimension, degree).length);
   const polynomial = { degree, origin, scales: terms.positives('scales', dimension), coefficients };
 
-  const named =
-    typeof reader.field('norm') === 'string' ? reader.choice('norm', ['maximum', 'custom']) : reader.positive('norm');
-  const norm = named === 'custom' ? own.norm : named === 'maximum' ? Infinity : named;
-  if (!norm) throw new FitError('This fit has a norm of your own, which JSON cannot hold. Pass it as { norm }.');
-  return createRbf({ version, ...sum, norm: named, polynomial }, resolveMetric(dimension, norm), own.kernel);
+  const norm = readNormName(reader);
+  return createRbf({ version, ...sum, norm, polynomial }, metricOfName(dimension, norm, own.norm), own.kernel);
 }
 
 /**
@@ -97,7 +103,8 @@ export function bendingEnergy(subject: Rbf | Warp): number {
   const isPlate = 'kernel' in json && json.kernel === 'thin-plate';
   if (
     !isPlate ||
-    ('norm' in json && (json.norm !== EUCLIDEAN || json.polynomial.origin.length !== 2 || json.polynomial.degree !== 1))
+    (json.norm ?? EUCLIDEAN) !== EUCLIDEAN ||
+    ('polynomial' in json && (json.polynomial.origin.length !== 2 || json.polynomial.degree !== 1))
   ) {
     throw new FitError('Bending energy needs a thin-plate fit in the Euclidean plane, with a polynomial of degree 1.');
   }

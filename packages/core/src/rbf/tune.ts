@@ -1,3 +1,4 @@
+import { pickOptions, warnOfUnknown } from '@rbf/spline/internal';
 import {
   type Matrix,
   multiply,
@@ -8,6 +9,7 @@ import {
   transpose,
 } from '../algebra/matrix.ts';
 import { checkSmoothing, FitError } from '../pairs.ts';
+import { checkData, SHAPE_OPTIONS } from './call.ts';
 import { checkDispensable, generalisedScore, influenceOf, leaveOneOutScore } from './cross-validation.ts';
 import { isSound } from './fit-rbf.ts';
 import { hasWidth, resolveWidth, type Width } from './kernel-choice.ts';
@@ -32,8 +34,8 @@ export interface TuningTrial {
   readonly score: number;
 }
 
-/** The best trial, ready to be spread into the options of `fitRbf`. */
-export interface Tuning extends TuningTrial {
+/** The best trial and the options under which it was found, ready to be the options of `fitRbf`. */
+export interface Tuning extends TuningTrial, Omit<RbfOptions, 'width' | 'smoothing'> {
   /** All that were not singular, best first. */
   readonly trials: readonly TuningTrial[];
 }
@@ -48,6 +50,8 @@ const SCORES = { 'leave-one-out': leaveOneOutScore, generalised: generalisedScor
 
 /** Searches width and smoothing by cross-validation. Each width costs one eigendecomposition, whatever the smoothings. */
 export function tuneRbf(data: ScatteredData, options: TuneOptions = {}): Tuning {
+  checkData('tuneRbf', data);
+  warnOfUnknown('tuneRbf', options, { ...SHAPE_OPTIONS, widths: true, smoothings: true, criterion: true });
   const { criterion = 'leave-one-out', kernel = 'thin-plate' } = options;
   if (!Object.hasOwn(SCORES, criterion)) {
     throw new FitError(`The criterion is "leave-one-out" or "generalised", not "${criterion}".`);
@@ -76,7 +80,7 @@ export function tuneRbf(data: ScatteredData, options: TuneOptions = {}): Tuning 
   if (trials.length === 0)
     throw new FitError('Every width and smoothing gave a singular system. Offer narrower widths or more smoothing.');
   trials.sort((a, b) => a.score - b.score);
-  return { ...trials[0], trials };
+  return { ...pickOptions(options, SHAPE_OPTIONS), ...trials[0], trials };
 }
 
 type Solver = (problem: Problem, smoothing: number) => Influence | undefined;

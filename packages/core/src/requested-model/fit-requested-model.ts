@@ -1,9 +1,10 @@
 import { pickPoints, spreadSubset } from '@rbf/spatial';
+import { KERNELS } from '../kernels.ts';
 import { bend, landmarkLayout, remainderOf } from '../landmarks/fit-landmarks.ts';
 import type { BendingModel } from '../landmarks/models.ts';
 import type { LinearModel } from '../linear-fit.ts';
 import type { Pairs } from '../pairs.ts';
-import { isHardy } from '../rbf/kernel-choice.ts';
+import { hasWidth, isHardy } from '../rbf/kernel-choice.ts';
 import type { WarpFit } from '../selection/warp-fit.ts';
 import type { Warp } from '../warp.ts';
 import { tuneSettings, type Settings } from './tune-settings.ts';
@@ -26,7 +27,7 @@ const TRUSTED_SHARE = 0.25;
  * error is the pilot's own plus the distance between the two.
  */
 export function fitRequestedModel(pairs: Pairs, request: ModelRequest, pilot: WarpFit): WarpFit {
-  const { model } = request;
+  const { model, norm } = request;
   // Checked here, where the pairs still have the caller's indices.
   if (isHardy(model)) landmarkLayout(pairs).checkDistinct('Remove one, or use another model.');
   else if (request.smoothing === 0) landmarkLayout(pairs).checkDistinct('Remove one, or use smoothing.');
@@ -39,7 +40,7 @@ export function fitRequestedModel(pairs: Pairs, request: ModelRequest, pilot: Wa
 
   function fit(some: Required<Pairs>, settings: Settings): { warp: Warp; width: number } {
     const weights = some.variances.map((variance) => 1 / variance);
-    return bend(remainderOf(some, weights, linear, landmarkLayout(some)), { model, ...settings });
+    return bend(remainderOf(some, weights, linear, landmarkLayout(some, norm)), { model, norm, ...settings });
   }
   const crossValidate = (settings: Settings, folds: number[][]): Float64Array =>
     heldOutByFolds(used, folds, (some) => fit(some, settings).warp);
@@ -96,7 +97,9 @@ function choosePairs({ source, variances }: Required<Pairs>, inliers: Uint8Array
 
 /** Undefined stands for the model's default. */
 function widthsToTry(pairs: Pairs, { model, width, smoothing }: ModelRequest): (number | undefined)[] {
-  if (width !== undefined || smoothing === 0 || !(isFreeForm(model) || model === 'truncated-gaussian')) return [width];
+  const isSearched =
+    isFreeForm(model) || model === 'truncated-gaussian' || (Object.hasOwn(KERNELS, model) && hasWidth(model));
+  if (width !== undefined || smoothing === 0 || !isSearched) return [width];
   const { extent } = landmarkLayout(pairs);
   return [3, 6, 12, 24, 48].map((parts) => extent / parts);
 }

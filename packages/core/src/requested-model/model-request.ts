@@ -4,6 +4,7 @@ import { landmarkLayout } from '../landmarks/fit-landmarks.ts';
 import { type BendingModel, checkModelName, isLinearModel } from '../landmarks/models.ts';
 import { checkSmoothing, type Pairs } from '../pairs.ts';
 import { hasWidth, resolveWidth } from '../rbf/kernel-choice.ts';
+import { EUCLIDEAN, type Norm } from '../rbf/norms.ts';
 import type { FitWarpOptions } from '../selection/warp-fit.ts';
 
 /** Under these shares of the pairs' diagonal, the search's few hundred centres would leave gaps between kernels. */
@@ -17,6 +18,7 @@ export interface ModelRequest {
   /** In the source's units. */
   readonly width?: number;
   readonly smoothing?: number;
+  readonly norm: number | Norm;
   /** Whether every pair must be a centre. */
   readonly everyPair: boolean;
 }
@@ -24,12 +26,12 @@ export interface ModelRequest {
 /** Undefined where the search can do what the options ask. */
 export function modelRequestOf(
   pairs: Pairs,
-  { model = 'auto', width, smoothing }: FitWarpOptions,
+  { model = 'auto', width, smoothing, norm = EUCLIDEAN }: FitWarpOptions,
 ): ModelRequest | undefined {
   if (model !== 'auto') checkModelName(model);
   if (isLinearModel(model)) return undefined;
   if (smoothing !== undefined) checkSmoothing(smoothing);
-  const size = width === undefined ? undefined : resolveWidth(width, () => landmarkLayout(pairs).spacing());
+  const size = width === undefined ? undefined : resolveWidth(width, () => landmarkLayout(pairs, norm).spacing());
   // Wendland's system is sound at any width, and the thin plate needs none.
   const named = model !== 'auto' ? model : width === undefined ? 'thin-plate' : 'wendland-c2';
 
@@ -41,5 +43,6 @@ export function modelRequestOf(
     return size < NARROW_SHARE[compact ? 'compact' : 'global'] * Math.hypot(right - left, bottom - top);
   }
   const everyPair = smoothing === 0 || isNarrow();
-  return everyPair || !Object.hasOwn(KERNELS, named) ? { model: named, width: size, smoothing, everyPair } : undefined;
+  const canSearch = !everyPair && Object.hasOwn(KERNELS, named) && norm === EUCLIDEAN;
+  return canSearch ? undefined : { model: named, width: size, smoothing, norm, everyPair };
 }

@@ -1,17 +1,18 @@
 import { boundsOf, pickPoints, spreadSubset } from '@rbf/spatial';
+import { warnOfMistaken, warnOfUnknown } from '@rbf/spline/internal';
 import { fitRequestedModel } from '../requested-model/fit-requested-model.ts';
 import { modelRequestOf } from '../requested-model/model-request.ts';
 import type { KernelName } from '../kernels.ts';
 import { landmarkLayout } from '../landmarks/fit-landmarks.ts';
 import { isLinearModel } from '../landmarks/models.ts';
-import { checkPairs, type Landmarks, type Pairs, toPairs } from '../pairs.ts';
+import { checkPairs, type Landmarks, MISTAKEN_FIELDS, type Pairs, toFloats, toPairs } from '../pairs.ts';
 import { resolveWidth } from '../rbf/kernel-choice.ts';
 import { fitWithEnoughCentres } from './enough-centres.ts';
 import { learnNoise, type Noise, statedAsNoise, type StatedNoise } from './noise.ts';
 import { type Contender, OUT_OF_THE_RACE, searchModels, type SearchLimits } from './search.ts';
 import { settle } from './settle.ts';
 import { linearFitter, residualsOf } from './trial.ts';
-import type { FitWarpOptions, WarpFit } from './warp-fit.ts';
+import { FIT_WARP_OPTIONS, type FitWarpOptions, type WarpFit } from './warp-fit.ts';
 
 /** Models are compared on this many of the best pairs. More would cost time and not change the winner. */
 const PAIRS_FOR_SEARCH = 700;
@@ -20,6 +21,8 @@ const COARSENESS = 0.3;
 
 /** Fits a smooth warp to noisy pairs, choosing whatever the options leave open by leave-one-out cross-validation. */
 export function fitWarp(given: Landmarks, options: FitWarpOptions = {}): WarpFit {
+  warnOfUnknown('fitWarp', options, FIT_WARP_OPTIONS);
+  warnOfMistaken('fitWarp', given, MISTAKEN_FIELDS);
   const pairs = toPairs(given);
   const count = checkPairs(pairs);
   const request = modelRequestOf(pairs, options);
@@ -43,7 +46,7 @@ export function fitWarp(given: Landmarks, options: FitWarpOptions = {}): WarpFit
     choice: trial.choice,
     heldOut: trial.heldOut,
     inliers: noise.inliers,
-    variance: (points) => pooledVariance([{ ...winner, trial }, ...close], points),
+    variance: (points) => pooledVariance([{ ...winner, trial }, ...close], toFloats(points)),
   };
 }
 

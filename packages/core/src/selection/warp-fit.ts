@@ -1,5 +1,7 @@
+import type { OptionNames } from '@rbf/spline/internal';
 import type { ModelName } from '../landmarks/models.ts';
 import type { Width } from '../rbf/kernel-choice.ts';
+import type { Norm } from '../rbf/norms.ts';
 import type { Warp } from '../warp.ts';
 import type { ModelChoice } from './trial.ts';
 
@@ -12,7 +14,17 @@ export interface FitWarpOptions {
   readonly smoothing?: number;
   /** Trust every pair, and fit by plain weighted least squares. Default false. */
   readonly keepOutliers?: boolean;
+  /** As for `fitLandmarks`. With any but 2, the model defaults to `thin-plate`, or with a width to `wendland-c2`. */
+  readonly norm?: number | Norm;
 }
+
+export const FIT_WARP_OPTIONS: OptionNames<FitWarpOptions> = {
+  model: true,
+  width: true,
+  smoothing: true,
+  keepOutliers: true,
+  norm: true,
+};
 
 export interface WarpFit {
   readonly warp: Warp;
@@ -22,5 +34,5 @@ export interface WarpFit {
   /** 1 for each pair that was used, 0 for each outlier. */
   readonly inliers: Uint8Array;
   /** At each source point, the variance of either coordinate of the warp's own error, in the target's units. */
-  variance(points: Float64Array): Float64Array;
+  variance(points: ArrayLike<number>): Float64Array;
 }

@@ -2,7 +2,8 @@ import { checkWholePoints } from '../pairs.ts';
 import type { Warp } from '../warp.ts';
 
 /** A translation, similarity, affine map or homography, from its 3x3 matrix given row by row. Default: the identity. */
-export function linearWarp(matrix: readonly number[] = [1, 0, 0, 0, 1, 0, 0, 0, 1]): Warp {
+export function linearWarp(entries: ArrayLike<number> = [1, 0, 0, 0, 1, 0, 0, 0, 1]): Warp {
+  const matrix = Array.from(entries);
   if (matrix.length !== 9) throw new RangeError(`A 3x3 matrix is a flat list of 9 numbers, not ${matrix.length}.`);
   return {
     map: (points) => project(matrix, points),
@@ -12,7 +13,7 @@ export function linearWarp(matrix: readonly number[] = [1, 0, 0, 0, 1, 0, 0, 0, 
   };
 }
 
-function project([a, b, c, d, e, f, g, h, k]: readonly number[], points: Float64Array): Float64Array {
+function project([a, b, c, d, e, f, g, h, k]: readonly number[], points: ArrayLike<number>): Float64Array {
   checkWholePoints(points, 2);
   const mapped = new Float64Array(points.length);
   for (let i = 0; i < points.length; i += 2) {
@@ -26,7 +27,7 @@ function project([a, b, c, d, e, f, g, h, k]: readonly number[], points: Float64
   return mapped;
 }
 
-function differentiate(matrix: readonly number[], points: Float64Array): Float64Array {
+function differentiate(matrix: readonly number[], points: ArrayLike<number>): Float64Array {
   const [a, b, , d, e, , g, h, k] = matrix;
   const mapped = project(matrix, points);
   const slopes = new Float64Array(2 * points.length);

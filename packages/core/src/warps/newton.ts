@@ -1,5 +1,5 @@
 import { pickPoints, PointIndex } from '@rbf/spatial';
-import { checkWholePoints } from '../pairs.ts';
+import { checkWholePoints, toFloats } from '../pairs.ts';
 import type { Warp } from '../warp.ts';
 
 /** A search ends this close to its goal, relative to the size of the coordinates. */
@@ -13,7 +13,8 @@ const SHORTEST_STEP = 1 / 256;
 /** Each search starts at the anchor that lands nearest to its goal: with wide kernels a linear guess can be far off. */
 export function withInverse(warp: Omit<Warp, 'inverse'>, anchors: ArrayLike<number>): Warp {
   let landed: PointIndex | undefined;
-  function inverse(goals: Float64Array): Float64Array {
+  function inverse(points: ArrayLike<number>): Float64Array {
+    const goals = toFloats(points);
     checkWholePoints(goals, 2);
     const index = (landed ??= new PointIndex(warp.map(Float64Array.from(anchors))));
     const nearest = Array.from(
@@ -22,7 +23,12 @@ export function withInverse(warp: Omit<Warp, 'inverse'>, anchors: ArrayLike<numb
     );
     return invertByNewton(warp, goals, pickPoints(anchors, nearest));
   }
-  return { ...warp, inverse };
+  return {
+    ...warp,
+    map: (points) => warp.map(toFloats(points)),
+    jacobian: (points) => warp.jacobian(toFloats(points)),
+    inverse,
+  };
 }
 
 /** Solves `warp.map(x) = goals` by Newton's method from `start`, halving steps that overshoot. NaN where it fails. */

@@ -1,13 +1,13 @@
 import type { Kernel } from '../kernels.ts';
 import { kernelSum } from '../rbf/kernel-sum.ts';
-import { EUCLIDEAN, resolveMetric } from '../rbf/norms.ts';
+import { metricOfName, type Norm } from '../rbf/norms.ts';
 import type { RbfWarpJson, Warp } from '../warp.ts';
 import { linearWarp } from './linear-warp.ts';
 import { withInverse } from './newton.ts';
 
-export function rbfWarp(json: RbfWarpJson, custom?: Kernel): Warp {
+export function rbfWarp(json: RbfWarpJson, custom?: Kernel, norm?: number | Norm): Warp {
   const base = linearWarp(json.matrix);
-  const sum = kernelSum(json, resolveMetric(2, EUCLIDEAN), custom);
+  const sum = kernelSum(json, metricOfName(2, json.norm, norm), custom);
   const [a, b, c, d, e, f] = json.affine;
   const affineSlopes = [a, b, d, e];
 

@@ -1,34 +1,46 @@
 import { createSpline, type Spline } from '@rbf/spline';
+import { warnOfUnknown } from '@rbf/spline/internal';
 import { JsonReader } from '../json-reader.ts';
 import type { Kernel } from '../kernels.ts';
 import { readKernelSum } from '../rbf/kernel-sum.ts';
+import { type Norm, readNormName } from '../rbf/norms.ts';
 import type { Warp } from '../warp.ts';
 import { linearWarp } from './linear-warp.ts';
 import { rbfWarp } from './rbf-warp.ts';
 import { shepardWarp } from './shepard-warp.ts';
 import { splineWarp } from './spline-warp.ts';
 
-/** The warp that `toJSON` described. Every field is checked. A kernel of your own is code, so pass it again. */
-export function warpFromJson(json: unknown, own: { readonly kernel?: Kernel } = {}): Warp {
+/** The warp that `toJSON` described. Every field is checked. A kernel or norm of your own is code, so pass it again. */
+export function warpFromJson(json: unknown, own: { readonly kernel?: Kernel; readonly norm?: Norm } = {}): Warp {
+  warnOfUnknown('warpFromJson', own, { kernel: true, norm: true });
   const reader = new JsonReader(json, 'warp');
   const type = reader.choice('type', ['linear', 'rbf', 'shepard', 'spline']);
   if (type === 'spline') return splineWarp({ type, ...readSurface(reader) });
   const matrix = reader.numbers('matrix', 9);
   if (type === 'linear') return linearWarp(matrix);
+  const norm = reader.field('norm') === undefined ? {} : { norm: readNormName(reader) };
   if (type === 'rbf') {
-    return rbfWarp({ type, matrix, affine: reader.numbers('affine', 6), ...readKernelSum(reader, 2, 2) }, own.kernel);
+    return rbfWarp(
+      { type, matrix, affine: reader.numbers('affine', 6), ...readKernelSum(reader, 2, 2), ...norm },
+      own.kernel,
+      own.norm,
+    );
   }
   const centres = reader.points('centres', 2);
-  return shepardWarp({
-    type,
-    matrix,
-    power: reader.positive('power'),
-    softening: reader.atLeastZero('softening'),
-    centres,
-    trusts: reader.positives('trusts', centres.length / 2),
-    shifts: reader.numbers('shifts', centres.length),
-    slopes: reader.numbers('slopes', 2 * centres.length),
-  });
+  return shepardWarp(
+    {
+      type,
+      matrix,
+      power: reader.positive('power'),
+      softening: reader.atLeastZero('softening'),
+      centres,
+      trusts: reader.positives('trusts', centres.length / 2),
+      shifts: reader.numbers('shifts', centres.length),
+      slopes: reader.numbers('slopes', 2 * centres.length),
+      ...norm,
+    },
+    own.norm,
+  );
 }
 
 function readSurface(reader: JsonReader): Spline {

@@ -1,0 +1,5 @@
+// For the other @rbf packages only. Unsupported: anything here may change or go in any release.
+export { type OptionNames, pickOptions, warnOfUnknown } from '@rbf/spline/internal';
+export { LANDMARK_OPTIONS } from './landmarks/fit-landmarks.ts';
+export { toFloats, toPairs } from './pairs.ts';
+export { FIT_WARP_OPTIONS } from './selection/warp-fit.ts';
