@@ -1,11 +1,13 @@
 import { parentPort } from 'node:worker_threads';
-import { packError } from './pool/errors.ts';
-import type { Reply, Request } from './pool/pool.ts';
-import * as tasks from './pool/tasks.ts';
+import * as ownTasks from './tasks.ts';
+import { packError, type Reply, type Request } from './threads/messages.ts';
 
-async function answer({ task, inputs }: Request): Promise<Reply> {
+type Tasks = Record<string, (...inputs: readonly unknown[]) => unknown>;
+
+async function answer({ module, task, inputs }: Request): Promise<Reply> {
   try {
-    return { result: await (tasks[task] as (...inputs: readonly unknown[]) => unknown)(...inputs) };
+    const tasks = (module ? await import(module) : ownTasks) as Tasks;
+    return { result: await tasks[task](...inputs) };
   } catch (error) {
     return { error: packError(error) };
   }

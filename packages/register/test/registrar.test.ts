@@ -2,9 +2,9 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { modelFromJson, registerImage, Registrar } from '@rbf/register';
 import { expect, test, vi } from 'vitest';
-import { Lanes, memoryBudget } from '../src/pool/lanes.ts';
-import { Crew } from '../src/registrar/flight.ts';
-import { throughNeighbours } from '../src/session/neighbours.ts';
+import { throughNeighbours } from '../src/pipeline/neighbours.ts';
+import { BufferPool, memoryBudget } from '../src/threads/buffer-pool.ts';
+import { Latest } from '../src/threads/latest.ts';
 import { night, registered, warmSessions } from './helpers.ts';
 
 const { registrar } = warmSessions();
@@ -57,17 +57,17 @@ test('closing rejects the calls that are under way', async () => {
   );
 });
 
-test('no more frames are in flight than fit in memory, and their buffers are reused', async () => {
-  const lanes = new Lanes(8);
+test('no more frames are in progress than fit in memory, and their buffers are reused', async () => {
+  const pool = new BufferPool(8);
   const buffers = new Set();
   let most = 0;
-  const job = async (lane) => {
-    buffers.add(lane.buffer('frame', 64));
-    most = Math.max(most, lanes.busy);
+  const job = async (lent) => {
+    buffers.add(lent.get('frame', 64));
+    most = Math.max(most, pool.busy);
     await new Promise(setImmediate);
   };
-  await Promise.all(Array.from({ length: 50 }, () => lanes.use(memoryBudget() / 3.5, job)));
-  expect([most, buffers.size, lanes.busy]).toEqual([3, 3, 0]);
+  await Promise.all(Array.from({ length: 50 }, () => pool.use(memoryBudget() / 3.5, job)));
+  expect([most, buffers.size, pool.busy]).toEqual([3, 3, 0]);
 });
 
 test('a chain of neighbours is the same whichever frame is asked for first', async () => {
@@ -98,10 +98,10 @@ test('a faulty model is refused by the name of its field', () => {
 });
 
 test("a cancelled search for the reference's stars fails no other frame that waited for it", async () => {
-  const [crew, reference] = [new Crew(1), { key: 'reference' }];
+  const latest = new Latest();
   const detect = vi.fn(() => Promise.resolve('stars'));
-  const cancelled = crew.deepStars(reference, { detect: () => Promise.reject(new Error('cancelled')) });
-  const waiting = [1, 2].map(() => crew.deepStars(reference, { detect }));
+  const cancelled = latest.get('reference', () => Promise.reject(new Error('cancelled')));
+  const waiting = [1, 2].map(() => latest.get('reference', detect));
   await expect(cancelled).rejects.toThrow('cancelled');
   expect(await Promise.all(waiting)).toEqual(['stars', 'stars']);
   expect(detect).toHaveBeenCalledOnce();

@@ -1,7 +1,7 @@
 import { readFile, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { FrameResult, MeasuredFrame, RegisteredRecord, Registrar } from '@rbf/register';
-import { LEAST_STARS } from '@rbf/register/internal';
+import { LEAST_STARS, rankReferences } from '@rbf/register/internal';
 import { addEntry, addTarget, findRewritten, findSame, headerText, moveEntry, outcomeOf } from './entries.ts';
 import type { Arrival } from './inbox.ts';
 import { notify, type WatchOptions } from './options.ts';
@@ -66,7 +66,8 @@ export class Night {
     if (!ally) return;
     const isReplaced = this.#references.isUnconfirmed(target);
     const field = isReplaced ? target : await this.#splitOff(target, [ally[0], entry]);
-    await this.#appoint(field, ...(ally[1].stars.count >= frame.stars.count ? ally : ([entry, frame] as const)));
+    const [best] = rankReferences([ally[1], frame]);
+    await this.#appoint(field, ...(best === 0 ? ally : ([entry, frame] as const)));
     await this.#registerWaiting(frame);
   }
 

@@ -1,14 +1,11 @@
 import { FileError } from '@rbf/io';
 import type { MeasuredFrame, Registrar } from '@rbf/register';
-import { LEAST_STARS } from '@rbf/register/internal';
+import { LEAST_STARS, outshines } from '@rbf/register/internal';
 import { stampOf } from './files.ts';
 import { isSameName } from './names.ts';
 import type { WatchOptions } from './options.ts';
 import { type Entry, imageOf, isRegistered, type State, type Target } from './state.ts';
 
-/** A reference with fewer stars limits every warp, so it gives way to a frame with several times as many. */
-const ENOUGH_STARS = 300;
-const OUTSHINING = 3;
 /** With more frames than this, a target keeps its reference: people may be using the results. */
 const MOST_FRAMES_TO_REDO = 20;
 /** A frame with this many stars, or half the reference's, shows a clear sky even if it does not match. */
@@ -16,7 +13,7 @@ const CLEAR_SKY_STARS = 50;
 /** How many of the latest unmatched frames a new one is compared with. */
 const ALLIES_TRIED = 3;
 
-/** Judges which frame is each target's reference, and keeps the stars of those that are. */
+/** Keeps each target's reference as the night grows, by the survey's judgement of the frames. */
 export class References {
   readonly #state: State;
   readonly #registrar: Registrar;
@@ -66,10 +63,9 @@ export class References {
     if (target.reference === undefined || !reference) return frame.stars.count >= LEAST_STARS;
     const current = this.#state.frames[target.reference];
     if (current === entry) return true;
-    const { count } = reference.stars;
-    const outshines = entry.group === current.group && count < ENOUGH_STARS && frame.stars.count >= OUTSHINING * count;
+    const isBetter = entry.group === current.group && outshines(frame.stars, reference.stars);
     const registered = this.#framesOf(target).filter(isRegistered).length;
-    return outshines && registered <= MOST_FRAMES_TO_REDO && (registered <= 1 || this.#overlaps(reference, frame));
+    return isBetter && registered <= MOST_FRAMES_TO_REDO && (registered <= 1 || this.#overlaps(reference, frame));
   }
 
   /** Whether no frame has matched the reference yet. */

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import type { Warp } from '@rbf/core';
-import { detectStars } from '@rbf/detect';
 import type { ImageFile } from '@rbf/io';
 import type { StarList } from '@rbf/match';
 import { findRegistration, type ModelJson, Refusal, type Registration, type RegistrationOptions } from '@rbf/register';
+import { measureImage } from '@rbf/register/internal';
 import { findOutputGrid, type OutputGrid } from '@rbf/resample';
 import { warn } from '../objects/console.ts';
 import { messageOf } from '../script-error.ts';
@@ -77,7 +77,7 @@ export function align(plan: Plan, targets: readonly (Source | undefined)[]): Out
 }
 
 function starsOf({ image }: ImageFile, plan: Plan): StarList {
-  return detectStars(plan.invert ? inverted(image) : image, plan.registration);
+  return measureImage(plan.invert ? inverted(image) : image, plan.registration).stars;
 }
 
 function loadReference(plan: Plan): Reference {

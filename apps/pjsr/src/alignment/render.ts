@@ -1,6 +1,7 @@
 import { type Image as Pixels, linearWarp, type Size, type Warp } from '@rbf/core';
-import { type ImageFile, type Metadata, registeredMetadata, type SampleType } from '@rbf/io';
-import { bakeWarp, findOutputGrid, type OutputGrid, resample, type ResampleOptions } from '@rbf/resample';
+import type { ImageFile, Metadata, SampleType } from '@rbf/io';
+import { renderFrame } from '@rbf/register/internal';
+import { findOutputGrid, type OutputGrid, type ResampleOptions } from '@rbf/resample';
 import { formatOf, formatOfType, whiteOf } from '../objects/samples.ts';
 
 export interface Rendering extends Pick<ResampleOptions, 'interpolation' | 'clamp' | 'conserveFlux'> {
@@ -25,14 +26,10 @@ export function render(
 ): Rendered {
   const from = formatOf(frame.image);
   const to = formatOfType(options.sampleType ?? from.type);
-  const area = grid.width * grid.height;
-  const demosaiced = frame.image.bayer !== undefined;
-  const into = Array.from({ length: demosaiced ? 3 : frame.image.channels.length }, () => new to.array(area));
-  const coverage = new Uint8Array(area);
-  const baked = bakeWarp(warp, { ...grid, source: frame.image });
-  const image = resample(frame.image, baked, { ...options, into, coverage, gain: whiteOf(to) / whiteOf(from) });
-  const metadata = registeredMetadata(frame.metadata, reference, { ...grid, demosaiced, history: options.history });
-  return { image, metadata: { ...metadata, sampleType: to.type }, coverage };
+  const placement = { warp: warp.toJSON(), grid, header: reference, history: options.history };
+  const samples = { sampleType: to.type, gain: whiteOf(to) / whiteOf(from) };
+  const { image, metadata, coverage } = renderFrame(frame, placement, { ...options, ...samples, coverage: true });
+  return { image, metadata: { ...metadata, sampleType: to.type }, coverage: coverage as Uint8Array };
 }
 
 /** The reference and the frame, each on a grid that holds both. */

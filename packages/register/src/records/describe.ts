@@ -3,7 +3,7 @@ import type { Stars } from '@rbf/detect';
 import { typicalShape } from '@rbf/detect/internal';
 import { checkFolds } from '@rbf/quality';
 import { pickPoints, spreadSubset } from '@rbf/spatial';
-import type { Registration } from '../frame/find-registration.ts';
+import type { Registration } from '../fit/find-registration.ts';
 import type { FitDetails, FitSummary, FrameFacts, RegisteredRecord } from './record.ts';
 
 /** Enough arrows to show a pattern, in about 10 kB. */

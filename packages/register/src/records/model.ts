@@ -2,7 +2,7 @@ import { type Size, warpFromJson } from '@rbf/core';
 import { FileError } from '@rbf/io';
 import { writeFileAtomic } from '@rbf/io/internal';
 import type { OutputGrid } from '@rbf/resample';
-import type { Warps } from '../frame/apply-registration.ts';
+import type { Warps } from '../render/apply-registration.ts';
 import { formatJson, readJson } from './json.ts';
 import type { ModelJson } from './record.ts';
 

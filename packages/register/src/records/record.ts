@@ -2,7 +2,7 @@ import type { ModelChoice, Size, WarpJson } from '@rbf/core';
 import type { FileErrorCode } from '@rbf/io';
 import type { Quality } from '@rbf/quality';
 import type { OutputGrid } from '@rbf/resample';
-import type { RefusalCode } from '../frame/verdicts.ts';
+import type { RefusalCode } from '../fit/refusals.ts';
 
 /** One exposure: a file, or one frame of a video or cube. */
 export interface FrameAddress {
@@ -98,6 +98,12 @@ export interface RegisteredRecord
 }
 
 export type FrameRecord = RegisteredRecord | RefusedRecord;
+
+export interface FrameResult {
+  readonly record: FrameRecord;
+  /** Whether an earlier run had done all the work. */
+  readonly resumed: boolean;
+}
 
 export function addressOf({ file, frameIndex }: FrameAddress): FrameAddress {
   return frameIndex === undefined ? { file } : { file, frameIndex };

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { FileError } from '@rbf/io';
 import { writeFileAtomic } from '@rbf/io/internal';
-import { checkTarget } from '../registrar/guard.ts';
+import { checkTarget } from '../output/guard.ts';
 import { formatJson, peekJson } from './json.ts';
 import type { FrameRecord, RefusedRecord, RegisteredRecord } from './record.ts';
 import { readRoster, removeRosters } from './roster.ts';

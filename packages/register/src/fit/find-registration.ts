@@ -1,0 +1,66 @@
+import { FitError, type FitWarpOptions, type Image, type ModelChoice, type Size, type Warp } from '@rbf/core';
+import { type DetectOptions, detectStars } from '@rbf/detect';
+import { type Match, MatchError, type MatchOptions, matchStars, type StarList } from '@rbf/match';
+import { assess, type Assessment, fitWithoutFolds } from '@rbf/quality';
+import { boundsOf } from '@rbf/spatial';
+import { findForeground } from './foreground.ts';
+import { explainMismatch, Refusal, refuseIfUnfit, warningsFor } from './refusals.ts';
+
+export interface RegistrationOptions
+  extends Pick<FitWarpOptions, 'model' | 'width' | 'smoothing'>, DetectOptions, Pick<MatchOptions, 'guess'> {}
+
+export interface Registration extends Assessment {
+  /** From the reference to the frame. */
+  readonly warp: Warp;
+  /** A short description, such as `homography + inverse-multiquadric`. */
+  readonly model: string;
+  readonly choice: ModelChoice;
+  readonly match: Match;
+  /** For each pair of the match, 1 if it was used and 0 if it is an outlier. */
+  readonly inliers: Uint8Array;
+  /** Each pair's distance from where the others predict it, in frame pixels: dx0, dy0, dx1, ... */
+  readonly heldOut: Float64Array;
+  /** How many pairs were used. */
+  readonly pairs: number;
+  /** In plain words, what a user should know before trusting the frame. */
+  readonly warnings: readonly string[];
+}
+
+/** Finds how a frame lies on the reference, or throws a `Refusal` that says why not. Each is an image or its stars. */
+export function findRegistration(
+  frame: Image | StarList,
+  reference: Image | StarList,
+  options: RegistrationOptions = {},
+): Registration {
+  const frameStars = 'channels' in frame ? detectStars(frame, options) : frame;
+  const referenceStars = 'channels' in reference ? detectStars(reference, options) : reference;
+  const sizes = { reference: sizeOf(referenceStars), frame: sizeOf(frameStars) };
+  try {
+    const match = matchStars(referenceStars, frameStars, options);
+    const fit = fitWithoutFolds(match, sizes.reference, options);
+    const assessment = assess(fit, match, sizes, { ignore: findForeground(referenceStars, frameStars, match) });
+    refuseIfUnfit(fit, assessment.quality, options);
+    const { warp, choice, inliers, heldOut } = fit;
+    return {
+      ...assessment,
+      warp,
+      model: choice.kernel ? `${choice.linear} + ${choice.kernel}` : choice.linear,
+      choice,
+      match,
+      inliers,
+      heldOut,
+      pairs: inliers.reduce((count, used) => count + used, 0),
+      warnings: warningsFor(fit, match, assessment.quality, options),
+    };
+  } catch (error) {
+    if (error instanceof MatchError) throw explainMismatch(error, frameStars, referenceStars);
+    throw error instanceof FitError ? new Refusal('poor-fit', error.message, { cause: error }) : error;
+  }
+}
+
+/** A table of stars does not say how large its image was. */
+export function sizeOf({ points, width, height }: StarList): Size {
+  if (width && height) return { width, height };
+  const { right, bottom } = boundsOf(points);
+  return { width: Math.max(1, Math.ceil(right + 1)), height: Math.max(1, Math.ceil(bottom + 1)) };
+}

@@ -1,0 +1,96 @@
+import { basename, extname, join } from 'node:path';
+import { formatOfName, type ImageInfo, type SampleType, type WritableFormat } from '@rbf/io';
+import { nameForFormat, outputType, type OutputType } from '@rbf/io/internal';
+import type { FrameRecord } from '../records/record.ts';
+import { peekRecord, recordPaths, removeFile } from '../records/store.ts';
+import { realPath, type SessionInput } from '../list/frame.ts';
+import { checkTarget, imageState, type TargetRules } from './guard.ts';
+
+/** What kind of file a picture is written as. */
+export interface FileOptions {
+  /** What pixels with no data hold. `nan` makes the default sample type a float. Default `zero`. */
+  readonly fill?: 'zero' | 'nan';
+  /** Default: the input's, but TIFF for JPEG and FITS for SER. */
+  readonly format?: Exclude<WritableFormat, 'jpeg'>;
+  /** Default: the input's, but 16 bits for JPEG. */
+  readonly sampleType?: SampleType;
+  /** Replace files that rbf did not write. An input is never replaced. Default false. */
+  readonly force?: boolean;
+}
+
+/** Which files a frame gets. */
+export interface OutputOptions extends FileOptions, Pick<SessionInput, 'imageName'> {
+  /** The folder for the record and the image. Without it, nothing is written. */
+  readonly output?: string;
+  /** Write the registered image, not only the record. Default true. */
+  readonly images?: boolean;
+  /** Also write `coverage_<name>`, white where the image has data. Default false. */
+  readonly coverage?: boolean;
+}
+
+/** The names of a frame's pictures in the output folder. */
+export interface ImageNames {
+  readonly image?: string;
+  readonly coverage?: string;
+}
+
+/** A `name` that the caller chose for the file sets the default format. */
+export function outputTypeFor({ metadata }: ImageInfo, options: FileOptions, name?: string): OutputType {
+  const type = outputType(metadata, { ...options, format: formatFor(name, options) });
+  if (options.fill !== 'nan' || type.sampleType.startsWith('float')) return type;
+  return { format: type.format === 'png' ? 'tiff' : type.format, sampleType: 'float32' };
+}
+
+export function imageNames(file: string, info: ImageInfo, name: string, options: OutputOptions): ImageNames {
+  if (options.output === undefined || options.images === false) return {};
+  const { format } = outputTypeFor(info, options, options.imageName);
+  const extension = extname(nameForFormat(basename(file), format));
+  return {
+    image: options.imageName ?? `r_${name}${extension}`,
+    ...(options.coverage && { coverage: `coverage_${name}${extension}` }),
+  };
+}
+
+/** The format that a name chosen by the caller asks for. */
+export function formatFor(name: string | undefined, { format }: FileOptions): FileOptions['format'] {
+  const named = name === undefined ? undefined : formatOfName(name);
+  return format ?? (named === 'jpeg' || named === 'ser' ? undefined : named);
+}
+
+/** Rejects if any of a frame's outputs would replace a file that must stay. */
+export async function checkOutputs(folder: string, name: string, names: ImageNames, rules: TargetRules): Promise<void> {
+  const paths = recordPaths(folder, name);
+  for (const path of Object.values(paths)) {
+    await checkTarget(path, { ...rules, isOurs: async () => (await peekRecord(path)) !== undefined });
+  }
+  for (const file of listed(names)) {
+    const isOurs = async (path: string): Promise<boolean> => {
+      const state = await imageState(path);
+      return state === 'ours' || (state === 'damaged' && listed(await peekRecord(paths.model)).includes(file));
+    };
+    await checkTarget(join(folder, file), { ...rules, isOurs });
+  }
+}
+
+export async function imagesAreWhole(folder: string, names: ImageNames): Promise<boolean> {
+  const states = await Promise.all(listed(names).map((file) => imageState(join(folder, file))));
+  return states.every((state) => state === 'ours');
+}
+
+/** Removes the pictures that `old` lists and `next` does not: a stacker would take them, though nothing vouches for them. */
+export async function removeOutdated(
+  folder: string,
+  old: FrameRecord | undefined,
+  next: FrameRecord,
+  inputs: ReadonlySet<string>,
+): Promise<void> {
+  for (const file of listed(old).filter((each) => !listed(next).includes(each))) {
+    const path = join(folder, basename(file));
+    if (!inputs.has(realPath(path)) && (await imageState(path)) === 'ours') await removeFile(path);
+  }
+}
+
+export function listed(names: ImageNames | FrameRecord | undefined): string[] {
+  const { image, coverage } = (names ?? {}) as ImageNames;
+  return [image, coverage].filter((file) => file !== undefined);
+}

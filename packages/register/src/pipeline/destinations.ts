@@ -1,0 +1,51 @@
+import type { OutputType } from '@rbf/io/internal';
+import type { Frame } from '../list/frame.ts';
+import type { FrameOptions } from '../options.ts';
+import { type FrameFiles, saveFrame } from '../output/frame-files.ts';
+import type { RegisteredRecord } from '../records/record.ts';
+import type { Rendering } from '../render/render-frame.ts';
+import type { Workspace } from './engine.ts';
+import { writeRendering } from './run-render.ts';
+
+/** A registered frame, while its pixels are still in the workspace. */
+interface Delivery {
+  readonly workspace: Workspace;
+  readonly frame: Frame;
+  readonly record: RegisteredRecord;
+  /** There if a destination needs it. */
+  readonly rendering?: Rendering;
+}
+
+/** Where a registered frame goes. */
+export interface Destination {
+  readonly needsRendering: boolean;
+  accept(delivery: Delivery): Promise<void>;
+}
+
+/** An error in a caller's callback, which is no fault of the frame. Its `cause` is thrown on. */
+export class CallbackError extends Error {}
+
+/** With a `fileType`, the pictures are written too. */
+export function toFolder(files: FrameFiles, fileType?: OutputType): Destination {
+  return {
+    needsRendering: fileType !== undefined,
+    accept: ({ workspace, record, rendering }) =>
+      saveFrame(files, record, fileType && rendering && writeRendering.bind(null, workspace, rendering, fileType)),
+  };
+}
+
+export function toCallbacks({ onFrame, onPixels }: Pick<FrameOptions, 'onFrame' | 'onPixels'>): Destination {
+  return {
+    needsRendering: onPixels !== undefined,
+    async accept({ workspace, frame, record, rendering }) {
+      const held = workspace.peek(frame);
+      if (!held) return;
+      try {
+        onFrame?.(record, held);
+        if (rendering) await onPixels?.({ record, image: rendering.image, metadata: rendering.metadata, frame: held });
+      } catch (cause) {
+        throw new CallbackError('A callback failed.', { cause });
+      }
+    },
+  };
+}

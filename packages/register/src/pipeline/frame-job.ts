@@ -1,0 +1,39 @@
+import type { OutputType } from '@rbf/io/internal';
+import type { OutputGrid } from '@rbf/resample';
+import type { FitOptions } from '../fit/fit-frame.ts';
+import { digest, type Frame } from '../list/frame.ts';
+import type { FrameOptions } from '../options.ts';
+import { type ImageNames, imageNames, outputTypeFor } from '../output/pictures.ts';
+import type { Wanted } from '../output/resume.ts';
+import type { Paths } from '../records/new-record.ts';
+import type { RenderOptions } from '../render/render-frame.ts';
+import type { Survey } from '../survey/survey.ts';
+import { renderOptionsFor } from './run-render.ts';
+
+/** A caller's options, sorted into what each stage is to do with one frame. */
+export interface FrameJob {
+  readonly fit: FitOptions;
+  readonly render: RenderOptions;
+  readonly grid: Required<OutputGrid>;
+  readonly pictures: ImageNames;
+  readonly fileType: OutputType;
+  readonly wanted: Wanted;
+}
+
+export function describeJob(frame: Frame, paths: Paths, { reference }: Survey, options: FrameOptions): FrameJob {
+  const { model = 'auto', smoothing, interpolation = 'lanczos3', clamp = true, conserveFlux = false } = options;
+  const { width, height, origin = [0, 0], scale = 1 }: OutputGrid = options.grid ?? reference.info;
+  const grid = { width, height, origin, scale };
+  const fit = { model, width: options.width, smoothing };
+  const fileType = outputTypeFor(frame.info, options, options.imageName);
+  const pictures = imageNames(frame.file, frame.info, paths.name, options);
+  const look = [interpolation, clamp, conserveFlux, options.fill ?? 'zero'];
+  const wanted = {
+    paths,
+    fitKey: digest([frame.key, reference.key, fit]),
+    imageKey: pictures.image && digest([grid, pictures, fileType, ...look]),
+    grid: options.grid && grid,
+  };
+  const render = { ...renderOptionsFor(frame.info, fileType, options), coverage: options.coverage };
+  return { fit, render, grid, pictures, fileType, wanted };
+}

@@ -1,0 +1,98 @@
+import { basename } from 'node:path';
+import {
+  defaultName,
+  exposureTime,
+  type Frame,
+  identityOf,
+  inspectFrame,
+  realPath,
+  resolveAddress,
+} from '../list/frame.ts';
+import type { MeasuredFrame } from '../measure/measure-image.ts';
+import type { FrameOptions } from '../options.ts';
+import { type FrameFiles, openFrameFiles, saveRefusal, withPictures } from '../output/frame-files.ts';
+import { checkOutputs, imagesAreWhole } from '../output/pictures.ts';
+import { type Remaining, remainingWork } from '../output/resume.ts';
+import { type Figures, figuresOf, fittedRecord, pathsOf, refusedRecord } from '../records/new-record.ts';
+import type { FrameAddress, FrameResult, RegisteredRecord } from '../records/record.ts';
+import type { Placement } from '../render/render-frame.ts';
+import type { Survey } from '../survey/survey.ts';
+import { CallbackError, toCallbacks, toFolder } from './destinations.ts';
+import type { Engine, Workspace } from './engine.ts';
+import { describeJob, type FrameJob } from './frame-job.ts';
+import { runFit } from './run-fit.ts';
+import { runMeasure } from './run-measure.ts';
+import { renderedBytes, runRender } from './run-render.ts';
+
+/** Takes one frame through measure, fit and render, from wherever an earlier run left off. A failure becomes a refused record. */
+export async function registerFrame(
+  engine: Engine,
+  source: FrameAddress | MeasuredFrame,
+  survey: Survey,
+  options: FrameOptions,
+): Promise<FrameResult> {
+  const { reference } = survey;
+  const { output: folder, name = defaultName(source), force, mask = reference.file } = options;
+  const paths = pathsOf(resolveAddress(source), name, reference);
+  const inputs = new Set([paths.file, reference.file, mask].map(realPath));
+  const files = folder === undefined ? undefined : await openFrameFiles({ folder, name, inputs, force });
+  let figures: Figures | undefined;
+
+  const measureAndFit = async (workspace: Workspace, frame: Frame, job: FrameJob): Promise<RegisteredRecord> => {
+    const known = identityOf(frame) === identityOf(reference) ? reference : isMeasured(source, frame) && source;
+    const measured = known || (await runMeasure(workspace, frame, options));
+    // Only the pixels' reader has the time of one frame of a video.
+    const { metadata } = frame.frameIndex === undefined ? frame.info : await workspace.read(frame);
+    figures = figuresOf(frame, measured.stars, exposureTime(metadata.cards));
+    const fit = await runFit(workspace, frame, measured, survey, job.fit, options);
+    return fittedRecord(paths, figures, fit, job.wanted.fitKey);
+  };
+
+  try {
+    const frame = await inspectFrame(resolveAddress(source), options);
+    const job = describeJob(frame, paths, survey, options);
+    const work = await findRemainingWork(job, files, options);
+    if (work.from === 'done' && !options.onPixels) return { record: work.record, resumed: true };
+
+    const resumed = work.from === 'done' || work.from === 'rename';
+    const fileType = job.pictures.image && !resumed ? job.fileType : undefined;
+    const destinations = [...(files ? [toFolder(files, fileType)] : []), toCallbacks(options)];
+    const mustRender = destinations.some(({ needsRendering }) => needsRendering);
+    const bytes = frame.info.byteLength + (mustRender ? renderedBytes(frame.info, job.grid, job.render) : 0);
+    return await engine.withWorkspace(bytes, options, async (workspace) => {
+      const fitted = { ...(work.record ?? (await measureAndFit(workspace, frame, job))), ...paths };
+      const record = resumed ? fitted : withPictures({ ...fitted, grid: job.grid }, job.pictures, job.wanted.imageKey);
+      const rendering = mustRender
+        ? await runRender(workspace, frame, placementOf(record, survey), job.render)
+        : undefined;
+      for (const destination of destinations) await destination.accept({ workspace, frame, record, rendering });
+      return { record, resumed };
+    });
+  } catch (error) {
+    options.signal?.throwIfAborted();
+    if (error instanceof CallbackError) throw error.cause;
+    const record = refusedRecord(paths, figures, error);
+    return { record: files ? await saveRefusal(files, record, error) : record, resumed: false };
+  }
+}
+
+async function findRemainingWork(
+  { wanted, pictures }: FrameJob,
+  files: FrameFiles | undefined,
+  { previous }: Pick<FrameOptions, 'previous'>,
+): Promise<Remaining> {
+  if (files) await checkOutputs(files.folder, files.name, pictures, files);
+  const hasPictures = files?.saved !== undefined && (await imagesAreWhole(files.folder, pictures));
+  return remainingWork(wanted, { saved: files?.saved, hasPictures, previous });
+}
+
+function isMeasured(source: FrameAddress | MeasuredFrame, frame: Frame): source is MeasuredFrame {
+  return 'key' in source && source.key === frame.key;
+}
+
+function placementOf(record: RegisteredRecord, { reference }: Survey): Placement {
+  const { warp, channelWarps, grid, model, pairs, expectedError, status } = record;
+  const fit = `${model}, ${pairs} stars, error ${expectedError.toPrecision(2)} px`;
+  const lines = status === 'reference' ? ['the reference frame'] : [`registered to ${basename(reference.file)}`, fit];
+  return { warp, channelWarps, grid, header: reference.info.metadata, history: lines.map((line) => `rbf: ${line}`) };
+}

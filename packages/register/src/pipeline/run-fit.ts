@@ -1,0 +1,74 @@
+import type { Stars } from '@rbf/detect';
+import { FileError } from '@rbf/io';
+import type { FitOptions } from '../fit/fit-frame.ts';
+import { Refusal } from '../fit/refusals.ts';
+import { type Frame, identityOf, inspectFrame, type InspectOptions } from '../list/frame.ts';
+import { type FrameStars, STARS } from '../measure/measure-image.ts';
+import type { FitFields } from '../records/describe.ts';
+import { addressOf, type RegisteredRecord } from '../records/record.ts';
+import type { Survey } from '../survey/survey.ts';
+import type { Workspace } from './engine.ts';
+import { runMeasure } from './run-measure.ts';
+
+/** With fewer pairs than this, or fewer for each centre of its RBF, a fit gains from the faint stars too. */
+const ENOUGH_PAIRS = { inAll: 600, perCentre: 12 };
+
+interface RetryOptions extends InspectOptions {
+  readonly neighbours?: readonly RegisteredRecord[];
+}
+
+/** `fitFrame` on the threads: with the bright stars; if they are not enough, with all; and failing that, through neighbours. */
+export async function runFit(
+  workspace: Workspace,
+  frame: Frame,
+  bright: FrameStars,
+  { reference }: Survey,
+  fitOptions: FitOptions,
+  options: RetryOptions,
+): Promise<FitFields> {
+  const { engine, run } = workspace;
+  const allStars = (of: Frame): Promise<FrameStars> => runMeasure(workspace, of, options, STARS.most);
+  let ours: FrameStars = { stars: bright.stars, colours: bright.colours };
+  let theirs = reference.stars;
+  workspace.begin('fit');
+  if (identityOf(frame) === identityOf(reference)) return run('fitFrame', ours, undefined, fitOptions);
+
+  let result = await orFailure(run('fitFrame', ours, theirs, fitOptions));
+  if (!isEnough(result) && (wasCut(ours.stars) || wasCut(theirs))) {
+    // A reference that has been moved away since it was measured still serves with the stars that it had.
+    const deep = wasCut(theirs) && (await orFailure(engine.faintStars.get(reference.key, () => allStars(reference))));
+    if (deep && !(deep instanceof Error)) theirs = deep.stars;
+    if (wasCut(ours.stars)) ours = await allStars(frame);
+    workspace.begin('fit');
+    const second = await orFailure(run('fitFrame', ours, theirs, fitOptions));
+    if (result instanceof Error || !(second instanceof Error)) result = second;
+  }
+  if (!(result instanceof Error)) return result;
+
+  for (const neighbour of options.neighbours ?? []) {
+    const via = addressOf(neighbour);
+    const through = async (): Promise<FitFields> => {
+      const { stars } = await allStars(await inspectFrame(via, options));
+      return run('fitFrame', ours, theirs, fitOptions, { stars, warp: neighbour.warp });
+    };
+    const fields = await orFailure(through());
+    if (!(fields instanceof Error)) return { via, ...fields };
+  }
+  throw result;
+}
+
+function isEnough(result: FitFields | Error): boolean {
+  if (result instanceof Error) return false;
+  return result.pairs >= Math.max(ENOUGH_PAIRS.inAll, ENOUGH_PAIRS.perCentre * (result.details?.choice.centres ?? 0));
+}
+
+function wasCut({ count, fluxes }: Stars): boolean {
+  return count > fluxes.length;
+}
+
+function orFailure<T>(work: Promise<T>): Promise<T | Refusal | FileError> {
+  return work.catch((error: unknown) => {
+    if (error instanceof Refusal || error instanceof FileError) return error;
+    throw error;
+  });
+}

@@ -1,0 +1,81 @@
+import { FileError } from '@rbf/io';
+import { LEAST_STARS } from '../fit/refusals.ts';
+import { identityOf, type Listed, resolveAddress } from '../list/frame.ts';
+import type { MeasuredFrame } from '../measure/measure-image.ts';
+import type { StarOptions } from '../options.ts';
+import type { Plan } from '../output/plan.ts';
+import type { FrameAddress } from '../records/record.ts';
+import { type Sampled, samplesOf, type Survey } from '../survey/survey.ts';
+import { allEnded } from '../threads/parallel.ts';
+import type { Engine, Tasks } from './engine.ts';
+import { measureFile } from './run-measure.ts';
+
+interface SurveyOptions extends StarOptions {
+  readonly reference?: string | FrameAddress;
+}
+
+export interface Surveyed {
+  readonly survey: Survey;
+  /** Frames whose stars were found on the way, or are being found. */
+  readonly measured: ReadonlyMap<Listed, MeasuredFrame | Promise<MeasuredFrame | undefined>>;
+}
+
+/** Measures a sample of the frames, and runs `surveyFrames` on it. */
+export async function runSurvey(engine: Engine, plan: Plan, options: SurveyOptions): Promise<Surveyed> {
+  if (options.reference !== undefined) return withReference(engine, plan, options.reference, options);
+  const readable = plan.frames.filter((frame) => frame.info);
+  const measured = new Map<Listed, MeasuredFrame>();
+  let unconfirmed: Survey | undefined;
+  for (const [turn, places] of samplesOf(readable.length).entries()) {
+    const found = await allEnded(places.map(({ place }) => measureIfReadable(engine, readable[place], options)));
+    const sample = places.flatMap(({ place, offCentre }, i): Sampled[] => {
+      if (found[i] && turn === 0) measured.set(readable[place], found[i]);
+      return found[i] ? [{ ...found[i], offCentre }] : [];
+    });
+    if (unconfirmed) sample.push(unconfirmed.reference);
+    const survey = await engine.workers.runner<Tasks>(options.signal)('surveyFrames', sample);
+    if (survey?.isConfirmed) return { survey, measured };
+    unconfirmed ??= survey;
+  }
+  if (unconfirmed) return { survey: unconfirmed, measured };
+  const others = readable.length > 1 ? ', nor has any other frame' : '';
+  const reason = `does not have the ${LEAST_STARS} stars that a reference needs${others}. Cloud, or a closed cover?`;
+  throw new FileError(readable[0].file, 'unsupported', reason);
+}
+
+/** As `measureFile`, but also rejects if the frame has too few stars to be a reference. */
+export async function loadReference(
+  engine: Engine,
+  source: string | FrameAddress,
+  options: StarOptions,
+): Promise<MeasuredFrame> {
+  const reference = await measureFile(engine, source, options);
+  const { count } = reference.stars;
+  if (count >= LEAST_STARS) return reference;
+  const found = `has ${count} ${count === 1 ? 'star' : 'stars'} and a reference needs ${LEAST_STARS}`;
+  throw new FileError(reference.file, 'unsupported', `${found}. Choose another reference.`);
+}
+
+async function withReference(
+  engine: Engine,
+  { frames, names, own, earlier }: Plan,
+  source: string | FrameAddress,
+  options: StarOptions,
+): Promise<Surveyed> {
+  const identity = identityOf(resolveAddress(source));
+  const reference = loadReference(engine, source, options);
+  // The other threads need not wait for the reference. A frame that fails here will fail again when its turn comes.
+  const ahead = own
+    .slice(0, engine.workers.threads)
+    .filter((index) => !earlier.has(names[index]) && identityOf(frames[index]) !== identity)
+    .slice(0, engine.workers.threads - 1)
+    .map((index) => [frames[index], measureFile(engine, frames[index], options).catch(() => undefined)] as const);
+  return { survey: { reference: await reference }, measured: new Map(ahead) };
+}
+
+function measureIfReadable(engine: Engine, frame: Listed, options: StarOptions): Promise<MeasuredFrame | undefined> {
+  return measureFile(engine, frame, options).catch((error: unknown) => {
+    if (error instanceof FileError && error.path === frame.file) return undefined;
+    throw error;
+  });
+}

@@ -1,0 +1,81 @@
+import type { DetectOptions } from '@rbf/detect';
+import { resolveAddress } from './list/frame.ts';
+import type { MeasuredFrame } from './measure/measure-image.ts';
+import { checkOptions, type FrameOptions, type StarOptions } from './options.ts';
+import { formatFor } from './output/pictures.ts';
+import { type Applied, applyModel, type ApplyModelOptions } from './pipeline/apply-model.ts';
+import { Engine, type Tasks } from './pipeline/engine.ts';
+import { registerFrame } from './pipeline/register-frame.ts';
+import { measureFile } from './pipeline/run-measure.ts';
+import { loadReference } from './pipeline/run-survey.ts';
+import type { Model } from './records/model.ts';
+import type { FrameAddress, FrameResult } from './records/record.ts';
+
+const engines = new WeakMap<Registrar, Engine>();
+
+/** The threads and buffers behind a registrar, for our own code that runs the stages itself. */
+export function engineOf(registrar: Registrar): Engine {
+  return engines.get(registrar) as Engine;
+}
+
+export interface RegistrarOptions {
+  /** Default: one for each core, as far as memory allows. */
+  readonly threads?: number;
+}
+
+/**
+ * Warm threads and reused memory for registering files. Calls may overlap: a lone frame is spread over the threads,
+ * and many wait their turn, so memory stays bounded. References are plain values, so one registrar serves many targets.
+ */
+export class Registrar {
+  readonly threads: number;
+  readonly #engine: Engine;
+
+  constructor({ threads }: RegistrarOptions = {}) {
+    this.#engine = new Engine(threads);
+    this.threads = this.#engine.workers.threads;
+    engines.set(this, this.#engine);
+  }
+
+  /** Finds the stars of a file. Rejects with a `FileError` if it cannot be read. */
+  async measure(
+    source: string | FrameAddress,
+    options: StarOptions & Pick<DetectOptions, 'maxStars'> = {},
+  ): Promise<MeasuredFrame> {
+    return measureFile(this.#engine, source, options);
+  }
+
+  /** As `measure`, but also rejects if the frame has too few stars to be a reference. */
+  async loadReference(source: string | FrameAddress, options: StarOptions = {}): Promise<MeasuredFrame> {
+    return loadReference(this.#engine, source, options);
+  }
+
+  /** Whether two frames have stars in common, beyond what chance could explain. */
+  overlaps(first: MeasuredFrame, second: MeasuredFrame, options: Pick<StarOptions, 'signal'> = {}): Promise<boolean> {
+    return this.#engine.workers.runner<Tasks>(options.signal)('sharesStars', first.stars, second.stars);
+  }
+
+  /**
+   * Registers one frame, which may be the reference itself. A frame that cannot be read or matched gives a refused
+   * record. The call rejects only when it is cancelled, or with a `FileError` when an output cannot be written.
+   */
+  async register(
+    source: string | FrameAddress | MeasuredFrame,
+    reference: MeasuredFrame,
+    options: FrameOptions = {},
+  ): Promise<FrameResult> {
+    checkOptions({ ...options, format: formatFor(options.imageName, options) });
+    return registerFrame(this.#engine, typeof source === 'string' ? { file: source } : source, { reference }, options);
+  }
+
+  /** Resamples a file with a saved model. Rejects with a `FileError`. */
+  async apply(model: Model, source: string | FrameAddress, options: ApplyModelOptions): Promise<Applied> {
+    checkOptions(options);
+    return applyModel(this.#engine, model, resolveAddress(source), options);
+  }
+
+  /** Ends the threads. Calls that are still under way reject. */
+  close(): Promise<void> {
+    return this.#engine.workers.close();
+  }
+}

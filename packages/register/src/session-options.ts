@@ -1,0 +1,40 @@
+import { type FramingOptions, FRAMINGS } from '@rbf/resample';
+import type { Skipped } from './list/skip.ts';
+import { checkChoice, checkOptions, type FrameOptions } from './options.ts';
+import type { PlanOptions } from './output/plan.ts';
+import type { FrameAddress, FrameRecord, FrameResult } from './records/record.ts';
+import type { Registrar, RegistrarOptions } from './registrar.ts';
+
+type PerFrame = 'output' | 'name' | 'imageName' | 'grid' | 'neighbours' | 'previous' | 'onStage';
+
+export interface SessionOptions extends Omit<FrameOptions, PerFrame>, PlanOptions, FramingOptions, RegistrarOptions {
+  /** It is written only if it is among the inputs. Default: a sharp, star-rich frame near the middle of the session. */
+  readonly reference?: string | FrameAddress;
+  /** Warm threads to use, which are left open. Default: new ones, which are closed at the end. */
+  readonly registrar?: Registrar;
+  readonly onEvent?: (event: SessionEvent) => void;
+}
+
+/** Plain data, in this order. `fitted` comes only with a framing that needs every warp before the first image. */
+export type SessionEvent =
+  | { readonly type: 'listed'; readonly frames: number; readonly skipped: readonly Skipped[] }
+  | { readonly type: 'reference'; readonly reference: FrameAddress; readonly stars: number; readonly chosen: boolean }
+  | ({ readonly type: 'fitted' | 'finished'; readonly done: number; readonly total: number } & FrameResult);
+
+export interface SessionResult {
+  readonly reference: FrameAddress;
+  /** In the order of time. A shard has only its own. */
+  readonly records: readonly FrameRecord[];
+  readonly skipped: readonly Skipped[];
+  /** What earlier runs left in the output folder for frames that are not among the inputs. It may lie on another reference. */
+  readonly untouched: readonly FrameRecord[];
+}
+
+export function checkSessionOptions(options: SessionOptions): void {
+  const { index, count } = options.shard ?? { index: 1, count: 1 };
+  if (!(Number.isInteger(index) && Number.isInteger(count) && index >= 1 && index <= count)) {
+    throw new RangeError(`There is no shard ${index} of ${count}. Count them from 1.`);
+  }
+  checkChoice('framing', options.framing ?? 'reference', FRAMINGS);
+  checkOptions(options);
+}

@@ -1,0 +1,64 @@
+import { findOutputGrid } from '@rbf/resample';
+import { resolveAddress, type SessionInput } from './list/frame.ts';
+import { listFrames } from './list/list-frames.ts';
+import { planOutputs } from './output/plan.ts';
+import { registerFrames, type Session } from './pipeline/register-frames.ts';
+import { runSurvey } from './pipeline/run-survey.ts';
+import { modelFromJson } from './records/model.ts';
+import { addressOf, type FrameResult } from './records/record.ts';
+import { writeReport } from './records/report.ts';
+import { removeRosters, writeRoster } from './records/roster.ts';
+import { engineOf, Registrar } from './registrar.ts';
+import { checkSessionOptions, type SessionOptions, type SessionResult } from './session-options.ts';
+
+/**
+ * Registers files and folders into an output folder, and writes its `report.json`. A bad frame is refused and the others
+ * go on. Rejects with a `FileError` if nothing can start or an output cannot be written; the same call then resumes.
+ */
+export async function registerSession(
+  inputs: readonly (string | SessionInput)[],
+  options: SessionOptions,
+): Promise<SessionResult> {
+  checkSessionOptions(options);
+  const { output, shard, mask, onEvent } = options;
+  const registrar = options.registrar ?? new Registrar(options);
+  const engine = engineOf(registrar);
+  try {
+    // List.
+    const { frames, skipped } = await listFrames(inputs, options);
+    const helpers = [mask, options.reference && resolveAddress(options.reference).file].filter(
+      (file) => file !== undefined,
+    );
+    const plan = await planOutputs(frames, helpers, options);
+    if (shard) await writeRoster(output, shard.index, plan.names);
+    onEvent?.({ type: 'listed', frames: plan.own.length, skipped });
+
+    // Measure a sample, and survey it.
+    const session = { engine, ...plan, ...(await runSurvey(engine, plan, options)) };
+    const reference = addressOf(session.survey.reference);
+    const stars = session.survey.reference.stars.count;
+    onEvent?.({ type: 'reference', reference, stars, chosen: options.reference === undefined });
+
+    // Measure, fit and render each frame.
+    const records = (await fitAndRender(session, options)).map(({ record }) => record);
+
+    if (!shard) await writeReport(output, records).then(() => removeRosters(output));
+    const inSession = new Set(plan.names);
+    const untouched = [...plan.earlier.values()].filter(({ name }) => !inSession.has(name));
+    return { reference, records, skipped, untouched };
+  } finally {
+    if (!options.registrar) await registrar.close();
+  }
+}
+
+/** On the reference's field a frame is rendered as soon as it is fitted. Any other framing needs every warp first. */
+async function fitAndRender(session: Session, options: SessionOptions): Promise<FrameResult[]> {
+  const { framing = 'reference', scale, onEvent } = options;
+  const telling = (type: 'fitted' | 'finished') => (result: FrameResult, done: number, total: number) =>
+    onEvent?.({ type, done, total, ...result });
+  const fitOnly = { ...options, images: false, onPixels: undefined, onResult: telling('fitted') };
+  const fits = framing === 'reference' ? undefined : await registerFrames(session, [...session.frames.keys()], fitOnly);
+  const placed = (fits ?? []).flatMap(({ record }) => (record.status === 'refused' ? [] : [modelFromJson(record)]));
+  const grid = findOutputGrid(session.survey.reference.info, placed, { scale, ...(placed.length > 0 && { framing }) });
+  return registerFrames(session, session.own, { ...options, grid, fits, onResult: telling('finished') });
+}

@@ -1,0 +1,70 @@
+import { availableParallelism, totalmem } from 'node:os';
+
+/** Pixel buffers may take this share of the machine's memory. Capture software and the file cache need the rest. */
+const MEMORY_SHARE = 0.25;
+/** A thread's own heap and WebAssembly memory, in bytes, rounded up. */
+const THREAD_BYTES = 128 * 2 ** 20;
+/** A buffer is made this much larger than asked, so that frames of nearly one size share it. Unused pages cost nothing. */
+const HEADROOM = 1.25;
+/** The longest array of bytes that Node 20 makes. */
+const MAX_BUFFER_BYTES = 2 ** 32;
+
+export function memoryBudget(): number {
+  // In a container or under a scheduler, the limit is below the machine's memory.
+  return MEMORY_SHARE * Math.min(totalmem(), process.constrainedMemory() || Infinity);
+}
+
+/** One for each core, as far as memory allows. */
+export function defaultThreads(): number {
+  return Math.max(1, Math.min(availableParallelism(), Math.floor(memoryBudget() / THREAD_BYTES)));
+}
+
+/** The shared memory for one frame in progress. It is reused: fresh pages are slow, and old ones are freed late. */
+export class FrameBuffers {
+  readonly #buffers = new Map<string, SharedArrayBuffer>();
+
+  get(use: string, byteLength: number): SharedArrayBuffer {
+    let buffer = this.#buffers.get(use);
+    if (!buffer || buffer.byteLength < byteLength) {
+      buffer = new SharedArrayBuffer(
+        Math.max(byteLength, Math.min(MAX_BUFFER_BYTES, Math.ceil(HEADROOM * byteLength))),
+      );
+      this.#buffers.set(use, buffer);
+    }
+    return buffer;
+  }
+}
+
+/** Lends buffers to frames in turn: one for each thread, or as many as fit in memory, and always one. */
+export class BufferPool {
+  readonly #free: FrameBuffers[] = [];
+  readonly #waiting: (() => void)[] = [];
+  #limit: number;
+  #busy = 0;
+
+  constructor(threads: number) {
+    this.#limit = threads;
+  }
+
+  /** How many frames are in progress. */
+  get busy(): number {
+    return this.#busy;
+  }
+
+  async use<T>(bytes: number, job: (buffers: FrameBuffers) => Promise<T>): Promise<T> {
+    // Buffers keep the size of their largest frame, so the largest so far sets the number.
+    this.#limit = Math.min(this.#limit, Math.max(1, Math.floor(memoryBudget() / bytes)));
+    if (this.#busy < this.#limit) this.#busy++;
+    else await new Promise<void>((admit) => this.#waiting.push(admit));
+    const buffers = this.#free.pop() ?? new FrameBuffers();
+    try {
+      return await job(buffers);
+    } finally {
+      const isSpare = this.#busy + this.#free.length > this.#limit;
+      if (!isSpare) this.#free.push(buffers);
+      const admitNext = this.#busy <= this.#limit ? this.#waiting.shift() : undefined;
+      if (admitNext) admitNext();
+      else this.#busy--;
+    }
+  }
+}
