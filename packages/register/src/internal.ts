@@ -1,7 +1,7 @@
 // For the other @rbf packages only. Unsupported: anything here may change or go in any release.
 export { sizeOf } from './fit/find-registration.ts';
 export { LEAST_STARS } from './fit/refusals.ts';
-export { digest, exposureTime, stampOf } from './list/frame.ts';
+export { digest, stampOf } from './list/frame.ts';
 export { measureImage, STARS } from './measure/measure-image.ts';
 export { checkOptions } from './options.ts';
 export { checkTarget, prepareFolder, type TargetRules } from './output/guard.ts';

@@ -1,6 +1,6 @@
 import { FileError, type ImageInfo, inspectImage } from '@rbf/io';
-import { namingFile } from '@rbf/io/internal';
-import { digest, exposureTime } from '@rbf/register/internal';
+import { exposureTime, namingFile } from '@rbf/io/internal';
+import { digest } from '@rbf/register/internal';
 import { probe, stampOf } from './files.ts';
 import { notify, type WatchOptions } from './options.ts';
 import { isPicture, mayBeFrame, reasonToSkip } from './sift.ts';

@@ -3,7 +3,7 @@ import { realpathSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 import type { BayerPattern } from '@rbf/core';
-import { type Card, cardNumber, cardValue, type FileError, type ImageInfo, inspectImage } from '@rbf/io';
+import { type FileError, type ImageInfo, inspectImage } from '@rbf/io';
 import { imageStem, namingFile } from '@rbf/io/internal';
 import { addressOf, type FrameAddress } from '../records/record.ts';
 
@@ -42,9 +42,6 @@ export interface Listed extends SessionInput {
   readonly width?: number;
 }
 
-/** Days from the start of the modified Julian date to 1970. */
-const MJD_OF_1970 = 40587;
-const MILLISECONDS_PER_DAY = 86_400_000;
 /** As Siril numbers the frames of a video. */
 const FRAME_DIGITS = 5;
 
@@ -86,15 +83,4 @@ export function identityOf({ file, frameIndex = 0 }: FrameAddress): string {
 export function defaultName({ file, frameIndex }: FrameAddress): string {
   const stem = imageStem(basename(file));
   return frameIndex === undefined ? stem : `${stem}_${String(frameIndex + 1).padStart(FRAME_DIGITS, '0')}`;
-}
-
-/** When the exposure began, in ISO 8601. Times with no zone are UTC, as FITS has it. */
-export function exposureTime(cards: readonly Card[]): string | undefined {
-  const text = (key: string): string => String(cardValue(cards, key) ?? '').trim();
-  const date = text('DATE-OBS').replace(' ', 'T');
-  const whole = date.includes('T') ? date : `${date}T${text('TIME-OBS') || text('UT')}`;
-  const stated = /^\d{4}-\d\d-\d\dT\d\d:/.test(whole) ? Date.parse(whole.replace(/(T[\d:.]+)$/, '$1Z')) : NaN;
-  const julian = ((cardNumber(cards, 'MJD-OBS') ?? NaN) - MJD_OF_1970) * MILLISECONDS_PER_DAY;
-  const time = new Date(Number.isNaN(stated) ? julian : stated);
-  return Number.isNaN(time.getTime()) ? undefined : time.toISOString();
 }

@@ -2,9 +2,9 @@ import { statSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { FileError, inspectImage } from '@rbf/io';
-import { namingFile } from '@rbf/io/internal';
+import { exposureTime, namingFile } from '@rbf/io/internal';
 import { inTimeOrder } from '../records/store.ts';
-import { exposureTime, identityOf, type InspectOptions, type Listed, type SessionInput } from './frame.ts';
+import { identityOf, type InspectOptions, type Listed, type SessionInput } from './frame.ts';
 import { type Skipped, sortOut } from './skip.ts';
 import { expandWildcards, hasWildcards } from './wildcards.ts';
 

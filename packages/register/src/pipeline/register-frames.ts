@@ -1,4 +1,5 @@
-import { exposureTime, identityOf, type Listed } from '../list/frame.ts';
+import { exposureTime } from '@rbf/io/internal';
+import { identityOf, type Listed } from '../list/frame.ts';
 import type { MeasuredFrame } from '../measure/measure-image.ts';
 import type { FrameOptions } from '../options.ts';
 import type { Plan } from '../output/plan.ts';
