@@ -4,8 +4,7 @@ import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stopWatcher, type WatchEvent, type WatchOptions } from '@rbf/bridge';
 import { keepWatcher } from '@rbf/bridge/internal';
-import { namingFile } from '@rbf/io/internal';
-import { prepareFolder } from '@rbf/register/internal';
+import { namingFile, prepareFolder } from '@rbf/io/internal';
 import { type Command, Option } from 'commander';
 import {
   addFitFlags,

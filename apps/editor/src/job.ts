@@ -3,8 +3,7 @@ import { access, mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Size } from '@rbf/core';
 import { FileError, type ImageFile, inspectImage, type Metadata, readImage } from '@rbf/io';
-import { imageStem, isWritableName, namingFile } from '@rbf/io/internal';
-import { checkTarget } from '@rbf/register/internal';
+import { checkTarget, imageStem, isWritableName, namingFile } from '@rbf/io/internal';
 import type { Sizes } from './landmark-warp.ts';
 import { readSettings } from './model-file.ts';
 

@@ -4,7 +4,6 @@ export { LEAST_STARS } from './fit/refusals.ts';
 export { digest, stampOf } from './list/frame.ts';
 export { measureImage, STARS } from './measure/measure-image.ts';
 export { checkOptions } from './options.ts';
-export { checkTarget, prepareFolder, type TargetRules } from './output/guard.ts';
 export { chooseNames, folded } from './output/names.ts';
 export type { Engine } from './pipeline/engine.ts';
 export { describeRegistration } from './records/describe.ts';

@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Image } from '@rbf/core';
-import { writeFileAtomic } from '@rbf/io/internal';
+import { checkTarget, writeFileAtomic } from '@rbf/io/internal';
 import type { FrameOptions, FrameRecord, RegisteredRecord } from '@rbf/register';
-import { checkTarget } from '@rbf/register/internal';
 import { Contents } from './contents.ts';
 import { assemble, readEarlierCrops } from './document.ts';
 

@@ -2,9 +2,8 @@ import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { dirname, join, resolve, win32 } from 'node:path';
 import { FileError, inspectImage } from '@rbf/io';
-import { writeFileAtomic } from '@rbf/io/internal';
+import { checkTarget, writeFileAtomic } from '@rbf/io/internal';
 import { type FrameAddress, registerSession, type SessionOptions, type SessionResult } from '@rbf/register';
-import { checkTarget } from '@rbf/register/internal';
 import { formatSequence, frameStem, readSequence, type Sequence } from './seq-file.ts';
 
 export interface SequenceOptions extends Omit<SessionOptions, 'output'> {

@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { FileError, formatCsv, readStars, type StarTable } from '@rbf/io';
-import { atPixelScale } from '@rbf/io/internal';
+import { atPixelScale, checkTarget } from '@rbf/io/internal';
 import {
   findRegistration,
   type FitOptions,
@@ -12,7 +12,7 @@ import {
   type StarOptions,
   writeModel,
 } from '@rbf/register';
-import { checkTarget, describeRegistration, sizeOf, STARS } from '@rbf/register/internal';
+import { describeRegistration, sizeOf, STARS } from '@rbf/register/internal';
 import type { Command } from 'commander';
 import { addFitFlags, addStarFlags, forceFlag } from '../flags.ts';
 import { measureColumn, pointColumns } from '../table.ts';

@@ -1,7 +1,6 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { namingFile, writeFileAtomic } from '@rbf/io/internal';
-import { checkTarget, prepareFolder } from '@rbf/register/internal';
+import { checkTarget, namingFile, prepareFolder, writeFileAtomic } from '@rbf/io/internal';
 
 /** Every file that is installed says this in a comment, by which it is known as ours to replace. */
 const MARK = 'Written by rbf install';

@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto';
-import { realpathSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 import type { BayerPattern } from '@rbf/core';
 import { type FileError, type ImageInfo, inspectImage } from '@rbf/io';
-import { imageStem, namingFile } from '@rbf/io/internal';
+import { imageStem, namingFile, realPath } from '@rbf/io/internal';
 import { addressOf, type FrameAddress } from '../records/record.ts';
 
 /** A frame whose header has been read. */
@@ -64,15 +63,6 @@ export async function stampOf(path: string): Promise<string> {
 
 export function digest(facts: readonly unknown[]): string {
   return createHash('sha256').update(JSON.stringify(facts)).digest('hex').slice(0, 20);
-}
-
-/** The one spelling of a path, whatever links lead to it and whichever letter case the disk ignores. */
-export function realPath(path: string): string {
-  try {
-    return realpathSync.native(path);
-  } catch {
-    return resolve(path);
-  }
 }
 
 /** The same for two paths to one frame. A link under another name is a frame of its own, as a copy would be. */

@@ -2,11 +2,10 @@ import { statSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { FileError, inspectImage } from '@rbf/io';
-import { exposureTime, namingFile } from '@rbf/io/internal';
+import { expandWildcards, exposureTime, hasWildcards, namingFile } from '@rbf/io/internal';
 import { inTimeOrder } from '../records/store.ts';
 import { identityOf, type InspectOptions, type Listed, type SessionInput } from './frame.ts';
 import { type Skipped, sortOut } from './skip.ts';
-import { expandWildcards, hasWildcards } from './wildcards.ts';
 
 interface ListOptions extends Pick<InspectOptions, 'bayer' | 'mask'> {
   readonly signal?: AbortSignal;

@@ -1,7 +1,7 @@
-import { basename, dirname, join } from 'node:path';
+import { basename } from 'node:path';
 import { formatOfName } from '@rbf/io';
-import { imageStem } from '@rbf/io/internal';
-import { type Listed, realPath } from './frame.ts';
+import { previewTest, realPath } from '@rbf/io/internal';
+import { type Listed } from './frame.ts';
 
 /** A file in an input folder that is no frame of the session. */
 export interface Skipped {
@@ -21,10 +21,6 @@ const REASONS: Record<Skipped['kind'], string> = {
   mask: 'the mask',
   output: 'an earlier output of rbf',
 };
-
-const THUMBNAIL_NAME = /(^|[^a-z])(thn|thumb(nail)?s?|preview)([^a-z]|$)/i;
-/** A picture under this share of the widest frame's width is a thumbnail, whatever its name. */
-const THUMBNAIL_WIDTH = 0.25;
 
 /** Parts the frames from whatever else lies in a folder. A damaged image stays, to be refused where the user sees it. */
 export function sortOut(
@@ -50,7 +46,7 @@ export function sortOut(
   skip((file) => (maskPath && realPath(file.file) === maskPath ? 'mask' : plainKind(file)));
   skip(({ file, info }) => (info?.writtenByRbf && basename(file).startsWith('coverage_') ? 'output' : undefined));
   skipUnlessAll('output', ({ info }) => info?.writtenByRbf === true);
-  skipUnlessAll('thumbnail', thumbnailTest(kept));
+  skipUnlessAll('thumbnail', previewTest(kept));
   return { kept, skipped };
 }
 
@@ -58,17 +54,4 @@ function plainKind({ file, info, error }: Listed): Skipped['kind'] | undefined {
   if (error?.code === 'not-an-image' || error?.code === 'camera-raw') return error.code;
   if (error && !formatOfName(file)) return 'not-an-image';
   return info?.kind === 'light' ? undefined : info?.kind;
-}
-
-/** Smart telescopes and capture programs save a JPEG or PNG beside each frame. */
-function thumbnailTest(files: readonly Listed[]): (file: Listed) => boolean {
-  const isPicture = ({ info }: Listed): boolean => info?.metadata.format === 'jpeg' || info?.metadata.format === 'png';
-  const stemOf = ({ file }: Listed): string => join(dirname(file), imageStem(basename(file)));
-  const originals = new Set(files.filter((file) => file.info && !isPicture(file)).map(stemOf));
-  const widest = files.reduce((most, { width = 0 }) => Math.max(most, width), 0);
-  return (file) =>
-    isPicture(file) &&
-    (THUMBNAIL_NAME.test(basename(file.file)) ||
-      (file.info?.metadata.sampleType === 'uint8' && originals.has(stemOf(file))) ||
-      (file.width ?? 0) < THUMBNAIL_WIDTH * widest);
 }

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
+import { prepareFolder, type TargetRules } from '@rbf/io/internal';
 import { Refusal } from '../fit/refusals.ts';
 import type { FrameRecord, RefusedRecord, RegisteredRecord } from '../records/record.ts';
 import { peekRecord, recordPaths, saveRecord } from '../records/store.ts';
-import { prepareFolder, type TargetRules } from './guard.ts';
 import { checkOutputs, type ImageNames, removeOutdated } from './pictures.ts';
 
 /** One frame's place in an output folder. */

@@ -1,10 +1,9 @@
 import { basename, extname, join } from 'node:path';
 import { formatOfName, type ImageInfo, type SampleType, type WritableFormat } from '@rbf/io';
-import { nameForFormat, outputType, type OutputType } from '@rbf/io/internal';
+import { checkTarget, imageState, nameForFormat, outputType, type OutputType, realPath, type TargetRules } from '@rbf/io/internal';
 import type { FrameRecord } from '../records/record.ts';
 import { peekRecord, recordPaths, removeFile } from '../records/store.ts';
-import { realPath, type SessionInput } from '../list/frame.ts';
-import { checkTarget, imageState, type TargetRules } from './guard.ts';
+import { type SessionInput } from '../list/frame.ts';
 
 /** What kind of file a picture is written as. */
 export interface FileOptions {

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { inspectImage } from '@rbf/io';
+import { checkTarget, prepareFolder, realPath } from '@rbf/io/internal';
 import type { FrameRecord } from '../records/record.ts';
 import { checkReport } from '../records/report.ts';
 import { readRecords } from '../records/store.ts';
-import { type Listed, realPath } from '../list/frame.ts';
-import { checkTarget, prepareFolder } from './guard.ts';
+import { type Listed } from '../list/frame.ts';
 import { chooseNames } from './names.ts';
 import { checkOutputs, imageNames, listed, type OutputOptions } from './pictures.ts';
 

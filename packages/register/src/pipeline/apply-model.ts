@@ -1,8 +1,8 @@
 import { basename, dirname, join } from 'node:path';
 import { FileError, formatOfName, inspectImage, type Metadata } from '@rbf/io';
-import { defaultName, inspectFrame, realPath } from '../list/frame.ts';
+import { checkTarget, imageState, prepareFolder, realPath } from '@rbf/io/internal';
+import { defaultName, inspectFrame } from '../list/frame.ts';
 import type { PixelOptions } from '../options.ts';
-import { checkTarget, imageState, prepareFolder } from '../output/guard.ts';
 import { imageNames, outputTypeFor } from '../output/pictures.ts';
 import type { Model } from '../records/model.ts';
 import type { FrameAddress } from '../records/record.ts';

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
-import { exposureTime } from '@rbf/io/internal';
-import { defaultName, type Frame, identityOf, inspectFrame, realPath, resolveAddress } from '../list/frame.ts';
+import { exposureTime, realPath } from '@rbf/io/internal';
+import { defaultName, type Frame, identityOf, inspectFrame, resolveAddress } from '../list/frame.ts';
 import type { MeasuredFrame } from '../measure/measure-image.ts';
 import type { FrameOptions } from '../options.ts';
 import { type FrameFiles, openFrameFiles, saveRefusal, withPictures } from '../output/frame-files.ts';

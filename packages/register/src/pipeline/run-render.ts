@@ -1,12 +1,12 @@
 import type { Size } from '@rbf/core';
 import { FileError, type ImageInfo } from '@rbf/io';
-import type { OutputType } from '@rbf/io/internal';
+import { type OutputType, SAMPLE_TYPES } from '@rbf/io/internal';
 import { BAND_ROWS } from '@rbf/resample';
 import type { Frame } from '../list/frame.ts';
 import { colourCount } from '../measure/measure-image.ts';
 import type { PixelOptions } from '../options.ts';
 import { type Placement, type Rendering, type RenderOptions, startRendering } from '../render/render-frame.ts';
-import { ARRAYS, planSamples } from '../render/samples.ts';
+import { planSamples } from '../render/samples.ts';
 import { allEnded, splitRows } from '../threads/parallel.ts';
 import type { Workspace } from './engine.ts';
 
@@ -22,7 +22,7 @@ export function renderOptionsFor(info: ImageInfo, type: OutputType, options: Pix
 }
 
 export function renderedBytes(info: ImageInfo, { width, height }: Size, { sampleType }: RenderOptions): number {
-  return width * height * (info.bayer ? 3 : info.channelCount) * ARRAYS[sampleType].BYTES_PER_ELEMENT;
+  return width * height * (info.bayer ? 3 : info.channelCount) * SAMPLE_TYPES[sampleType].bytes;
 }
 
 /** `renderFrame` on the threads, in bands, into the workspace's buffers. */

@@ -1,9 +1,8 @@
 import { type Size, warpFromJson } from '@rbf/core';
 import { FileError } from '@rbf/io';
-import { writeFileAtomic } from '@rbf/io/internal';
+import { formatJson, readJson, writeFileAtomic } from '@rbf/io/internal';
 import type { OutputGrid } from '@rbf/resample';
 import type { Warps } from '../render/apply-registration.ts';
-import { formatJson, readJson } from './json.ts';
 import type { ModelJson } from './record.ts';
 
 /** A saved registration, ready for use. `width` and `height` are the frame's. */

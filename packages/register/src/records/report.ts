@@ -1,8 +1,6 @@
 import { join } from 'node:path';
 import { FileError } from '@rbf/io';
-import { writeFileAtomic } from '@rbf/io/internal';
-import { checkTarget } from '../output/guard.ts';
-import { formatJson, peekJson } from './json.ts';
+import { checkTarget, formatJson, peekJson, writeFileAtomic } from '@rbf/io/internal';
 import type { FrameRecord, RefusedRecord, RegisteredRecord } from './record.ts';
 import { readRoster, removeRosters } from './roster.ts';
 import { readRecords } from './store.ts';

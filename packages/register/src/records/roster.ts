@@ -2,8 +2,7 @@
 import { statSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { namingFile, writeFileAtomic } from '@rbf/io/internal';
-import { formatJson, peekJson } from './json.ts';
+import { formatJson, namingFile, peekJson, writeFileAtomic } from '@rbf/io/internal';
 import { removeFile } from './store.ts';
 
 const ROSTER_NAME = /^\.rbf-shard-\d+\.json$/;

@@ -1,7 +1,6 @@
 import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { namingFile, writeFileAtomic } from '@rbf/io/internal';
-import { formatJson, peekJson } from './json.ts';
+import { formatJson, namingFile, peekJson, writeFileAtomic } from '@rbf/io/internal';
 import type { FrameRecord } from './record.ts';
 
 /** A refusal has its own suffix, so that a `.rbf.json` always holds a warp. */

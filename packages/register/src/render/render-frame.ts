@@ -1,10 +1,11 @@
 import { type Size, warpFromJson } from '@rbf/core';
 import { type ImageFile, type Metadata, registeredMetadata } from '@rbf/io';
+import { SAMPLE_TYPES } from '@rbf/io/internal';
 import { type BakedWarp, type Interpolation, type OutputGrid, resample, type ResampleOptions } from '@rbf/resample';
 import { colourCount } from '../measure/measure-image.ts';
 import type { ModelJson } from '../records/record.ts';
 import { bakeWarps } from './apply-registration.ts';
-import { ARRAYS, type SamplePlan } from './samples.ts';
+import type { SamplePlan } from './samples.ts';
 
 export interface InterpolationOptions {
   /** Default `lanczos3`. */
@@ -61,9 +62,9 @@ export function startRendering(
   if (isCopy(placement) && passesUnchanged(source, grid, options))
     return { rendering: { image: source.image, metadata } };
 
-  const [area, count, array] = [width * height, colourCount(source.image), ARRAYS[options.sampleType]];
-  const memory = allocate('output', count * area * array.BYTES_PER_ELEMENT);
-  const into = Array.from({ length: count }, (_, c) => new array(memory, c * area * array.BYTES_PER_ELEMENT, area));
+  const [area, count, { array, bytes }] = [width * height, colourCount(source.image), SAMPLE_TYPES[options.sampleType]];
+  const memory = allocate('output', count * area * bytes);
+  const into = Array.from({ length: count }, (_, c) => new array(memory, c * area * bytes, area));
   const coverage = options.coverage ? new Uint8Array(allocate('coverage', area), 0, area) : undefined;
   const { clamp, conserveFlux, gain, fill } = options;
   const interpolation = isCopy(placement) ? 'nearest' : options.interpolation;

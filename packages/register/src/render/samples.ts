@@ -1,20 +1,5 @@
-import type { Samples } from '@rbf/core';
 import type { ImageInfo, Metadata, SampleType } from '@rbf/io';
 
-interface SampleArray {
-  new (buffer: ArrayBufferLike, byteOffset: number, length: number): Samples;
-  readonly BYTES_PER_ELEMENT: number;
-}
-
-export const ARRAYS: Record<SampleType, SampleArray> = {
-  uint8: Uint8Array,
-  uint16: Uint16Array,
-  int16: Int16Array,
-  uint32: Uint32Array,
-  int32: Int32Array,
-  float32: Float32Array,
-  float64: Float64Array,
-};
 /** The sample that means white, for the types where that needs no look at the pixels. */
 const KNOWN_WHITE: Partial<Record<SampleType, number>> = { uint8: 0xff, uint16: 0xffff, int16: 0xffff };
 

@@ -1,6 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
-import { FileError } from '@rbf/io';
-import { namingFile } from '@rbf/io/internal';
+import { FileError, namingFile } from './errors.ts';
 
 /** Far above a model with 100,000 centres, and keeps an image that was named by mistake out of memory. */
 const MAX_JSON_BYTES = 64 * 2 ** 20;

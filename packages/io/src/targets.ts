@@ -1,8 +1,8 @@
-import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
+import { accessSync, constants, mkdirSync, realpathSync, statSync } from 'node:fs';
 import { lstat } from 'node:fs/promises';
-import { FileError, inspectImage } from '@rbf/io';
-import { namingFile } from '@rbf/io/internal';
-import { realPath } from '../list/frame.ts';
+import { resolve } from 'node:path';
+import { FileError, namingFile } from './errors.ts';
+import { inspectImage } from './read.ts';
 
 export interface TargetRules {
   /** The real paths of the inputs. */
@@ -10,6 +10,15 @@ export interface TargetRules {
   readonly force?: boolean;
   /** Whether rbf wrote the file that is there. Default: it did not. */
   readonly isOurs?: (path: string) => Promise<boolean>;
+}
+
+/** The one spelling of a path, whatever links lead to it and whichever letter case the disk ignores. */
+export function realPath(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return resolve(path);
+  }
 }
 
 /** Rejects with a `FileError` if writing to `path` would replace an input or, without `force`, someone else's file. */

@@ -1,0 +1,54 @@
+// Each stage alone, with no files and no threads.
+import { expect, test } from 'vitest';
+import { fitFrame } from '../src/fit/fit-frame.ts';
+import { sortOut } from '../src/list/skip.ts';
+import { measureImage } from '../src/measure/measure-image.ts';
+import { remainingWork } from '../src/output/resume.ts';
+import { renderFrame } from '../src/render/render-frame.ts';
+import { samplesOf, surveyFrames } from '../src/survey/survey.ts';
+import { SIZE, smallScene } from './helpers.ts';
+
+test('measure, survey, fit and render put a frame on its reference', () => {
+  const scene = smallScene();
+  const images = [0, 1, 2].map((i) => scene.expose(i));
+  const measured = images.map((image, i) => ({ file: `${i}`, offCentre: i ? 9 : 0, ...measureImage(image) }));
+  const { reference, isConfirmed } = surveyFrames(measured);
+  expect([reference.file, isConfirmed]).toEqual(['0', true]);
+
+  const { warp } = fitFrame(measured[2], reference.stars, {});
+  const source = { image: images[2], metadata: { format: 'fits', sampleType: 'uint16', cards: [] } };
+  const { image } = renderFrame(source, { warp, grid: SIZE, header: { cards: [] } }, { sampleType: 'float32' });
+  expect(Math.hypot(...fitFrame(measureImage(image), reference.stars, {}).shift)).toBeLessThan(0.05);
+});
+
+test('the list leaves out calibration frames and previews', () => {
+  const file = (name, kind, format = 'fits') => ({ file: name, info: { kind, width: 9, metadata: { format, cards: [] } } });
+  const { kept, skipped } = sortOut([file('a.fits'), file('a.jpg', undefined, 'jpeg'), file('b.fits', 'dark')], {});
+  expect([kept.map(({ file }) => file), skipped.map(({ kind }) => kind)]).toEqual([['a.fits'], ['dark', 'thumbnail']]);
+});
+
+test('the samples hold every frame once, and the first holds the middle one', () => {
+  const samples = samplesOf(41).map((sample) => sample.map(({ place }) => place));
+  expect(samples.flat().sort((a, b) => a - b)).toEqual([...Array(41).keys()]);
+  expect(samples[0]).toContain(20);
+});
+
+const grid = { ...SIZE, origin: [0, 0], scale: 1 };
+const paths = { file: 'a', reference: { file: 'r' } };
+const saved = { ...paths, status: 'registered', grid, keys: { fit: 'F', image: 'I' } };
+
+test.each([
+  ['done', {}, {}],
+  ['fit', {}, { saved: undefined }],
+  ['fit', { fitKey: 'other' }, {}],
+  ['fit', {}, { saved: { status: 'refused' } }],
+  ['render', {}, { saved: undefined, previous: saved }],
+  ['render', { imageKey: 'other' }, {}],
+  ['render', {}, { hasPictures: false }],
+  ['render', { imageKey: undefined, grid: { ...grid, scale: 2 } }, {}],
+  ['done', { imageKey: undefined }, { hasPictures: false }],
+  ['rename', { paths: { ...paths, file: 'moved' } }, {}],
+])('work resumes at %s for %j after %j', (from, wanted, earlier) => {
+  const work = remainingWork({ paths, fitKey: 'F', imageKey: 'I', ...wanted }, { saved, hasPictures: true, ...earlier });
+  expect(work.from).toBe(from);
+});
