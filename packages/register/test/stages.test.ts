@@ -22,7 +22,10 @@ test('measure, survey, fit and render put a frame on its reference', () => {
 });
 
 test('the list leaves out calibration frames and previews', () => {
-  const file = (name, kind, format = 'fits') => ({ file: name, info: { kind, width: 9, metadata: { format, cards: [] } } });
+  const file = (name, kind, format = 'fits') => ({
+    file: name,
+    info: { kind, width: 9, metadata: { format, cards: [] } },
+  });
   const { kept, skipped } = sortOut([file('a.fits'), file('a.jpg', undefined, 'jpeg'), file('b.fits', 'dark')], {});
   expect([kept.map(({ file }) => file), skipped.map(({ kind }) => kind)]).toEqual([['a.fits'], ['dark', 'thumbnail']]);
 });
@@ -49,6 +52,9 @@ test.each([
   ['done', { imageKey: undefined }, { hasPictures: false }],
   ['rename', { paths: { ...paths, file: 'moved' } }, {}],
 ])('work resumes at %s for %j after %j', (from, wanted, earlier) => {
-  const work = remainingWork({ paths, fitKey: 'F', imageKey: 'I', ...wanted }, { saved, hasPictures: true, ...earlier });
+  const work = remainingWork(
+    { paths, fitKey: 'F', imageKey: 'I', ...wanted },
+    { saved, hasPictures: true, ...earlier },
+  );
   expect(work.from).toBe(from);
 });

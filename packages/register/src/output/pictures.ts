@@ -1,6 +1,14 @@
 import { basename, extname, join } from 'node:path';
 import { formatOfName, type ImageInfo, type SampleType, type WritableFormat } from '@rbf/io';
-import { checkTarget, imageState, nameForFormat, outputType, type OutputType, realPath, type TargetRules } from '@rbf/io/internal';
+import {
+  checkTarget,
+  imageState,
+  nameForFormat,
+  outputType,
+  type OutputType,
+  realPath,
+  type TargetRules,
+} from '@rbf/io/internal';
 import type { FrameRecord } from '../records/record.ts';
 import { peekRecord, recordPaths, removeFile } from '../records/store.ts';
 import { type SessionInput } from '../list/frame.ts';
