@@ -6,7 +6,7 @@ type Tasks = Record<string, (...inputs: readonly unknown[]) => unknown>;
 
 async function answer({ module, task, inputs }: Request): Promise<Reply> {
   try {
-    const tasks = (module ? await import(module) : { ...ownTasks }) as Tasks;
+    const tasks = (module ? await import(module) : ownTasks) as Tasks;
     return { result: await tasks[task](...inputs) };
   } catch (error) {
     return { error: packError(error) };
