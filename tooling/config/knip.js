@@ -1,5 +1,10 @@
 // Knip finds what package.json names. These are started by their path, or compiled as AssemblyScript.
-const entry = ['src/{index,internal,main,worker,tasks,globals}.ts', 'page/main.ts', 'assembly/index.ts', 'test/**/*.test.ts'];
+const entry = [
+  'src/{index,internal,main,worker,tasks,globals}.ts',
+  'page/main.ts',
+  'assembly/index.ts',
+  'test/**/*.test.ts',
+];
 
 export default {
   ignoreExportsUsedInFile: { interface: true, type: true },
