@@ -16,7 +16,7 @@ const MERGED = { size: 1.25, roundness: 0.7 };
 /** An extended source has no one centre: in another frame it may seem this share of its FWHM away. */
 const VAGUENESS = 0.03;
 
-type Columns = Omit<Stars, 'width' | 'height' | 'count' | 'background'>;
+export type Columns = Omit<Stars, 'width' | 'height' | 'count' | 'background'>;
 
 /** Lists the stars brightest first, and judges each against its neighbours and the frame's other sources. */
 export function catalogue(measured: readonly Star[], size: Size): Columns {

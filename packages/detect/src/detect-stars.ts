@@ -3,14 +3,20 @@ import { pickPoints, spreadSubset } from '@rbf/spatial';
 import { isBesideBlank } from './blanks.ts';
 import { catalogue } from './catalogue.ts';
 import { withoutClutter } from './clutter.ts';
-import { chooseWindows, measureWhole } from './measure.ts';
+import { chooseWindows, measureWhole, type Star } from './measure.ts';
 import { highestFirst } from './order.ts';
 import type { Peak, Peaks } from './peaks.ts';
+import { findRings } from './rings.ts';
 import { findPeaks } from './scan.ts';
 import { sampleSky } from './sky.ts';
 import { Sources } from './sources.ts';
 import { isSpike } from './spikes.ts';
 import type { Stars } from './stars.ts';
+
+/** So many of the clearest sources show whether a frame's stars can be measured as peaks. */
+const CLEAREST = 20;
+/** A FWHM in pixels. Anything wider is found as a peak only by luck. */
+const WIDEST_PEAK = 40;
 
 export interface DetectOptions {
   /** At most this many are measured: the clearest of every neighbourhood. Default 5000. */
@@ -30,8 +36,9 @@ export function measureStars(scanned: Image, peaks: Peaks, options: DetectOption
   const sky = sampleSky(scanned);
   // Stars are measured alike whichever colour comes first.
   const image: Image = sky.patterned ? { ...scanned, bayer: 'RGGB' } : scanned;
+  const isHidden = (place: { x: number; y: number }): boolean => mask !== undefined && isMasked(mask, image, place);
   const isFalse = (peak: Peak): boolean =>
-    (mask !== undefined && isMasked(mask, image, peak)) ||
+    isHidden(peak) ||
     // Halving removes hot pixels, but in a mosaic leaves them as bright as the brightest colour.
     (peak.level <= (image.bayer ? 1 : 0) && isSpike(image, peak)) ||
     (peak.level > 0 && !sky.clipped && isBesideBlank(image, peak));
@@ -39,14 +46,23 @@ export function measureStars(scanned: Image, peaks: Peaks, options: DetectOption
   const ranked = highestFirst(sources.merits).subarray(0, sources.count);
   const chosen = spreadSubset(pickPoints(sources.places, ranked), maxStars).map((rank) => ranked[rank]);
   const measured = measureWhole(image, sources, chosen.sort(), chooseWindows(image, sources, ranked));
-  const columns = catalogue(withoutClutter(measured, sky.level * image.channels.length), image);
+  const rings = areMostlyLost(sources, ranked, measured) ? findRings(image, maxStars, isHidden) : undefined;
+  const columns = rings ?? catalogue(withoutClutter(measured, sky.level * image.channels.length), image);
   return {
     width: image.width,
     height: image.height,
     ...columns,
-    count: columns.fluxes.length + sources.count - chosen.length,
+    count: columns.fluxes.length + (rings ? 0 : sources.count - chosen.length),
     background: sky.level,
   };
+}
+
+/** Whether most of the clearest sources gave no star, as happens to the knots on wide rings. */
+function areMostlyLost(sources: Sources, ranked: Uint32Array, measured: readonly Star[]): boolean {
+  const clearest = Array.from(ranked.subarray(0, CLEAREST), (source) => sources.peak(source));
+  const isFound = ({ x, y, level }: Peak): boolean =>
+    measured.some((star) => star.fwhm < WIDEST_PEAK && (star.x - x) ** 2 + (star.y - y) ** 2 < (star.fwhm / 2 + (2 << level)) ** 2);
+  return clearest.filter((peak) => peak.level > 0 && !isFound(peak)).length > clearest.length / 2;
 }
 
 function isMasked(mask: Image, { width, height }: Image, { x, y }: { x: number; y: number }): boolean {

@@ -105,3 +105,12 @@ test.each([
 ])('a %i x %i image of nothing but %f has no stars', (width, height, value) => {
   expect(detectStars({ width, height, channels: [new Float32Array(width * height).fill(value)] }).count).toBe(0);
 });
+
+test.each([18, 25, 40])('rings of radius %i px are found at their centres, and nothing else is', (defocus) => {
+  const shots = [{ defocus, fwhm: 5, hotPixels: 300 }];
+  const { stars, found, real } = survey({}, {}, simulateScene({ stars: 25, faintest: 4e5, shots }));
+  expect(real.length).toBeGreaterThan(15);
+  expect(real.length).toBeGreaterThan(0.9 * found.length);
+  expect(median(real.map(({ miss }) => miss))).toBeLessThan(0.3);
+  expect(typicalShape(stars).fwhm / (2 * defocus)).toBeCloseTo(1, 0);
+});
