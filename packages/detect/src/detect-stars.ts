@@ -61,7 +61,9 @@ export function measureStars(scanned: Image, peaks: Peaks, options: DetectOption
 function areMostlyLost(sources: Sources, ranked: Uint32Array, measured: readonly Star[]): boolean {
   const clearest = Array.from(ranked.subarray(0, CLEAREST), (source) => sources.peak(source));
   const isFound = ({ x, y, level }: Peak): boolean =>
-    measured.some((star) => star.fwhm < WIDEST_PEAK && (star.x - x) ** 2 + (star.y - y) ** 2 < (star.fwhm / 2 + (2 << level)) ** 2);
+    measured.some(
+      (star) => star.fwhm < WIDEST_PEAK && (star.x - x) ** 2 + (star.y - y) ** 2 < (star.fwhm / 2 + (2 << level)) ** 2,
+    );
   return clearest.filter((peak) => peak.level > 0 && !isFound(peak)).length > clearest.length / 2;
 }
 

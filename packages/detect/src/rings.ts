@@ -36,9 +36,13 @@ export function findRings(image: Image, most: number, isHidden: (place: Ring) =>
   castVotes(edges, radius, size, votes);
   const all = findCentres(edges, radius, size, votes);
   const steepness = edges.reduce((sum, { slope }) => sum + slope, 0);
-  if (all.length < LEAST.rings || all.reduce((sum, ring) => sum + ring.votes, 0) < LEAST.share * steepness) return undefined;
+  if (all.length < LEAST.rings || all.reduce((sum, ring) => sum + ring.votes, 0) < LEAST.share * steepness)
+    return undefined;
 
-  const rings = all.filter((ring) => !isHidden(ring)).sort((a, b) => b.votes - a.votes).slice(0, most);
+  const rings = all
+    .filter((ring) => !isHidden(ring))
+    .sort((a, b) => b.votes - a.votes)
+    .slice(0, most);
   const same = (value: number): Float64Array => new Float64Array(rings.length).fill(value);
   return {
     points: Float64Array.from(rings.flatMap(({ x, y }) => [x, y])),
@@ -104,7 +108,13 @@ function findCentres(edges: readonly Edge[], radius: number, size: Size, votes: 
     const total = circle.reduce((sum, { slope }) => sum + slope, 0);
     const mean = (value: (edge: Edge) => number): number =>
       circle.reduce((sum, edge) => sum + edge.slope * value(edge), 0) / total;
-    if (Math.hypot(mean(({ dx }) => dx), mean(({ dy }) => dy)) > LOPSIDED) return [];
+    if (
+      Math.hypot(
+        mean(({ dx }) => dx),
+        mean(({ dy }) => dy),
+      ) > LOPSIDED
+    )
+      return [];
     const [x, y] = [mean(({ x, dx }) => x + radius * dx), mean(({ y, dy }) => y + radius * dy)];
     return [{ x: (x + 0.5) * CELL - 0.5, y: (y + 0.5) * CELL - 0.5, votes: total }];
   });
