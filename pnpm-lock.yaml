@@ -201,6 +201,9 @@ importers:
       '@rbf/core':
         specifier: workspace:^
         version: link:../core
+      '@rbf/libraw':
+        specifier: workspace:^
+        version: link:../libraw
       '@rgrove/parse-xml':
         specifier: ^4.2.3
         version: 4.2.3
@@ -217,9 +220,14 @@ importers:
         specifier: ^0.3.4
         version: 0.3.4
     devDependencies:
+      '@rbf/sky':
+        specifier: workspace:^
+        version: link:../../tooling/sky
       '@types/papaparse':
         specifier: ^5.5.3
         version: 5.5.3
+
+  packages/libraw: {}
 
   packages/match:
     dependencies:
@@ -305,6 +313,10 @@ importers:
       '@rbf/spline':
         specifier: workspace:^
         version: link:../spline
+    devDependencies:
+      '@rbf/sky':
+        specifier: workspace:^
+        version: link:../../tooling/sky
 
   packages/spatial:
     dependencies:

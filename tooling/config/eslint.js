@@ -18,6 +18,7 @@ const LAYERS = [
     'match',
     'quality',
     'resample',
+    'libraw',
     'io',
     'register',
     'stack',
@@ -25,7 +26,7 @@ const LAYERS = [
   ].map((name) => `packages/${name}`),
   ...['pjsr', 'bridge', 'editor', 'cli'].map((name) => `apps/${name}`),
 ];
-const FIRST_LAYER_WITH_IO = LAYERS.indexOf('packages/io');
+const FIRST_LAYER_WITH_IO = LAYERS.indexOf('packages/libraw');
 
 for (const group of ['packages', 'apps']) {
   for (const folder of readdirSync(join(root, group)).map((name) => `${group}/${name}`)) {

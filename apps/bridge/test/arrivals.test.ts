@@ -73,10 +73,10 @@ test("N.I.N.A.'s file is found where the disk spells its accents apart, as a sha
   expect(heard).toEqual([file]);
 });
 
-test.each(['a.CR2', 'a.nrw', 'a.srw'])('the camera raw file %s is mentioned', async (name) => {
+test.each(['a.CR2', 'a.nrw', 'a.srw'])('the unknown camera raw file %s is mentioned', async (name) => {
   const { after, notices } = inbox();
-  expect(await after(1, put(join(scratch(), name), 'raw'))).toBe(0);
-  expect(notices).toEqual([expect.stringContaining('is a camera raw file')]);
+  expect(await after(1, put(join(scratch(), name), 'raw '.repeat(50_000)))).toBe(0);
+  expect(notices).toEqual([expect.stringContaining('a kind of raw file that LibRaw does not know')]);
 });
 
 test('reads addresses and messages of the Advanced API', () => {

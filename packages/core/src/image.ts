@@ -2,8 +2,11 @@
 export type Samples =
   Uint8Array | Uint8ClampedArray | Uint16Array | Int16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
 
-/** The colours of the first stored 2x2 cell, row by row. */
-export type BayerPattern = 'RGGB' | 'BGGR' | 'GRBG' | 'GBRG';
+/** The colours of the first stored cell, row by row: 2x2 for a Bayer sensor, and 6x6 for Fujifilm's X-Trans. */
+export type BayerPattern = 'RGGB' | 'BGGR' | 'GRBG' | 'GBRG' | XTransPattern;
+
+/** 36 letters, each R, G or B. No type can spell that out, so the mark stands for a reader's having checked it. */
+type XTransPattern = string & { readonly isXTrans: true };
 
 export interface Size {
   readonly width: number;

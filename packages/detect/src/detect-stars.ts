@@ -12,6 +12,7 @@ import { sampleSky } from './sky.ts';
 import { Sources } from './sources.ts';
 import { isSpike } from './spikes.ts';
 import type { Stars } from './stars.ts';
+import { withoutXTrans } from './x-trans.ts';
 
 /** So many of the clearest sources show whether a frame's stars can be measured as peaks. */
 const CLEAREST = 20;
@@ -31,8 +32,9 @@ export function detectStars(image: Image, options: DetectOptions = {}): Stars {
 }
 
 /** The second stage of `detectStars`. */
-export function measureStars(scanned: Image, peaks: Peaks, options: DetectOptions = {}): Stars {
+export function measureStars(given: Image, peaks: Peaks, options: DetectOptions = {}): Stars {
   const { maxStars = 5000, mask } = options;
+  const scanned = withoutXTrans(given);
   const sky = sampleSky(scanned);
   // Stars are measured alike whichever colour comes first.
   const image: Image = sky.patterned ? { ...scanned, bayer: 'RGGB' } : scanned;

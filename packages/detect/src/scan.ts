@@ -1,6 +1,7 @@
 import type { Image } from '@rbf/core';
 import instantiate from '../assembly/index.ts?wasm';
 import { PEAK_FIELDS, type Peaks } from './peaks.ts';
+import { rowsToSearch } from './x-trans.ts';
 
 /** Bands given to `scanRows` start at multiples of this. */
 export const SCAN_ALIGNMENT = 128;
@@ -51,7 +52,8 @@ export function scanRows(
     throw new RangeError(`Bands must start and end at multiples of ${SCAN_ALIGNMENT} rows, not ${from} and ${to}.`);
   }
   const engine = (shared ??= instantiate() as Engine);
-  const Staged = channels[0] instanceof Uint16Array || channels[0] instanceof Uint8Array ? Uint16Array : Float32Array;
+  const [kind] = rowsToSearch(image, 0, 0);
+  const Staged = kind instanceof Uint16Array || kind instanceof Uint8Array ? Uint16Array : Float32Array;
   const paddedWidth = Math.ceil(width / TILE_WIDTH) * TILE_WIDTH;
   const peaksAt = engine.heapBase();
   const reducedAt = peaksAt + 4 * PEAK_FIELDS * MOST_PEAKS_IN_TILE * (paddedWidth / TILE_WIDTH);
@@ -70,9 +72,7 @@ export function scanRows(
   for (let top = from; top < end; top += SCAN_ALIGNMENT) {
     const first = Math.max(0, top - MARGIN);
     const rows = Math.min(height, top + SCAN_ALIGNMENT + MARGIN) - first;
-    channels.forEach((samples, i) =>
-      band.set(samples.subarray(first * width, (first + rows) * width), i * rows * width),
-    );
+    rowsToSearch(image, first, first + rows).forEach((samples, i) => band.set(samples, i * rows * width));
     // The last pixel's right neighbour must not be left over from an earlier band.
     band[channels.length * rows * width] = 0;
     let peaksEnd = peaksAt;

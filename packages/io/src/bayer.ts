@@ -4,15 +4,17 @@ import { FileFault } from './errors.ts';
 import type { Card } from './types.ts';
 
 const PATTERNS: readonly string[] = ['RGGB', 'BGGR', 'GRBG', 'GBRG'];
+/** 6x6 letters, among which are all three colours. */
+const X_TRANS = /^(?=.*R)(?=.*G)(?=.*B)[RGB]{36}$/;
 const BAYER_KEY = /^(BAYERPAT|COLORTYP|[XY]BAYROFF|BAYOFF[XY]|CFAIMAGE|CFATYPE)$/;
 /** What capture programs put in BAYERPAT for a mono camera. */
 const NO_PATTERN = /^(|NONE|NO|N\/A|MONO(CHROME)?|FALSE|INVALID|0)$/;
 
 export function isBayerPattern(text: string): text is BayerPattern {
-  return PATTERNS.includes(text);
+  return PATTERNS.includes(text) || X_TRANS.test(text);
 }
 
-/** The mosaic of the first stored cell. One that is not a Bayer pattern is returned as it was named. */
+/** The mosaic of the first stored cell. One that is neither Bayer nor X-Trans is returned as it was named. */
 export function mosaicFromCards(cards: readonly Card[], height: number): string | undefined {
   const colourType = cardWord(cards, 'COLORTYP');
   const named = cardWord(cards, 'BAYERPAT') || (isBayerPattern(colourType) ? colourType : '');
@@ -21,9 +23,12 @@ export function mosaicFromCards(cards: readonly Card[], height: number): string 
   const offset = (axis: string): number =>
     Math.round(cardNumber(cards, `${axis}BAYROFF`) ?? cardNumber(cards, `BAYOFF${axis}`) ?? 0);
   // The pattern is named from the picture's top, which a bottom-up file stores last.
-  const firstRow = cardWord(cards, 'ROWORDER') === 'BOTTOM-UP' ? height - 1 : 0;
-  const flip = (offset('X') & 1) | (((offset('Y') + firstRow) & 1) << 1);
-  return [0, 1, 2, 3].map((cell) => named[cell ^ flip]).join('');
+  const fromTop = (y: number): number => (cardWord(cards, 'ROWORDER') === 'BOTTOM-UP' ? height - 1 - y : y);
+  const side = Math.sqrt(named.length);
+  const wrap = (index: number): number => ((index % side) + side) % side;
+  const colourAt = (x: number, y: number): string =>
+    named[wrap(fromTop(y) + offset('Y')) * side + wrap(x + offset('X'))];
+  return Array.from(named, (_, cell) => colourAt(cell % side, Math.floor(cell / side))).join('');
 }
 
 export function requireBayer(mosaic: string | undefined): BayerPattern | undefined {

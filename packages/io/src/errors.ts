@@ -2,6 +2,7 @@
  * - `not-an-image`: notes, tables and the like, which a folder's reader can skip.
  * - `incomplete`: the file ends early. It may still be being written.
  * - `corrupt`: it is marked or named as an image, but makes no sense as one.
+ * - `camera-raw`: a kind of raw file that rbf does not read, such as that of a four-colour sensor.
  * - `unreadable`, `unwritable`: the file system refused, and `cause` holds its error.
  */
 export type FileErrorCode =
@@ -54,11 +55,6 @@ export function incomplete(): FileFault {
     'incomplete',
     'is truncated: it ends before its data do. Still being written, or a broken copy?',
   );
-}
-
-export function cameraRaw(): FileFault {
-  const wayOut = 'Convert it to FITS or TIFF first, for example with "convertraw" in Siril or "dcraw -4 -T"';
-  return new FileFault('camera-raw', `is a camera raw file. ${wayOut}.`);
 }
 
 const SYSTEM_CAUSES: Record<string, string> = {

@@ -1,7 +1,9 @@
 import { extname } from 'node:path';
 import type { ImageFormat, SampleType, WritableFormat } from './types.ts';
 
-const EXTENSIONS: Record<ImageFormat, readonly string[]> = {
+type NamedFormat = Exclude<ImageFormat, 'raw'>;
+
+const EXTENSIONS: Record<NamedFormat, readonly string[]> = {
   fits: ['.fits', '.fit', '.fts'],
   xisf: ['.xisf'],
   tiff: ['.tif', '.tiff'],
@@ -14,15 +16,19 @@ const PACKED = /\.(gz|fz)$/i;
 const RAW_EXTENSION =
   /^\.(3fr|arw|cr2|cr3|crw|dcr|dng|erf|iiq|kdc|mef|mos|mrw|nef|nrw|orf|pef|raf|rw2|rwl|sr2|srf|srw|x3f)$/i;
 
-/** The format that a name promises. Readers go by the content. */
-export function formatOfName(path: string): ImageFormat | undefined {
+/** The format that a name promises, camera raw apart. Readers go by the content. */
+export function formatOfName(path: string): Exclude<ImageFormat, 'raw'> | undefined {
   const extension = extname(path.replace(PACKED, '')).toLowerCase();
-  const formats = Object.keys(EXTENSIONS) as ImageFormat[];
+  const formats = Object.keys(EXTENSIONS) as NamedFormat[];
   return formats.find((format) => EXTENSIONS[format].includes(extension)) ?? (isTiledName(path) ? 'fits' : undefined);
 }
 
 export function isCameraRawName(path: string): boolean {
   return RAW_EXTENSION.test(extname(path));
+}
+
+export function isImageName(path: string): boolean {
+  return formatOfName(path) !== undefined || isCameraRawName(path);
 }
 
 /** Of packed files only FITS in tiles, `.fz`, can be written. */
@@ -43,7 +49,7 @@ export function isWritableName(path: string): boolean {
 /** A file name without its image extension: `a.fits.fz` gives `a`. */
 export function imageStem(name: string): string {
   const unpacked = name.replace(PACKED, '');
-  return formatOfName(unpacked) ? unpacked.slice(0, -extname(unpacked).length) : unpacked;
+  return isImageName(unpacked) ? unpacked.slice(0, -extname(unpacked).length) : unpacked;
 }
 
 /** The name for a file of this format, changed only if it has to be. Packing has to be asked for, so `.fz` goes. */
@@ -59,13 +65,14 @@ export interface OutputType {
 
 /**
  * How to write a result that comes from `input`: in its format and sample type, unless others are `wanted`.
- * JPEG becomes 16-bit TIFF, SER becomes FITS, and a type that the format cannot hold becomes the nearest that it can.
+ * JPEG becomes 16-bit TIFF, SER and camera raw become FITS, and a type that the format cannot hold becomes the nearest that it can.
  */
 export function outputType(
   input: { readonly format: ImageFormat; readonly sampleType: SampleType },
   wanted: Partial<OutputType> = {},
 ): OutputType {
-  const format = wanted.format ?? (input.format === 'jpeg' ? 'tiff' : input.format === 'ser' ? 'fits' : input.format);
+  const own = input.format;
+  const format = wanted.format ?? (own === 'jpeg' ? 'tiff' : own === 'ser' || own === 'raw' ? 'fits' : own);
   const sampleType = wanted.sampleType ?? (input.format === 'jpeg' ? 'uint16' : input.sampleType);
   return { format, sampleType: nearestHeld(format, sampleType) };
 }

@@ -1,6 +1,6 @@
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { cardNumber, cardWord } from './cards.ts';
-import { formatOfName, imageStem, isCameraRawName } from './formats.ts';
+import { imageStem, isImageName } from './formats.ts';
 import { type ExposureKind, kindOfName, wordsOf } from './frame-names.ts';
 import type { Card, ImageInfo } from './types.ts';
 
@@ -108,9 +108,8 @@ export function isPicture({ file, info }: NamedImage): boolean {
 /** Tells the JPEG or PNG that smart telescopes, cameras and capture programs save beside each of `files`. */
 export function previewTest(files: readonly NamedImage[]): (image: NamedImage) => boolean {
   const stemOf = ({ file }: NamedImage): string => join(dirname(file), imageStem(basename(file)));
-  const isImage = ({ file, info }: NamedImage): boolean => !!info || !!formatOfName(file) || isCameraRawName(file);
-  const bare = (image: NamedImage): string => stemOf(image).replace(isCameraRawName(image.file) ? /\.\w{3}$/ : /$/, '');
-  const originals = new Set(files.filter((image) => isImage(image) && !isPicture(image)).map(bare));
+  const isImage = ({ file, info }: NamedImage): boolean => !!info || isImageName(file);
+  const originals = new Set(files.filter((image) => isImage(image) && !isPicture(image)).map(stemOf));
   const widest = files.reduce((most, { info }) => Math.max(most, info?.width ?? 0), 0);
   return (image) =>
     isPicture(image) &&

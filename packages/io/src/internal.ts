@@ -3,7 +3,15 @@ export { writeFileAtomic } from './atomic.ts';
 export { isBayerPattern, mosaicFromCards } from './bayer.ts';
 export { judgeWhite } from './convert.ts';
 export { namingFile } from './errors.ts';
-export { imageStem, isCameraRawName, isWritableName, nameForFormat, outputType, type OutputType } from './formats.ts';
+export {
+  imageStem,
+  isCameraRawName,
+  isImageName,
+  isWritableName,
+  nameForFormat,
+  outputType,
+  type OutputType,
+} from './formats.ts';
 export { exposureMiddle, exposureSeconds, exposureTime } from './time.ts';
 export { atPixelScale } from './tables/pixel-scale.ts';
 export { reverseRows } from './rows.ts';

@@ -2,6 +2,7 @@ import type { Image } from '@rbf/core';
 import { endsWithMarker } from './cards.ts';
 import { decodeWithSharp, encodeWithSharp } from './codecs/sharp.ts';
 import { corrupt, incomplete, FileFault } from './errors.ts';
+import { withExifCards } from './exif.ts';
 import { checkRatio, checkSize } from './limits.ts';
 import { readBytes, readUpTo, type SizedSource } from './source.ts';
 import { exifOrientation } from './tiff/directory.ts';
@@ -53,7 +54,7 @@ export async function openJpeg(source: SizedSource): Promise<Decoder> {
   const metadata: Metadata = {
     format: 'jpeg',
     sampleType: 'uint8',
-    cards: [],
+    cards: await withExifCards([], exif),
     ...(parts.length > 0 && { iccProfile: new Uint8Array(Buffer.concat(parts.map((part) => part.subarray(2)))) }),
     ...(exif && (await exifOrientation(exif))),
   };

@@ -1,10 +1,13 @@
-import { cameraRaw, incomplete, FileFault } from './errors.ts';
+import { incomplete, FileFault } from './errors.ts';
 import { openFits } from './fits/read.ts';
-import { formatOfName, isCameraRawName } from './formats.ts';
+import { formatOfName, isCameraRawName, isImageName } from './formats.ts';
 import { readUpTo, type SizedSource, type Source } from './source.ts';
 import type { Decoder, ImageFormat } from './types.ts';
 
-const SIGNATURES: Record<ImageFormat | 'gzip', readonly string[]> = {
+/** Camera raw has no one signature. */
+type Signed = Exclude<ImageFormat, 'raw'> | 'gzip';
+
+const SIGNATURES: Record<Signed, readonly string[]> = {
   fits: ['SIMPLE  =', 'SIMPLE='],
   gzip: ['\x1f\x8b\x08'],
   xisf: ['XISF0100'],
@@ -29,15 +32,16 @@ const OPENERS: Record<ImageFormat | 'gzip', (source: SizedSource, name: string) 
   png: async (source) => (await import('./png.ts')).openPng(source),
   jpeg: async (source) => (await import('./jpeg.ts')).openJpeg(source),
   ser: async (source) => (await import('./ser.ts')).openSer(source),
+  raw: async (source) => (await import('./raw.ts')).openRaw(source),
 };
 
 async function readStart(source: Source): Promise<string> {
   return (await readUpTo(source, 0, SIGNATURE_BYTES)).toString('latin1');
 }
 
-export async function formatOfContent(source: Source): Promise<ImageFormat | 'gzip' | undefined> {
+export async function formatOfContent(source: Source): Promise<Signed | undefined> {
   const start = await readStart(source);
-  const formats = Object.keys(SIGNATURES) as (ImageFormat | 'gzip')[];
+  const formats = Object.keys(SIGNATURES) as Signed[];
   return formats.find((format) => SIGNATURES[format].some((signature) => start.startsWith(signature)));
 }
 
@@ -45,21 +49,22 @@ export async function formatOfContent(source: Source): Promise<ImageFormat | 'gz
 export async function openDecoder(source: SizedSource, name: string): Promise<Decoder> {
   const start = await readStart(source);
   const format = await formatOfContent(source);
+  const isBlank = /^\0*$/.test(start);
   // Most raw formats are TIFF files whose first image is a thumbnail.
-  const mayBeRaw = format === undefined || format === 'tiff';
-  if (RAW_SIGNATURE.test(start) || (mayBeRaw && isCameraRawName(name))) throw cameraRaw();
+  const mayBeRaw = format === 'tiff' || (format === undefined && !isBlank);
+  if (RAW_SIGNATURE.test(start) || (mayBeRaw && isCameraRawName(name))) return OPENERS.raw(source, name);
   if (format) return OPENERS[format](source, name);
   // SER writers put what they like in its signature.
   if (formatOfName(name) === 'ser') return OPENERS.ser(source, name);
 
   // Some programs and network shares give a file its length first and its bytes later.
   const signatures = Object.values(SIGNATURES).flat();
-  const mayGrow = /^\0*$/.test(start) || signatures.some((signature) => signature.startsWith(start));
-  throw mayGrow && formatOfName(name) ? incomplete() : notAnImage(name);
+  const mayGrow = isBlank || signatures.some((signature) => signature.startsWith(start));
+  throw mayGrow && isImageName(name) ? incomplete() : notAnImage(name);
 }
 
 function notAnImage(name: string): FileFault {
-  const known = 'rbf reads FITS (also gzipped), XISF, TIFF, PNG, JPEG and SER';
+  const known = 'rbf reads FITS (also gzipped), XISF, TIFF, PNG, JPEG, SER and camera raw';
   if (!formatOfName(name)) return new FileFault('not-an-image', `is not an image: ${known}.`);
   return new FileFault('corrupt', `is not an image, despite its name: ${known}. Unpack, copy or export it again.`);
 }

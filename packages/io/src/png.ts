@@ -3,6 +3,7 @@ import type { Image } from '@rbf/core';
 import { inflate } from './codecs/inflate.ts';
 import { decodeWithSharp, encodeWithSharp } from './codecs/sharp.ts';
 import { corrupt } from './errors.ts';
+import { withExifCards } from './exif.ts';
 import { cardsFromText, cardsToText } from './fits/header-text.ts';
 import { checkRatio, checkSize, MAX_DEFLATE_RATIO, MAX_HEADER_BYTES } from './limits.ts';
 import { readBytes, requireBytes, type SizedSource } from './source.ts';
@@ -38,7 +39,7 @@ export async function openPng(source: SizedSource): Promise<Decoder> {
   const metadata: Metadata = {
     format: 'png',
     sampleType,
-    cards: text ? cardsFromText(text.subarray(CARDS_KEYWORD.length)) : [],
+    cards: await withExifCards(text ? cardsFromText(text.subarray(CARDS_KEYWORD.length)) : [], exif),
     ...(iccProfile && { iccProfile: new Uint8Array(iccProfile) }),
     ...(exif && (await exifOrientation(exif))),
   };

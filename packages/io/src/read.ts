@@ -79,7 +79,8 @@ async function readFrame(file: Decoder, options: ReadOptions): Promise<ImageFile
   const { width, height, bayer, metadata } = info;
   const channels = channelsIn(allocate(info.byteLength), info);
   await decoder.decode(channels, { frame, rows, serByteOrder });
-  const cards = [...metadata.cards, ...((await decoder.frameCards?.(frame)) ?? [])];
+  const own = (await decoder.frameCards?.(frame)) ?? [];
+  const cards = [...metadata.cards.filter(({ key }) => !own.some((card) => card.key === key)), ...own];
   return { image: { width, height, channels, ...(bayer && { bayer }) }, metadata: { ...metadata, cards } };
 }
 

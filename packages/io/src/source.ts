@@ -15,6 +15,7 @@ export interface Source {
 
 export interface SizedSource extends Source {
   readonly size: number;
+  readNow(target: Uint8Array, position: number): number;
 }
 
 /** One system call moves less than 2 GiB. */
@@ -48,14 +49,16 @@ function fileSource(path: string): SizedSource {
 }
 
 export function memorySource(bytes: Uint8Array): SizedSource {
+  const readNow = (target: Uint8Array, position: number): number => {
+    const part = bytes.subarray(position, position + target.length);
+    target.set(part);
+    return part.length;
+  };
   return {
     size: bytes.length,
     holds: (length) => Promise.resolve(length <= bytes.length),
-    read(target, position) {
-      const part = bytes.subarray(position, position + target.length);
-      target.set(part);
-      return Promise.resolve(part.length);
-    },
+    read: (target, position) => Promise.resolve(readNow(target, position)),
+    readNow,
     close: () => undefined,
   };
 }

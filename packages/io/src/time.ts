@@ -45,7 +45,8 @@ const CLOCK = /^(\d\d?)[: -](\d\d?)(?:[: -](\d\d?(?:\.\d*)?))? *(?:Z|UTC?|([+-])
 export function exposureTime(cards: readonly Card[]): string | undefined {
   const half = halfDuration(cards);
   const start = moment(cards, START) ?? shift(moment(cards, MIDDLE), -half) ?? shift(moment(cards, END), -2 * half);
-  return start === undefined ? undefined : new Date(Math.round(start)).toISOString();
+  // Cut, not rounded, since watchers have stored this text. The microsecond makes up for decimal fractions in binary.
+  return start === undefined ? undefined : new Date(Math.floor(start + 0.001)).toISOString();
 }
 
 /** The middle of the exposure, in milliseconds since 1970. */

@@ -1,7 +1,7 @@
 import type { BayerPattern, Image, Samples, Size } from '@rbf/core';
 
 export type WritableFormat = 'fits' | 'xisf' | 'tiff' | 'png' | 'jpeg';
-export type ImageFormat = WritableFormat | 'ser';
+export type ImageFormat = WritableFormat | 'ser' | 'raw';
 export type SampleType = 'uint8' | 'uint16' | 'int16' | 'uint32' | 'int32' | 'float32' | 'float64';
 export type FrameKind = 'light' | 'dark' | 'flat' | 'bias';
 
@@ -65,7 +65,7 @@ export interface Decoder extends Size {
   decode(channels: readonly Samples[], options: DecodeOptions): Promise<void>;
   /** Where each frame has a header of its own: a decoder of that frame alone. */
   openFrame?(frame: number): Promise<Decoder>;
-  /** Cards that hold for one frame only. */
+  /** Cards that hold for one frame only, or are known once it is decoded. They replace those of the same key. */
   frameCards?(frame: number): Promise<Card[]>;
 }
 

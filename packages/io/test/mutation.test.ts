@@ -1,5 +1,6 @@
 import { deflateSync, gzipSync } from 'node:zlib';
 import { decodeImage, encodeImage, FileError, readStars, registeredMetadata } from '@rbf/io';
+import { encodeDng } from '@rbf/sky';
 import { expect, test } from 'vitest';
 import { cardsOf, fitsBytes, fitsLines, imageLines, lz4Run, noiseImage, seededRandom } from './helpers.ts';
 import { serBytes, tiledBytes, xisfBytes, zstdRuns } from './helpers.ts';
@@ -56,6 +57,7 @@ const IMAGES = {
   tiff: encoded('tiff', 3),
   png: encoded('png', 1),
   jpeg: encoded('jpeg', 3),
+  dng: () => encodeDng({ ...noiseImage(Uint16Array, 32, 24), bayer: 'RGGB', seconds: 30, time: '2026:01:15 22:00:00' }),
   ser: () => serBytes({ colour: 100, width: 2, height: 2, bits: 16, frames: 1 }, Buffer.alloc(32, 9)),
 };
 const TABLES = {

@@ -90,9 +90,8 @@ test.each([
   ['a.nef', 'MM\0*\0\0\0\x08'],
   ['b', 'FUJIFILMCCD-RAW 0201'],
   ['dng.tif', 'II*\0\x08\0\0\0\x01\0\x12\xc6\x01\0\x04\0\0\0\x01\x04\0\0\0\0\0\0'],
-])('the camera raw file %s gets a way to convert it', async (name, start) => {
-  const refusal = { code: 'camera-raw', message: expect.stringContaining('Siril') };
-  await expect(readImage(saved(name, Buffer.from(start, 'latin1')))).rejects.toMatchObject(refusal);
+])('the camera raw file %s is incomplete while it is only a start', async (name, start) => {
+  await expect(readImage(saved(name, Buffer.from(start, 'latin1')))).rejects.toMatchObject({ code: 'incomplete' });
 });
 
 test('the content tells the format, and the name only whether a stranger is a fault', async () => {

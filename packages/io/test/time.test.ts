@@ -18,13 +18,18 @@ describe('the start of an exposure', () => {
     { 'DATE-OBS': '2019-03-26', UTCSTART: '05:12:9.00' },
     { 'DATE-OBS': '26/03/19', UT: 5.2025 },
     { UT_DATE: '190326  ', UT: '05:12:09.00' },
-    { 'DATE-OBS': '2019-03-26', 'MJD-OBS': 58568.216770833 },
-    { JD: 2458568.716770833 },
-    { 'DATE-OBS': '0000-00-00T00:00:00', 'MJD-OBS': 0, EXPSTART: 2458568.716770833 },
+    { 'DATE-OBS': '2019-03-26', 'MJD-OBS': 58568.216770834 },
+    { JD: 2458568.716770835 },
+    { 'DATE-OBS': '0000-00-00T00:00:00', 'MJD-OBS': 0, EXPSTART: 2458568.716770835 },
     { 'DATE-AVG': '2019-03-26T05:12:39', EXPTIME: 60 },
     { 'DATE-END': '2019-03-26T05:13:09', EXPOSURE: '60' },
   ])('is read from %j', (header) => {
     expect(exposureTime(cards(header))).toBe('2019-03-26T05:12:09.000Z');
+  });
+
+  it.each(['09.705983', '09.705', '08.123', '01.001'])('keeps the whole milliseconds of %s', (seconds) => {
+    const time = `2019-03-26T05:12:${seconds}`;
+    expect(exposureTime(cards({ 'DATE-OBS': time }))).toBe(`${time.slice(0, 23)}Z`);
   });
 
   it('may be midnight, or in the last century', () => {

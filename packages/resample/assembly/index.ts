@@ -30,4 +30,5 @@ export { measureScales } from './scales';
 export { mendEdges, smoothShrunk, stretchFor } from './refine';
 export { mayBeMissing } from './vectors';
 export { tabulateWeights } from './weights';
+export { demosaicXTrans } from './x-trans';
 export { interpolateThree, takeWaiting } from './three';

@@ -12,7 +12,7 @@ export interface DemosaicOptions extends OutputOptions {
   readonly coloursApart?: boolean;
 }
 
-/** Turns a Bayer mosaic into red, green and blue by the method of Malvar, He and Cutler. */
+/** Turns a mosaic into red, green and blue: Bayer by the method of Malvar, He and Cutler, and X-Trans by splines. */
 export function demosaic(image: Image, options: DemosaicOptions = {}): Image {
   const { zeroIsData = false, clamp = true, coloursApart = false } = options;
   checkImage(image);

@@ -16,6 +16,7 @@ interface Functions {
   mayBeMissing(at: number, count: number): number;
   markBlankAreas(firstSlot: number, channels: number): void;
   demosaicBox(redX: number, redY: number, noise: number, apart: boolean): void;
+  demosaicXTrans(noise: number): void;
   address(slot: number, from: number, to: number): void;
   interpolate(slot: number, from: number, to: number, clamp: boolean): void;
   interpolateThree(from: number, to: number, clamp: boolean): void;

@@ -15,13 +15,14 @@ export function redCorner(pattern: BayerPattern): [x: number, y: number] {
 }
 
 /** The sigma of a mosaic's noise, from differences between neighbours of one colour. */
-export function mosaicNoise({ width, height, channels: [samples] }: Image): number {
+export function mosaicNoise({ width, height, channels: [samples], bayer = 'RGGB' }: Image): number {
+  const side = Math.sqrt(bayer.length);
   const differences: number[] = [];
-  for (let row = 0; row < NOISE_SAMPLES && width > 2; row++) {
+  for (let row = 0; row < NOISE_SAMPLES && width > side; row++) {
     for (let column = 0; column < NOISE_SAMPLES; column++) {
       const y = Math.floor(((row + 0.5) * height) / NOISE_SAMPLES);
-      const at = y * width + Math.floor(((column + 0.5) * (width - 2)) / NOISE_SAMPLES);
-      const difference = Math.abs(samples[at] - samples[at + 2]);
+      const at = y * width + Math.floor(((column + 0.5) * (width - side)) / NOISE_SAMPLES);
+      const difference = Math.abs(samples[at] - samples[at + side]);
       if (Number.isFinite(difference) && (samples[at] !== 0 || difference > 0)) differences.push(difference);
     }
   }

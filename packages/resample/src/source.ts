@@ -3,6 +3,7 @@ import type { Engine } from './engine.ts';
 import type { Rectangle } from './rectangle.ts';
 import { mosaicNoise, redCorner } from './mosaic.ts';
 import { narrowType, stageRows } from './samples.ts';
+import { isXTrans, xTransTable } from './x-trans.ts';
 
 /**
  * How a box of wide samples fits into f32: it holds `(sample - offset) / unit`. Rounding then grows with the contrast
@@ -66,7 +67,10 @@ export class Source {
     }
     if (!bayer) return;
     this.#noise ??= mosaicNoise(this.image);
-    engine.demosaicBox(...redCorner(bayer), this.#noise / this.#levels[0].unit, this.#coloursApart);
+    const noise = this.#noise / this.#levels[0].unit;
+    if (!isXTrans(bayer)) return engine.demosaicBox(...redCorner(bayer), noise, this.#coloursApart);
+    engine.floats.set(xTransTable(bayer, this.#coloursApart), engine.STAGE / 4);
+    engine.demosaicXTrans(noise);
   }
 
   /** Returns false only if some channel has no zeros there. */

@@ -43,8 +43,9 @@ export function expose(shot: Shot, stars: Sources, nebulae: Sources, sensor: Ran
   addSky(canvas, shot);
   if (shot.ground) addGround(canvas, shot, sensor);
   if (bayer) {
+    const side = Math.sqrt(bayer.length);
     canvas.light.forEach((value, i) => {
-      canvas.light[i] = value * COLOUR_RESPONSE[bayer[2 * (Math.floor(i / width) & 1) + ((i % width) & 1)]];
+      canvas.light[i] = value * COLOUR_RESPONSE[bayer[side * (Math.floor(i / width) % side) + ((i % width) % side)]];
     });
   }
   addSensorFaults(canvas, shot, sensor, night);

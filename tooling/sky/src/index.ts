@@ -1,3 +1,4 @@
+export { encodeDng } from './dng.ts';
 export type { Exposure } from './expose.ts';
 export { type ListPair, relatedLists, unrelatedLists } from './lists.ts';
 export { type Random, seededRandom } from './random.ts';

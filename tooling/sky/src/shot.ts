@@ -33,7 +33,7 @@ export interface Shot extends Camera {
   readonly badColumns: number;
   readonly cosmicRays: number;
   readonly satellites: number;
-  readonly bayer?: 'RGGB' | 'BGGR' | 'GRBG' | 'GBRG';
+  readonly bayer?: 'RGGB' | 'BGGR' | 'GRBG' | 'GBRG' | (string & { readonly isXTrans: true });
   /** Points at another part of the sky, with other stars. */
   readonly otherTarget: boolean;
 }

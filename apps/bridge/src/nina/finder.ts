@@ -58,7 +58,7 @@ export class Finder {
       if (matches.length > 0) this.#found.add(key);
       if (matches.length > 0 || isLate) this.#wanted.delete(key);
       if (matches.length === 0 && isLate && !this.#missed.has(key) && this.#missed.add(key)) {
-        const causes = 'Is it a camera raw file, or does --images name another folder?';
+        const causes = 'Does --images name another folder?';
         this.#outlet.notify(`N.I.N.A. saved ${name ?? 'a frame'}, which is not under ${root}. ${causes}`);
       }
     }

@@ -29,8 +29,8 @@ export const TAG = {
 } as const;
 
 export const FIELD = { ascii: 2, short: 3, long: 4, rational: 5, undefined: 7 } as const;
-/** The width of each type of field that holds bytes or unsigned integers. We need no other. */
-const FIELD_BYTES: Record<number, number | undefined> = { 1: 1, 2: 1, 3: 2, 4: 4, 7: 1, 13: 4, 16: 8, 18: 8 };
+/** The width of each type of field that holds bytes, unsigned integers or their ratios. We need no other. */
+const FIELD_BYTES: Record<number, number | undefined> = { 1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 7: 1, 13: 4, 16: 8, 18: 8 };
 
 const BIGTIFF_VERSION = 43;
 const MAX_ENTRIES = 0xffff;
@@ -42,8 +42,8 @@ export interface Directory {
   numbers(tag: number): Promise<number[]>;
 }
 
-/** The first directory of a TIFF or BigTIFF file, or of an Exif block. */
-export async function readDirectory(source: Source): Promise<Directory> {
+/** A directory of a TIFF or BigTIFF file, or of an Exif block: the first, or the one at `position`. */
+export async function readDirectory(source: Source, position?: number): Promise<Directory> {
   const header = await readBytes(source, 0, 8);
   const bigEndian = header.toString('latin1', 0, 2) === 'MM';
   const unsigned = (bytes: Buffer, at: number, width: number): number => {
@@ -54,7 +54,7 @@ export async function readDirectory(source: Source): Promise<Directory> {
     unsigned(await readBytes(source, at, width), 0, width);
 
   const [wordBytes, countBytes] = unsigned(header, 2, 2) === BIGTIFF_VERSION ? [8, 8] : [4, 2];
-  const start = await readUnsigned(wordBytes, wordBytes);
+  const start = position ?? (await readUnsigned(wordBytes, wordBytes));
   // Writers fill in the directory's place last.
   const count = await readUnsigned(start === 0 ? Infinity : start, countBytes);
   if (count > MAX_ENTRIES) throw corrupt('its TIFF directory is not valid');

@@ -1,7 +1,8 @@
 import type { Samples, Size } from '@rbf/core';
 import { type PixelLayout, readInterleaved } from '../codecs/interleave.ts';
 import { decodeWithSharp, SHARP_DEPTHS } from '../codecs/sharp.ts';
-import { cameraRaw, corrupt, FileFault } from '../errors.ts';
+import { corrupt, FileFault } from '../errors.ts';
+import { withExifCards } from '../exif.ts';
 import { cardsFromText } from '../fits/header-text.ts';
 import { checkRatio, checkSize, MAX_RATIO } from '../limits.ts';
 import { SAMPLE_TYPES } from '../samples.ts';
@@ -32,7 +33,7 @@ export async function openTiff(source: SizedSource): Promise<Decoder> {
   const photometric = await first(TAG.photometric, PHOTOMETRIC.grey);
   const isThumbnail = (await first(TAG.subfileType)) === 1 && (await first(TAG.subDirectories)) > 0;
   const isRaw = photometric === PHOTOMETRIC.mosaic || photometric === PHOTOMETRIC.linearRaw;
-  if (isRaw || isThumbnail || (await first(TAG.dngVersion)) > 0) throw cameraRaw();
+  if (isRaw || isThumbnail || (await first(TAG.dngVersion)) > 0) return (await import('../raw.ts')).openRaw(source);
 
   const size = { width: await first(TAG.width), height: await first(TAG.height) };
   const stride = await first(TAG.samplesPerPixel, 1);
@@ -75,17 +76,17 @@ export async function openTiff(source: SizedSource): Promise<Decoder> {
     channelCount,
     sampleType: type,
     frameCount: 1,
-    metadata: await readMetadata(directory, type),
+    metadata: await readMetadata(source, directory, type),
     decode: (channels) => (isDirect ? readStrips(source, strips, channels) : decodeWithSharp(source, size, channels)),
   };
 }
 
-async function readMetadata(directory: Directory, sampleType: SampleType): Promise<Metadata> {
+async function readMetadata(source: SizedSource, directory: Directory, sampleType: SampleType): Promise<Metadata> {
   const profile = await directory.bytes(TAG.iccProfile);
   return {
     format: 'tiff',
     sampleType,
-    cards: cardsFromText(await directory.bytes(TAG.description)),
+    cards: await withExifCards(cardsFromText(await directory.bytes(TAG.description)), source),
     ...(profile.length > 0 && { iccProfile: new Uint8Array(profile) }),
     ...(await readOrientation(directory)),
   };

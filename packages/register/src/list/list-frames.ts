@@ -102,6 +102,6 @@ function nothingToRegister(
   const image = skipped.find(({ kind }) => kind !== 'not-an-image');
   const reason = image
     ? `holds no light frames, only files such as ${image.reason}. To register them anyway, name each file.`
-    : 'holds no images. rbf reads FITS, XISF, TIFF, PNG, JPEG and SER, and does not look in subfolders.';
+    : 'holds no images. rbf reads FITS, XISF, TIFF, PNG, JPEG, SER and camera raw, and does not look in subfolders.';
   return new FileError(first, 'not-an-image', reason);
 }

@@ -1,6 +1,5 @@
 import { basename } from 'node:path';
-import { formatOfName } from '@rbf/io';
-import { previewTest, realPath } from '@rbf/io/internal';
+import { isImageName, previewTest, realPath } from '@rbf/io/internal';
 import { type Listed } from './frame.ts';
 
 /** A file in an input folder that is no frame of the session. */
@@ -13,7 +12,7 @@ export interface Skipped {
 
 const REASONS: Record<Skipped['kind'], string> = {
   'not-an-image': 'not an image',
-  'camera-raw': 'a camera raw file, which must be converted to FITS or TIFF first',
+  'camera-raw': 'a kind of camera raw file that must be converted to FITS or TIFF first',
   dark: 'a dark frame',
   flat: 'a flat frame',
   bias: 'a bias frame',
@@ -52,6 +51,6 @@ export function sortOut(
 
 function plainKind({ file, info, error }: Listed): Skipped['kind'] | undefined {
   if (error?.code === 'not-an-image' || error?.code === 'camera-raw') return error.code;
-  if (error && !formatOfName(file)) return 'not-an-image';
+  if (error && !isImageName(file)) return 'not-an-image';
   return info?.kind === 'light' ? undefined : info?.kind;
 }
