@@ -8,7 +8,7 @@ export let top = 0;
 export let width = 0;
 export let height = 0;
 export let spacing = 0;
-let columns = 0;
+export let columns = 0;
 
 /** Places the tile, in pixels from the start of its first cell, on control points that are `controlColumns` to a row. */
 export function setTile(x: i32, y: i32, w: i32, h: i32, cellSize: i32, controlColumns: i32): void {
@@ -26,14 +26,16 @@ function scaled(a: v128, factor: f64): v128 {
 
 /** Writes the control points of the curve along row `y`, or of its slope in y, times `unit`, as (x, y) pairs of f64. */
 export function blendRow(slot: i32, y: i32, slope: bool, unit: f64, to: usize): void {
-  const t = <f64>(y % spacing) / spacing;
+  // The tile's lower edge belongs to its last cell.
+  const cell = min(y, top + height - 1) / spacing;
+  const t = <f64>(y - cell * spacing) / spacing;
   const s = 1 - t;
   const w0 = unit * (slope ? (-s * s) / 2 : (s * s * s) / 6);
   const w2 = unit * (slope ? s * (2 - 1.5 * s) : 2.0 / 3 - s * s * (1 - s / 2));
   const w3 = unit * (slope ? (t * t) / 2 : (t * t * t) / 6);
   const w1 = (slope ? 0 : unit) - w0 - w2 - w3;
   const row = <usize>columns * 16;
-  let at = controlsOf(slot) + (y / spacing) * row;
+  let at = controlsOf(slot) + cell * row;
   const end = at + row;
   do {
     const upper = f64x2.add(scaled(v128.load(at), w0), scaled(v128.load(at + row), w1));
@@ -59,6 +61,17 @@ export function coefficientOf(cell: usize, power: i32): v128 {
   const bend = inline.always(bendOf(cell));
   if (power === 2) return f32x4.demote_f64x2_zero(scaled(bend, 0.5));
   return f32x4.demote_f64x2_zero(scaled(f64x2.sub(inline.always(bendOf(cell + 16)), bend), 1.0 / 6));
+}
+
+/** The value at pixel `x` of the curve that `blendRow` wrote, as an f64 pair. */
+export function valueAt(curve: usize, x: i32): v128 {
+  const index = min(x / spacing, columns - 4);
+  const cell = curve + index * 16;
+  const t = <f64>(x - index * spacing) / spacing;
+  const bend = bendOf(cell);
+  const curved = f64x2.add(scaled(bend, 0.5), scaled(f64x2.sub(bendOf(cell + 16), bend), t / 6));
+  const slope = f64x2.add(scaled(f64x2.sub(v128.load(cell, 32), v128.load(cell)), 0.5), scaled(curved, t));
+  return f64x2.add(startOf(cell), scaled(slope, t));
 }
 
 export function xOf(pair: v128): v128 {

@@ -1,5 +1,5 @@
 // Between stored samples in STAGE and f32.
-import { boxWidth } from './layout';
+import { boxHeight, boxOf, boxWidth } from './layout';
 import { add, isMissing, least, most, mul, ROUNDER, sub } from './vectors';
 
 // The order of NARROW_TYPES in src/samples.ts.
@@ -46,6 +46,30 @@ export function unpack(type: i32, from: usize, stride: usize, to: usize, columns
   return inline.always(unpackAs(FLOAT32, 4, from, stride, to, columns, rows));
 }
 
+/** What `screenBox` finds. */
+export const HAS_ZEROS: i32 = 1;
+export const HAS_GAPS: i32 = 2;
+
+/** For a box into which f32 samples were copied as they are: turns infinities into NaN, and says what it may hold. */
+export function screenBox(slot: i32): i32 {
+  const end = boxOf(slot) + boxWidth * boxHeight * 4;
+  let at = boxOf(slot);
+  let sum = f32x4.splat(0);
+  let smallest = f32x4.splat(1);
+  do {
+    const values = v128.load(at);
+    // A box's size is a multiple of one vector, and may not be one of two.
+    const next = v128.load(min(at + 16, end - 16));
+    sum = add(sum, add(values, next));
+    smallest = least(smallest, least(least(f32x4.splat(1), f32x4.abs(values)), f32x4.abs(next)));
+    at += 32;
+  } while (at < end);
+  const zeros = v128.any_true(f32x4.eq(smallest, f32x4.splat(0))) ? HAS_ZEROS : 0;
+  if (!v128.any_true(isMissing(sub(sum, sum)))) return zeros;
+  for (at = boxOf(slot); at < end; at += 16) v128.store(at, inline.always(widen(at, FLOAT32)));
+  return zeros | HAS_GAPS;
+}
+
 let gain: f32 = 1;
 let fill: f32 = 0;
 let zero: f32 = 0;
@@ -57,8 +81,11 @@ export function setPacking(factor: f32, missing: f32, forZero: f32): void {
   zero = forZero;
 }
 
-function toInteger(values: v128, gains: v128, low: v128, high: v128, zeros: v128): v128 {
+function toInteger(type: i32, values: v128, gains: v128, low: v128, high: v128, zeros: v128): v128 {
   const rounder = f32x4.splat(ROUNDER);
+  // Its lower limit keeps it off 0, and narrowing sees to the upper.
+  if (type === UINT16)
+    return v128.and(i32x4.sub(add(most(mul(values, gains), low), rounder), rounder), f32x4.eq(values, values));
   const rounded = i32x4.sub(add(least(most(mul(values, gains), low), high), rounder), rounder);
   return v128.andnot(v128.or(rounded, v128.and(zeros, i32x4.eq(rounded, i32x4.splat(0)))), isMissing(values));
 }
@@ -67,7 +94,7 @@ function packAs(type: i32, from: usize, fromStride: usize, to: usize, toStride: 
   const gains = f32x4.splat(gain);
   const fills = f32x4.splat(fill);
   const zeros = type === FLOAT32 ? f32x4.splat(zero) : i32x4.splat(<i32>zero);
-  const low = f32x4.splat(type === INT16 ? -32768 : 0);
+  const low = f32x4.splat(type === INT16 ? -32768 : zero);
   const high = f32x4.splat(type === UINT8 ? 255 : type === INT16 ? 32767 : 65535);
   for (let y = 0; y < rows; y++, from += fromStride, to += toStride) {
     const end = from + columns * 4;
@@ -86,8 +113,8 @@ function packAs(type: i32, from: usize, fromStride: usize, to: usize, toStride: 
     let source = from;
     let target = to;
     do {
-      const first = inline.always(toInteger(v128.load(source), gains, low, high, zeros));
-      const last = inline.always(toInteger(v128.load(source, 16), gains, low, high, zeros));
+      const first = inline.always(toInteger(type, v128.load(source), gains, low, high, zeros));
+      const last = inline.always(toInteger(type, v128.load(source, 16), gains, low, high, zeros));
       const words = type === INT16 ? i16x8.narrow_i32x4_s(first, last) : i16x8.narrow_i32x4_u(first, last);
       v128.store(target, type === UINT8 ? i8x16.narrow_i16x8_u(words, words) : words);
       source += 32;

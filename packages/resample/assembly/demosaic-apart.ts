@@ -42,7 +42,7 @@ function greenAt(at: usize, row: usize, allowance: v128): v128 {
   return inline.always(sharpen(near, mul(add(wide, tall), f32x4.splat(0.125)), 0.25, lowest, allowance));
 }
 
-export function greenLanes(y: i32, redX: i32, redY: i32): v128 {
+function greenLanes(y: i32, redX: i32, redY: i32): v128 {
   return (y + redX + redY) & 1 ? i32x4(-1, 0, -1, 0) : i32x4(0, -1, 0, -1);
 }
 

@@ -3,12 +3,13 @@
 export { divideByOpacities, keepOpacities, premultiply } from './alpha';
 export { BLANK_MARGIN, markBlankAreas } from './blank';
 export { FLOOR_ROWS } from './clamp';
-export { pack, setPacking, unpack } from './convert';
+export { HAS_GAPS, HAS_ZEROS, pack, screenBox, setPacking, unpack } from './convert';
 export { demosaicBox, MOSAIC_MARGIN, MOSAIC_SLOT } from './demosaic';
 export { address, interpolate, multiplyByAreas } from './interpolate';
 export {
   AREAS,
   BOUNDS,
+  BOX_BYTES,
   BOX_CAPACITY,
   boxOf,
   controlsOf,
@@ -23,7 +24,12 @@ export {
   TILE_BYTES,
   TILE_HEIGHT,
   TILE_WIDTH,
+  WIDE_TILE_WIDTH,
 } from './layout';
+export { layMesh } from './mesh';
+export { limitRings } from './noise';
+export { mendPlane, PLANES, runPasses } from './passes';
+export { tabulateSlidingWeights } from './slide';
 export { setTile } from './cells';
 export { locate } from './positions';
 export { measureScales } from './scales';

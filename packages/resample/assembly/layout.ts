@@ -4,8 +4,10 @@
 /** Wide tiles need few row copies; 64 rows keep the box's border a small share of it. In pixels. */
 export const TILE_WIDTH: i32 = 256;
 export const TILE_HEIGHT: i32 = 64;
+/** The two passes are so quick that copying rows in and out counts, and long rows are copied twice as fast. */
+export const WIDE_TILE_WIDTH: i32 = 1024;
 /** The most pixels that a box holds. A tile that needs more is split. */
-export const BOX_CAPACITY: i32 = 40960;
+export const BOX_CAPACITY: i32 = 131072;
 /** Positions are fixed-point numbers with this many bits of fraction: they are off by at most 0.0005 px. */
 export const PHASE_BITS: i32 = 10;
 export const PHASES: i32 = 1 << PHASE_BITS;
@@ -25,18 +27,24 @@ const WEIGHT_ROW_BYTES: usize = MAX_RADIUS * 24;
 /** A row of weights for a widened kernel: its stretch, then from byte 16 on the weights, padded with zeros. */
 export const WIDE_ROW_BYTES: usize = MAX_RADIUS * MAX_STRETCH * 8 + 64;
 /** The control points over a tile at the finest spacing, 4 px, as pairs of f64. */
-const CONTROLS_BYTES: usize = (TILE_WIDTH / 4 + 4) * (TILE_HEIGHT / 4 + 4) * 16;
+const CONTROLS_BYTES: usize = (WIDE_TILE_WIDTH / 4 + 4) * (TILE_HEIGHT / 4 + 5) * 16;
 
 /** Four i32: the least x, least y, greatest x and greatest y among a tile's positions. */
 export const BOUNDS: usize = 64;
+/** A vector for each of three planes: how far the two passes may undershoot. */
+export const RING_DEPTHS: usize = BOUNDS + 16;
+/** Six vectors: what each step of a pass adds to its weights. */
+export const WEIGHT_STEPS: usize = BOUNDS + 64;
 /** A vector of partial sums for each of a run of pixels in three channels, few enough to stay in the first-level cache. */
-export const SUMS: usize = BOUNDS + 64;
+export const SUMS: usize = WEIGHT_STEPS + 128;
 export const RUN_PIXELS: usize = 128;
 /** f32: the kernel at distances 0, 1 / PHASES, ... */
 export const PROFILE: usize = SUMS + 3 * RUN_PIXELS * 16;
 export const WEIGHTS: usize = PROFILE + MAX_RADIUS * PHASES * 4 + SLACK;
+/** Six f32 for each phase from a little under -1/4 to a little over 5/4. */
+export const SLIDING_WEIGHTS: usize = WEIGHTS + (PHASES + 4) * WEIGHT_ROW_BYTES;
 /** For each axis, a wide row for each phase, filled when it is first needed. */
-export const WEIGHTS_X: usize = WEIGHTS + (PHASES + 4) * WEIGHT_ROW_BYTES;
+export const WEIGHTS_X: usize = SLIDING_WEIGHTS + 2 * PHASES * 24;
 export const WEIGHTS_Y: usize = WEIGHTS_X + PHASES * WIDE_ROW_BYTES;
 /** Tile arrays of i32: each pixel's place in the box, and its rows of the weight table. */
 export const OFFSETS: usize = WEIGHTS_Y + PHASES * WIDE_ROW_BYTES;
@@ -59,7 +67,7 @@ export const SCRATCH: usize = FLOORS + 3 * BOX_BYTES;
 /** Samples in their stored type, on their way in or out. Two boxes long, since its rows are padded. */
 export const STAGE: usize = SCRATCH + 6 * BOX_BYTES;
 const SLOTS: usize = STAGE + 2 * BOX_BYTES;
-const SLOT_BYTES: usize = BOX_BYTES + CONTROLS_BYTES + 2 * TILE_BYTES;
+export const SLOT_BYTES: usize = BOX_BYTES + CONTROLS_BYTES + 2 * TILE_BYTES;
 
 /** Makes room for `count` slots. A slot holds one channel's box and one grid's control points and positions. */
 export function reserve(count: i32): void {

@@ -1,11 +1,13 @@
 // The pixels that the weight table cannot serve: those beside missing data, and those where the image shrinks.
 import { limitOf } from './clamp';
 import {
+  boxLeft,
   boxOf,
+  boxTop,
   boxWidth,
   MAX_STRETCH,
   NOWHERE,
-  OFFSETS,
+  PHASE_BITS,
   PHASES,
   positionsOf,
   RESULT,
@@ -91,14 +93,18 @@ function meanOfKnown(corner: usize, columns: i32, rows: i32): f32 {
   return sumOfLanes(sum) / sumOfLanes(mass);
 }
 
-/** One output pixel. It has data exactly when the source pixel nearest to it has. */
 function sample(channel: i32, slot: i32, pixel: usize, stretchX: f32, stretchY: f32, clamp: bool): f32 {
   const x = load<i32>(positionsOf(slot) + pixel);
   if (x === NOWHERE) return NaN;
+  return sampleAt(channel, x, load<i32>(positionsOf(slot) + pixel, TILE_BYTES), stretchX, stretchY, clamp);
+}
+
+/** The value at a place in the source, in phases. It has data exactly when the source pixel nearest to it has. */
+export function sampleAt(channel: i32, x: i32, y: i32, stretchX: f32, stretchY: f32, clamp: bool): f32 {
   const phaseX = x & (PHASES - 1);
-  const phaseY = load<i32>(positionsOf(slot) + pixel, TILE_BYTES) & (PHASES - 1);
+  const phaseY = y & (PHASES - 1);
   const row = <usize>boxWidth * 4;
-  const at = boxOf(channel) + load<usize>(pixel, OFFSETS);
+  const at = boxOf(channel) + ((y >> PHASE_BITS) - boxTop) * row + ((x >> PHASE_BITS) - boxLeft) * 4;
   const nearest = load<f32>(at + (phaseX < PHASES / 2 ? 0 : 4) + (phaseY < PHASES / 2 ? 0 : row));
   if (isNaN(nearest)) return NaN;
 

@@ -11,11 +11,34 @@ interface Functions {
   locate(slot: number, sourceWidth: number, sourceHeight: number): void;
   measureScales(slot: number): void;
   tabulateWeights(radius: number): void;
+  tabulateSlidingWeights(): void;
+  layMesh(slot: number): number;
+  limitRings(
+    plane: number,
+    channel: number,
+    left: number,
+    top: number,
+    width: number,
+    height: number,
+    clamp: boolean,
+  ): void;
+  runPasses(channel: number, slot: number, from: number, to: number, isTrio: boolean): void;
+  mendPlane(
+    plane: number,
+    channel: number,
+    slot: number,
+    from: number,
+    to: number,
+    sourceWidth: number,
+    sourceHeight: number,
+    clamp: boolean,
+  ): void;
   stretchFor(scale: number): number;
   unpack(type: number, from: number, stride: number, to: number, columns: number, rows: number): number;
+  screenBox(slot: number): number;
   mayBeMissing(at: number, count: number): number;
   markBlankAreas(firstSlot: number, channels: number): void;
-  demosaicBox(redX: number, redY: number, noise: number, apart: boolean): void;
+  demosaicBox(redX: number, redY: number, noise: number, apart: boolean, hasGaps: boolean): void;
   demosaicXTrans(noise: number): void;
   address(slot: number, from: number, to: number): void;
   interpolate(slot: number, from: number, to: number, clamp: boolean): void;
@@ -43,18 +66,23 @@ type Constant =
   | 'AREAS'
   | 'BLANK_MARGIN'
   | 'BOUNDS'
+  | 'BOX_BYTES'
   | 'BOX_CAPACITY'
   | 'FLOOR_ROWS'
+  | 'HAS_GAPS'
+  | 'HAS_ZEROS'
   | 'MOSAIC_MARGIN'
   | 'MOSAIC_SLOT'
   | 'OPACITIES'
   | 'PHASES'
+  | 'PLANES'
   | 'PROFILE'
   | 'RESULT'
   | 'STAGE'
   | 'TILE_BYTES'
   | 'TILE_HEIGHT'
-  | 'TILE_WIDTH';
+  | 'TILE_WIDTH'
+  | 'WIDE_TILE_WIDTH';
 
 type Module = Functions & Readonly<Record<Constant, number>> & { readonly memory: WebAssembly.Memory };
 

@@ -50,6 +50,7 @@ export function useKernel(engine: Engine, name: Interpolation): Kernel {
     floats[PROFILE / 4 + phase] = phase % PHASES === 0 ? Number(phase === 0) : kernel.weight(phase / PHASES);
   }
   engine.tabulateWeights(kernel.radius);
+  if (kernel.radius === 3) engine.tabulateSlidingWeights();
   tabled = kernel;
   return kernel;
 }

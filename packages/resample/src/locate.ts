@@ -62,7 +62,7 @@ export function placeTile(engine: Engine, { spacing }: BakedWarp, tile: Rectangl
 }
 
 /** Returns a bound on the warp's scale there: a B-spline is never steeper than its control points are. */
-function copyControls(
+export function copyControls(
   engine: Engine,
   { controls, columns, spacing }: BakedWarp,
   part: Rectangle,

@@ -23,6 +23,19 @@ export function intersect(a: Rectangle, b: Rectangle): Rectangle {
   };
 }
 
+/** The smallest rectangle around some. */
+export function enclose(rectangles: readonly Rectangle[]): Rectangle {
+  return rectangles.reduce((a, b) => {
+    const [left, top] = [Math.min(a.left, b.left), Math.min(a.top, b.top)];
+    return {
+      left,
+      top,
+      width: Math.max(a.left + a.width, b.left + b.width) - left,
+      height: Math.max(a.top + a.height, b.top + b.height) - top,
+    };
+  });
+}
+
 export function checkWindow({ left, top, width, height }: Rectangle, size: Size): void {
   const fits = left >= 0 && top >= 0 && left + width <= size.width && top + height <= size.height;
   if (!fits || width < 1 || height < 1 || ![left, top, width, height].every(Number.isInteger)) {

@@ -2,6 +2,7 @@ import type { Image, Size } from '@rbf/core';
 import { type BakedWarp, bakeWarp, checkBaked, type PointMap } from './bake.ts';
 import { engineFor } from './engine.ts';
 import { type Interpolation, useKernel } from './kernels.ts';
+import { renderWideTile } from './passes.ts';
 import { tilesOf } from './rectangle.ts';
 import { checkImage, checkSize, narrowType } from './samples.ts';
 import { Source } from './source.ts';
@@ -62,9 +63,14 @@ export function resample(
   const target = new Target(engine, image, { width, height }, { ...options, zeroIsData });
   // Kernels of radius 1 have no negative weights, so they cannot ring.
   const job = { engine, source, target, grids, radius, clamp: clamp && radius > 1, conserveFlux, antialias, hasAlpha };
+  const mayTakePasses =
+    radius === 3 && !conserveFlux && !hasAlpha && image.channels.every((each) => narrowType(each) >= 0);
+  const [render, tileWidth] = mayTakePasses
+    ? [renderWideTile, engine.WIDE_TILE_WIDTH]
+    : [renderTile, engine.TILE_WIDTH];
   const everyChannel = [...target.image.channels.keys()];
-  for (const tile of tilesOf(target.size, target.region, engine.TILE_WIDTH, engine.TILE_HEIGHT))
-    renderTile(job, tile, everyChannel);
+  for (const tile of tilesOf(target.size, target.region, tileWidth, engine.TILE_HEIGHT))
+    render(job, tile, everyChannel);
   return target.image;
 }
 

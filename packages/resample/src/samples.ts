@@ -48,6 +48,11 @@ export function stageRows(
   };
 }
 
+/** Whether rows of whole vectors from the engine's float `first` on are aligned as the stage is, and can do without it. */
+export function alignsWith(stage: { start: number; stride: number }, first: number): boolean {
+  return stage.stride % 8 === 0 && (stage.start - first * 4) % 8 === 0;
+}
+
 export function checkSize({ width, height }: Size, what: string): void {
   if (![width, height].every((side) => Number.isInteger(side) && side >= 1 && side <= MAX_SIDE)) {
     throw new RangeError(`The ${what} is ${width} x ${height}. Its sides must be whole numbers from 1 to ${MAX_SIDE}.`);

@@ -2,7 +2,7 @@ import type { Image, Samples } from '@rbf/core';
 import type { Engine } from './engine.ts';
 import type { Rectangle } from './rectangle.ts';
 import { mosaicNoise, redCorner } from './mosaic.ts';
-import { narrowType, stageRows } from './samples.ts';
+import { alignsWith, isFloat, narrowType, stageRows } from './samples.ts';
 import { isXTrans, xTransTable } from './x-trans.ts';
 
 /**
@@ -20,12 +20,17 @@ interface SourceOptions {
   readonly coloursApart: boolean;
 }
 
+/** A box that is read in no order must stay in the second-level cache, with its woven copy and its floors. */
+const CACHED_PIXELS = 40_960;
+
 const UNCHANGED: Levels = { offset: 0, unit: 1 };
 
 /** Brings parts of an image into the engine: channel c as f32 in slot c's box, demosaiced, NaN where it has no data. */
 export class Source {
   /** The pixels that the boxes hold. */
   box: Rectangle = { left: 0, top: 0, width: 0, height: 0 };
+  /** False only if the boxes hold no NaN. */
+  hasGaps = true;
   readonly image: Image;
   readonly #engine: Engine;
   readonly #zeroIsData: boolean;
@@ -50,9 +55,9 @@ export class Source {
     return this.#levels[this.image.bayer ? 0 : channel];
   }
 
-  canHold(needed: Rectangle): boolean {
+  canHold(needed: Rectangle, capacity: number = CACHED_PIXELS): boolean {
     const { width, height } = boxAround(needed, this.#margin + this.#engine.BLANK_MARGIN);
-    return width * height <= this.#engine.BOX_CAPACITY;
+    return width * height <= capacity;
   }
 
   /** Loads at least the `needed` pixels, which may reach beyond the image. */
@@ -64,11 +69,12 @@ export class Source {
     if (!this.#zeroIsData && mayHaveZeros) {
       this.#copy(boxAround(needed, this.#margin + engine.BLANK_MARGIN));
       engine.markBlankAreas(this.#firstSlot, channels.length);
+      this.hasGaps = true;
     }
     if (!bayer) return;
     this.#noise ??= mosaicNoise(this.image);
     const noise = this.#noise / this.#levels[0].unit;
-    if (!isXTrans(bayer)) return engine.demosaicBox(...redCorner(bayer), noise, this.#coloursApart);
+    if (!isXTrans(bayer)) return engine.demosaicBox(...redCorner(bayer), noise, this.#coloursApart, this.hasGaps);
     engine.floats.set(xTransTable(bayer, this.#coloursApart), engine.STAGE / 4);
     engine.demosaicXTrans(noise);
   }
@@ -81,30 +87,42 @@ export class Source {
     const top = Math.max(box.top, 0);
     const columns = Math.min(box.left + box.width, width) - left;
     const rows = Math.min(box.top + box.height, height) - top;
+    const overhangs = columns < box.width || rows < box.height;
     this.box = box;
+    this.hasGaps = overhangs;
     engine.setBox(box.left, box.top, box.width, box.height);
     const zeros = channels.map((samples, channel) => {
       const start = engine.boxOf(this.#firstSlot + channel) / 4;
-      if (columns < box.width || rows < box.height) engine.floats.fill(NaN, start, start + box.width * box.height);
+      if (overhangs) engine.floats.fill(NaN, start, start + box.width * box.height);
       const to = start + (top - box.top) * box.width + left - box.left;
       const part = { left, top, width: columns, height: rows };
       const isWide = narrowType(samples) < 0;
       this.#levels[channel] = isWide ? this.#copyWide(samples, part, to) : UNCHANGED;
-      return isWide ? this.#levels[channel].offset === 0 : this.#copyNarrow(samples, part, to);
+      if (!isWide) return this.#copyNarrow(samples, part, to, this.#firstSlot + channel);
+      this.hasGaps = true;
+      return this.#levels[channel].offset === 0;
     });
     return zeros.every(Boolean);
   }
 
-  #copyNarrow(samples: Samples, part: Rectangle, to: number): boolean {
-    const { bytes } = this.#engine;
+  #copyNarrow(samples: Samples, part: Rectangle, to: number, slot: number): boolean {
+    const engine = this.#engine;
     const { width } = this.image;
     const { buffer, byteOffset, BYTES_PER_ELEMENT: size } = samples;
     const first = part.top * width + part.left;
-    const { start, stride } = stageRows(this.#engine, samples, first, width, part.width);
+    const stage = stageRows(engine, samples, first, width, part.width);
+    const isDirect = samples instanceof Float32Array && alignsWith(stage, to);
+    const { start, stride } = isDirect ? { start: to * 4, stride: this.box.width * 4 } : stage;
+    const { bytes } = engine;
     for (let y = 0; y < part.height; y++) {
       bytes.set(new Uint8Array(buffer, byteOffset + (first + y * width) * size, part.width * size), start + y * stride);
     }
-    return this.#engine.unpack(narrowType(samples), start, stride, to * 4, part.width, part.height) !== 0;
+    const hasZeros =
+      !isDirect && engine.unpack(narrowType(samples), start, stride, to * 4, part.width, part.height) !== 0;
+    if (!isFloat(samples)) return hasZeros;
+    const found = engine.screenBox(slot);
+    this.hasGaps ||= (found & engine.HAS_GAPS) !== 0;
+    return (found & engine.HAS_ZEROS) !== 0;
   }
 
   #copyWide(samples: Samples, part: Rectangle, to: number): Levels {
@@ -137,9 +155,9 @@ function chooseLevels(samples: Samples, width: number, part: Rectangle): Levels 
   return largest > 0 ? { offset, unit: 2 ** Math.floor(Math.log2(largest)) } : UNCHANGED;
 }
 
-/** Rows are whole vectors, and the corner is even so that a mosaic keeps its pattern. */
+/** Rows are whole vectors, which hold the same columns in any box. The top is even, so a mosaic keeps its pattern. */
 function boxAround({ left, top, width, height }: Rectangle, margin: number): Rectangle {
-  const x = (left - margin) & ~1;
+  const x = (left - margin) & ~3;
   const y = (top - margin) & ~1;
   return { left: x, top: y, width: (left + width + margin - x + 3) & ~3, height: top + height + margin - y };
 }

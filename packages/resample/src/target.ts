@@ -1,7 +1,7 @@
 import type { Image, Samples, Size } from '@rbf/core';
 import type { Engine } from './engine.ts';
 import { checkWindow, intersect, type Rectangle, wholeOf } from './rectangle.ts';
-import { allocateLike, checkImage, integerRange, isFloat, narrowType, stageRows } from './samples.ts';
+import { alignsWith, allocateLike, checkImage, integerRange, isFloat, narrowType, stageRows } from './samples.ts';
 
 /** Where output goes, and in what form. */
 export interface OutputOptions {
@@ -118,8 +118,13 @@ export class Target {
     const size = samples.BYTES_PER_ELEMENT;
     const corner = part.top * width + part.left;
     const stage = stageRows(engine, samples, corner, width, part.width);
-    engine.setPacking(this.#gain, this.#fill, this.#forZero(samples));
-    engine.pack(type, first * 4, stride * 4, stage.start, stage.stride, part.width, part.height);
+    const isUnchanged = this.#gain === 1 && Number.isNaN(this.#fill) && this.#zeroIsData;
+    const from =
+      isUnchanged && stride % 2 === 0 && alignsWith(stage, first) ? { start: first * 4, stride: stride * 4 } : stage;
+    if (from === stage) {
+      engine.setPacking(this.#gain, this.#fill, this.#forZero(samples));
+      engine.pack(type, first * 4, stride * 4, stage.start, stage.stride, part.width, part.height);
+    }
     const { buffer } = engine.bytes;
     const bytes = new Uint8Array(
       samples.buffer,
@@ -127,7 +132,7 @@ export class Target {
       ((part.height - 1) * width + part.width) * size,
     );
     for (let y = 0; y < part.height; y++) {
-      bytes.set(new Uint8Array(buffer, stage.start + y * stage.stride, part.width * size), y * width * size);
+      bytes.set(new Uint8Array(buffer, from.start + y * from.stride, part.width * size), y * width * size);
     }
     if (!this.#coverage) return;
     const isWhole = !engine.mayBeMissing(first * 4, part.height * stride);

@@ -99,6 +99,44 @@ describe.each(Object.keys(KERNELS))('%s', (interpolation) => {
   });
 });
 
+describe('two passes', () => {
+  // Most of the image is flat, so its noise is 0 and no ring is allowed. Weights that slide miss up to 1% of a lone
+  // pixel, and twice that at the steepest turn.
+  it.each([
+    { xx: 1, xy: 0, yx: 0, yy: 1, limit: 2e-4 },
+    { xx: -1, xy: 0, yx: 0, yy: -1, limit: 2e-4 },
+    { xx: 1, xy: -0.004, yx: 0.004, yy: 1, limit: 0.3 },
+    { xx: -1.003, xy: 0.02, yx: 0.02, yy: 0.997, limit: 1 },
+    { xx: 0.98, xy: 0.1, yx: 0.1, yy: -0.985, limit: 2.5 },
+  ])('follow their formula: %o', ({ xx, xy, yx, yy, limit }) => {
+    const { uniform } = randomOf(3);
+    const image = imageOf(1100, 200, () => (uniform() < 0.02 ? 200 : 100));
+    const map = (x, y) => [550.125 + xx * (x - 520) + xy * (y - 35), 100.375 + yx * (x - 520) + yy * (y - 35)];
+    const size = { width: 1041, height: 71 };
+    const pixels = range(0, 1041 * 71 - 1).filter((pixel) => pixel % 53 === 0);
+    for (const clamp of [false, true]) {
+      const pass = (position, valueAt) => {
+        const taps = tapsAt(toPhase(position), KERNELS.lanczos3, 1).map(([pixel, w]) => [valueAt(pixel), w]);
+        return Math.max(
+          sum(taps.map(([value, w]) => value * w)),
+          clamp ? Math.min(...taps.slice(1, 5).map(([value]) => value)) : -Infinity,
+        );
+      };
+      const expected = pixels.map((i) => {
+        const [u, v] = map(i % 1041, Math.floor(i / 1041));
+        return pass(u, (x) => pass(v + ((x - u) * yx) / xx, (y) => image.channels[0][y * 1100 + x]));
+      });
+      const [output] = resample(image, warpOf(map), { clamp, size }).channels;
+      expect(
+        largestDifference(
+          pixels.map((pixel) => output[pixel]),
+          expected,
+        ),
+      ).toBeLessThan(limit);
+    }
+  });
+});
+
 it('takes the nearest pixel', () => {
   const image = speckled(60, 60);
   const map = (x, y) => [0.3125 * x + 0.25 * y + 0.03, 1.5 * y + 0.25];

@@ -12,11 +12,14 @@ const cases = fc.record({
   size: fc.record({ width: between(1, 280), height: between(1, 80) }),
   Type: fc.constantFrom(Uint8Array, Uint16Array, Int32Array, Float32Array),
   layout: fc.constantFrom('mono', 'colour', 'mosaic'),
-  degrees: between(0, 359),
-  scale: fc.constantFrom(0.1, 0.97, 1, 1.3, 2.5, 40),
+  degrees: fc.oneof(between(0, 359), fc.constantFrom(0, 0.3, 5, 179)),
+  scale: fc.constantFrom(0.1, 0.97, 1, 1, 1.002, 1.3, 2.5, 40),
   /** Pixels between the channels' warps; 0 for one warp. */
   spread: fc.constantFrom(0, 0, 1.5, 120),
-  options: fc.record({ interpolation: fc.constantFrom(...INTERPOLATIONS), clamp: fc.boolean() }),
+  options: fc.record({
+    interpolation: fc.constantFrom('lanczos3', 'lanczos3', 'lanczos3', ...INTERPOLATIONS),
+    clamp: fc.boolean(),
+  }),
   cut: between(0, 100),
 });
 
