@@ -326,6 +326,21 @@ importers:
 
   packages/spline: {}
 
+  packages/stack:
+    dependencies:
+      '@rbf/calibrate':
+        specifier: workspace:^
+        version: link:../calibrate
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../core
+      '@rbf/io':
+        specifier: workspace:^
+        version: link:../io
+      '@rbf/register':
+        specifier: workspace:^
+        version: link:../register
+
   tooling/bench:
     dependencies:
       '@rbf/core':

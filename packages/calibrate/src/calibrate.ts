@@ -1,4 +1,5 @@
 import type { Image, Samples, Size } from '@rbf/core';
+import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
 import { type Area, type Calibration, checkShape, type FloatImage } from './calibration.ts';
 import { mendPixels } from './defects/mend.ts';
 import { CHUNK, engineFor, stagingFor } from './engine.ts';
@@ -9,6 +10,7 @@ export interface CalibrateOptions {
   readonly into?: readonly Float32Array[];
 }
 
+const OPTIONS: OptionNames<CalibrateOptions> = { into: true };
 /** Cameras of 12 or 14 bits stop a little short of the top of 16. */
 const SATURATED_SHARE = 0.99;
 /** This many zeros in a row, from the frame's edge, are a border that another program left, and no measurement. */
@@ -19,6 +21,7 @@ const BLANK_RUN = 16;
  * mended, and pixels without data are NaN. A mosaic stays a mosaic.
  */
 export function calibrate(raw: Image, calibration: Calibration, options: CalibrateOptions = {}): FloatImage {
+  warnOfUnknown('calibrate', options, OPTIONS);
   const { width, height, bayer } = raw;
   const { dark, gain } = calibration;
   checkShape('The frame', raw, calibration, (dark ?? gain ?? raw.channels).length);

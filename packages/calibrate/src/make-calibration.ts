@@ -1,4 +1,5 @@
 import type { Image, Size } from '@rbf/core';
+import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
 import { type Area, type Calibration, checkArea, checkShape, unionOf, wholeOf } from './calibration.ts';
 import { darkDefects, flatDefects } from './defects/masters.ts';
 import type { Plane } from './defects/outliers.ts';
@@ -23,6 +24,14 @@ export interface CalibrationOptions extends Partial<Pick<Calibration, 'offset' |
   readonly inPlace?: boolean;
 }
 
+const OPTIONS: OptionNames<CalibrationOptions> = {
+  offset: true,
+  overscan: true,
+  area: true,
+  saturation: true,
+  darkScale: true,
+  inPlace: true,
+};
 /** Where the flat has under a twentieth of the light of its centre, the optics give no picture. */
 const MOST_GAIN = 20;
 
@@ -32,6 +41,7 @@ export function makeCalibration(
   masters: Masters = {},
   options: CalibrationOptions = {},
 ): Calibration {
+  warnOfUnknown('makeCalibration', options, OPTIONS);
   const { width, height } = frame;
   const { offset = 0, overscan, area = wholeOf(frame), saturation, darkScale = 1, inPlace = false } = options;
   const given = (['dark', 'bias', 'flat'] as const).flatMap((kind) =>

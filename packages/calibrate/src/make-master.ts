@@ -1,7 +1,9 @@
 import type { Image } from '@rbf/core';
+import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
 import { addBatch, type MasterOptions, prepareBatch } from './batch.ts';
 import { checkArea, checkShape, type FloatImage } from './calibration.ts';
 
+const OPTIONS: OptionNames<MasterOptions> = { kind: true, subtract: true, offset: true, overscan: true };
 /** Frames that are compared with each other. Five outvote two that are hit at one pixel, and take little memory. */
 const BATCH_FRAMES = 5;
 
@@ -14,6 +16,7 @@ export function inBatches<T>(frames: readonly T[]): T[][] {
 
 /** The mean of darks, biases or flats, in their own counts, without cosmic rays, stars and other outliers. */
 export function makeMaster(frames: readonly Image[], options: MasterOptions): FloatImage {
+  warnOfUnknown('makeMaster', options, OPTIONS);
   if (frames.length === 0) throw new RangeError(`A master ${options.kind} needs at least one frame.`);
   const [first] = frames;
   const { width, height, bayer } = first;

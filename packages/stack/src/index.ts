@@ -1,0 +1,15 @@
+export { planNight } from './plan/plan-night.ts';
+export { formatPlan, type PlanRow, planRows } from './plan/table.ts';
+export type {
+  CalibrationSet,
+  LightGroup,
+  MasterPlan,
+  NightFrame,
+  NightPlan,
+  PlannedKind,
+  PlannedLight,
+  PlanOptions,
+  Settings,
+  SkippedFile,
+  Subtraction,
+} from './plan/types.ts';
