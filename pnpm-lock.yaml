@@ -334,12 +334,19 @@ importers:
       '@rbf/core':
         specifier: workspace:^
         version: link:../core
+      '@rbf/detect':
+        specifier: workspace:^
+        version: link:../detect
       '@rbf/io':
         specifier: workspace:^
         version: link:../io
       '@rbf/register':
         specifier: workspace:^
         version: link:../register
+    devDependencies:
+      '@rbf/sky':
+        specifier: workspace:^
+        version: link:../../tooling/sky
 
   tooling/bench:
     dependencies:

@@ -1,6 +1,6 @@
 import { basename, resolve } from 'node:path';
-import { FileError, formatOfName } from '@rbf/io';
-import { classifyFrame, type FrameClass, isCameraRawName, previewTest, realPath } from '@rbf/io/internal';
+import { FileError } from '@rbf/io';
+import { classifyFrame, type FrameClass, isImageName, previewTest, realPath } from '@rbf/io/internal';
 import { copiesAmong } from './copies.ts';
 import { findFiles, type FoundFile } from './find-files.ts';
 import { settingsOf } from './settings.ts';
@@ -45,9 +45,9 @@ export async function sortFiles(
     const { file, root, named, info, is, error } = found;
     const ruling = overrule.get(file);
     const skip = (kind: SkippedFile['kind'], reason: string): void => void skipped.push({ file, kind, reason });
-    if (typeof ruling === 'object') skip('left-out', ruling.skip);
+    if (typeof ruling === 'object') skip(ruling.unreadable ? 'unreadable' : 'left-out', ruling.skip);
     else if (!info || !is) {
-      const isImage = named || formatOfName(file) || isCameraRawName(file) || error?.code === 'unreadable';
+      const isImage = named || isImageName(file) || error?.code === 'unreadable';
       if (error && isImage && error.code !== 'not-an-image') skip('unreadable', error.reason);
       else skip('not-an-image', 'not an image');
     } else if (!ruling && !named && isPreview(found)) skip('preview', 'a thumbnail or preview');

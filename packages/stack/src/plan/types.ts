@@ -15,7 +15,7 @@ export interface PlanOptions {
   /** The same for biases. */
   readonly biases?: readonly string[];
   /** By a file's path: what it is, or why it is to be left out. Default: none. */
-  readonly overrule?: Readonly<Record<string, PlannedKind | { readonly skip: string }>>;
+  readonly overrule?: Readonly<Record<string, PlannedKind | { readonly skip: string; readonly unreadable?: boolean }>>;
   /** Take the panels of a mosaic, such as `M31 Panel 2`, for one target. Default false. */
   readonly joinPanels?: boolean;
   /** The pattern of the first stored cell, or `none`. Default: what the header says. */

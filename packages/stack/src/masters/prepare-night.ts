@@ -1,0 +1,135 @@
+import { join, resolve } from 'node:path';
+import type { Calibration } from '@rbf/calibrate';
+import { cardNumber, FileError } from '@rbf/io';
+import { digest, type Run } from '@rbf/register/internal';
+import { otherSettings } from '../plan/match.ts';
+import { planNight } from '../plan/plan-night.ts';
+import { mastersOf } from '../plan/sets.ts';
+import type { CalibrationSet, MasterPlan, NightPlan, PlanOptions } from '../plan/types.ts';
+import { obtainMaster } from './build.ts';
+import { checkKinds } from './check-kinds.ts';
+import { Buffers, type MasterContext, type MasterTasks, type StoredMaster, UnusableFrames } from './context.ts';
+import { outshines } from './judge.ts';
+import type { Levels } from './levels.ts';
+import { loadCalibration } from './load.ts';
+import type { Reading } from './pixels.ts';
+
+export interface PrepareOptions extends PlanOptions, Reading {
+  /** The masters are saved in its folder `masters`. */
+  readonly output: string;
+  /** Called for each calibration frame that has gone into a master, with how many have and how many may. */
+  readonly onProgress?: (done: number, total: number) => void;
+}
+
+/** A night whose masters are on disk. */
+export interface PreparedNight {
+  /** As the pixels have corrected it. */
+  readonly plan: NightPlan;
+  /** For each set: changes whenever its calibration does. */
+  readonly keys: readonly string[];
+  /** The masters that are used, ours and ready ones. */
+  readonly masterFiles: readonly string[];
+  /** The calibration of a set, in shared memory. That of `spent`, which nothing may use any more, is used again. */
+  load(set: number, spent?: Calibration): Promise<Calibration>;
+}
+
+/** Assumed where no light shows its own. */
+const CAMERA_WHITE = 0xffff;
+
+/** Plans a night, checks the plan against the pixels, and builds the masters that are not there yet. */
+export async function prepareNight(
+  inputs: readonly string[],
+  { onProgress, serByteOrder, ...options }: PrepareOptions,
+  workers: { readonly run: Run<MasterTasks>; readonly threads: number },
+): Promise<PreparedNight> {
+  let plan = await planNight(inputs, options);
+  const done = new Set<string>();
+  const onFrame = (file: string): void => {
+    const files = [...new Set(plan.sets.flatMap(mastersOf))].flatMap(({ ready, frames }) =>
+      ready ? [] : frames.map((each) => each.file),
+    );
+    onProgress?.(done.add(file).size, new Set([...done, ...files]).size);
+  };
+  const reading = { bayer: options.bayer, serByteOrder };
+  const context = {
+    ...workers,
+    reading,
+    folder: join(resolve(options.output), 'masters'),
+    buffers: new Buffers(),
+    onFrame,
+  };
+  let overrule = await checkKinds(plan, context);
+  if (Object.keys(overrule).length > 0)
+    plan = await planNight(inputs, { ...options, overrule: (overrule = { ...overrule, ...options.overrule }) });
+  // Each turn leaves out at least one file, so this ends.
+  for (;;) {
+    try {
+      return await withMasters(plan, context);
+    } catch (error) {
+      if (!(error instanceof UnusableFrames)) throw error;
+      overrule = { ...options.overrule, ...overrule, ...Object.fromEntries(error.frames) };
+      plan = await planNight(inputs, { ...options, overrule });
+    }
+  }
+}
+
+async function withMasters(plan: NightPlan, context: MasterContext): Promise<PreparedNight> {
+  const masters = new Map<MasterPlan, StoredMaster>();
+  const stored = (master: MasterPlan): StoredMaster => masters.get(master) as StoredMaster;
+  const scales: Pick<Levels, 'white' | 'black'>[] = [];
+  for (const [index, set] of plan.sets.entries()) {
+    const needsPixels =
+      mastersOf(set).length > 0 ||
+      ['PEDESTAL', 'CBLACK'].some((key) => cardNumber(set.light.info.metadata.cards, key) !== undefined);
+    const light = needsPixels ? await levelsOfLights(plan, index, context) : undefined;
+    scales.push(light ?? { white: CAMERA_WHITE });
+    for (const master of mastersOf(set)) {
+      if (!masters.has(master)) masters.set(master, await obtainMaster(master, stored, context));
+      if (light) checkAgainstLight(master, stored(master), set, light);
+    }
+  }
+  context.buffers.keepOnly('master', 'dark');
+  return {
+    plan,
+    keys: plan.sets.map((set) => {
+      const { dark, bias, flat, darkScale, levelOnly, area, overscan } = set;
+      return digest([
+        [dark, bias, flat].map((master) => master && stored(master).stamp),
+        darkScale,
+        levelOnly,
+        area,
+        overscan,
+      ]);
+    }),
+    masterFiles: [...masters.values()].map(({ file }) => file),
+    load: (set, spent) => loadCalibration(plan.sets[set], scales[set], stored, context, spent),
+  };
+}
+
+/** Of the first light of a set that can be read. */
+async function levelsOfLights(
+  { groups }: NightPlan,
+  set: number,
+  { run, reading, buffers }: MasterContext,
+): Promise<Levels | undefined> {
+  for (const light of groups.flatMap(({ lights }) => lights).filter((each) => each.set === set)) {
+    try {
+      const { levels } = await run('readFrame', light, reading, buffers.get('frame 0', light.info.byteLength));
+      if (levels.noise > 0) return levels;
+    } catch (error) {
+      if (!(error instanceof FileError)) throw error;
+    }
+  }
+  return undefined;
+}
+
+function checkAgainstLight(plan: MasterPlan, master: StoredMaster, set: CalibrationSet, light: Levels): void {
+  const isComparable =
+    !set.calibrated &&
+    set.darkScale === 1 &&
+    !set.levelOnly &&
+    otherSettings(plan.settings, set.light.settings).length === 0;
+  if (plan.kind === 'flat' || !isComparable || !outshines(master.levels, light)) return;
+  const skip = `a ${plan.kind.replace('-', ' ')} that is brighter than the lights: a leak of light, another offset, or lights that are calibrated already`;
+  throw new UnusableFrames(new Map(plan.frames.map(({ file }) => [file, { skip }])));
+}

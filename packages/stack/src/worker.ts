@@ -1,0 +1,1 @@
+export * from './masters/tasks.ts';
