@@ -44,6 +44,9 @@ importers:
 
   apps/bridge:
     dependencies:
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../../packages/core
       '@rbf/io':
         specifier: workspace:^
         version: link:../../packages/io
@@ -57,9 +60,6 @@ importers:
         specifier: ^8.23.4
         version: 8.23.4
     devDependencies:
-      '@rbf/core':
-        specifier: workspace:^
-        version: link:../../packages/core
       '@rbf/report':
         specifier: workspace:^
         version: link:../../packages/report

@@ -8,6 +8,9 @@ export const SHARED = join(import.meta.dirname, '..', '..', '..', 'shared');
 /** Debian installs its Python packages for its own interpreter, which need not be the first on PATH. */
 export const PYTHON = process.env.PYTHON ?? (existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3');
 
+/** The folder into which Siril 1.4 was unpacked, as .ci/run does it. The Siril on PATH may be any other. */
+export const SIRIL_14 = process.env.SIRIL_14;
+
 export function findProgram(name) {
   const names = process.platform === 'win32' ? [`${name}.exe`] : [name];
   const folders = (process.env.PATH ?? '').split(delimiter);
@@ -21,6 +24,7 @@ export function findChromium() {
 
 function isPresent(need) {
   if (need === 'chromium') return findChromium() !== undefined;
+  if (need === 'siril-1.4') return SIRIL_14 !== undefined;
   if (need === 'shared') return existsSync(SHARED);
   if (need.startsWith('python:')) return spawnSync(PYTHON, ['-c', `import ${need.slice(7)}`]).status === 0;
   return findProgram(need) !== undefined;

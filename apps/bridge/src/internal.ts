@@ -1,4 +1,4 @@
 // For the other @rbf packages only. Unsupported: anything here may change or go in any release.
 export { type LauncherOptions, ninaLauncher } from './nina/launchers.ts';
-export { sirilScript } from './siril/script.ts';
+export { SIRIL_SCRIPTS, sirilScript } from './siril/script.ts';
 export { keepWatcher } from './watch/lock.ts';

@@ -10,7 +10,7 @@ const options = { registrar: new Registrar({ threads: 1 }), model: 'similarity' 
 afterAll(() => options.registrar.close());
 const scene = smallScene([{}, { pan: [0.05, 0] }, { roll: 180 }, { otherTarget: true }]);
 const NUMBERS = [1, 2, 7, 9];
-const records = (path) => readFileSync(path, 'utf8').trim().split('\n').slice(1);
+const records = (path, kinds = 'SLI') => readFileSync(path, 'utf8').match(RegExp(`^[${kinds}].*`, 'gm'));
 
 async function folderWith(text, extension = '.fit') {
   const folder = scratch();
@@ -28,7 +28,8 @@ test.each([
 ])('reads version %s', async (version, rest) => {
   const path = put(join(scratch(), 'x.seq'), `#Siril\nS 'm 31_' 4 2 1 5 1 ${version}\nL -1\n${rest}`);
   const frames = [4, 6].map((number) => ({ number, included: number === 4 }));
-  expect(await readSequence(path)).toEqual({ name: 'm 31_', digits: 5, isVideo: false, reference: 1, frames });
+  const read = { name: 'm 31_', digits: 5, version: parseInt(version), storage: 'files', reference: 1, frames };
+  expect(await readSequence(path)).toEqual(read);
 });
 
 test.each([
@@ -38,7 +39,7 @@ test.each([
   ["S 'a' 1 2 2 5 0 3\nI 1 1\nI 1 1", /twice/],
   ["S 'a' 1 1 1 5 4 3\nI 1 1", /frame 5 of 1/],
   ["S 'a' 1 1 1 5 0 8\nI 1 1", /version 8/],
-  ["S 'a' 1 1 1 5 0 3\nTF\nI 1 1", /Convert them/],
+  ["S 'a' 1 1 1 5 0 3\nTA\nI 1 1", /Convert them/],
   ["S 'a' 1 1 1 5 0 3\nI 1 1", /such as a00001\.fit/],
 ])('refuses %j', async (text, reason) => {
   await expect(registerSequence(put(join(scratch(), 'x.seq'), text), options)).rejects.toThrow(reason);
@@ -50,6 +51,24 @@ test('keeps the reference, and leaves out excluded and refused frames', async ()
   expect(basename(reference.file)).toBe('a b_007.fits');
   expect(records(sequence)).toEqual(["S 'r_a b_' 2 2 2 3 1 3", 'L 1', 'I 2 1', 'I 7 1']);
   expect(readdirSync(folder).filter((name) => /^r_.*fits/.test(name))).toEqual(['r_a b_002.fits', 'r_a b_007.fits']);
+});
+
+test.each([
+  ['3', '3', /^R0 0 0 (3\.\d+) \1 0\.9\d+ 0$/],
+  ['5 0 0', '5 0 0', /^R0 (3\.\d+) \1 0\.9\d+ 0 [\d.]+ \d\d H 1 0 0 0 1 0 0 0 1$/],
+  ['7 0 0 0', '6 0 0 0', / H 1 0 0 0 1 0 0 0 1$/],
+])('a sequence of version %s gets the widths of its stars in the form that its Siril reads', async (given, made, form) => {
+  const { path } = await folderWith(`S 'a b_' 1 2 2 3 0 ${given}\nI 1 1\nI 2 1\n`);
+  const { sequence, sequenceWarnings } = await registerSequence(path, options);
+  expect(records(sequence, 'SR')).toEqual([`S 'r_a b_' 1 2 2 3 0 ${made}`, expect.stringMatching(form), expect.any(String)]);
+  expect(sequenceWarnings).toEqual([expect.stringContaining('does not list a b_007.fit and 1 more')]);
+});
+
+test("with no .seq file, the frames' names make the sequence", async () => {
+  const { folder } = await folderWith('');
+  const { sequence } = await registerSequence(join(folder, 'a b.seq'), options);
+  expect(records(sequence)).toEqual([expect.stringMatching(/^S 'r_a b_' 1 3 3 3 \d 3$/), 'L 1', 'I 1 1', 'I 2 1', 'I 7 1']);
+  await expect(registerSequence(join(folder, 'other.seq'), options)).rejects.toThrow(/other\.seq: cannot be read/);
 });
 
 test('an excluded reference is used but not listed', async () => {
@@ -78,6 +97,6 @@ test('a SER sequence becomes a FITS sequence', async () => {
   const path = put(join(folder, 'take2.seq'), "S 'take2' 0 3 2 0 2 4\nTS\nL 1\nI 0 1\nI 1 0\nI 2 1\n");
   const { reference, sequence } = await registerSequence(path, options);
   expect(reference.frameIndex).toBe(2);
-  expect(records(sequence)).toEqual(["S 'r_take2_' 1 2 2 5 1 3", 'L 1', 'I 1 1', 'I 3 1']);
+  expect(records(sequence)).toEqual(["S 'r_take2_' 1 2 2 5 1 4 0 0", 'L 1', 'I 1 1', 'I 3 1']);
   expect(existsSync(join(folder, 'r_take2_00003.fit'))).toBe(true);
 });

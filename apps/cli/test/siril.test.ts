@@ -1,14 +1,12 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { median } from '@rbf/core';
 import { readImage, writeImage } from '@rbf/io';
 import { simulateScene } from '@rbf/sky';
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { available, PYTHON } from '../../../tooling/config/needs.js';
 import { MAIN, runRbf, scratch } from '../../../tooling/config/testing.js';
-
-const STAND_IN = join(import.meta.dirname, '..', '..', 'bridge', 'test', 'stand-in');
 
 async function folderWith(scene, nameOf) {
   const cwd = scratch('rbf siril ');
@@ -86,44 +84,6 @@ test.runIf(available('siril-cli') && process.platform !== 'win32')("the manual's
   const lines = `rbf() { "${process.execPath}" "${MAIN}" "$@"; }\n${/```sh\n(.*?)```/s.exec(manual)[1]}`;
   const run = spawnSync('sh', ['-ec', lines], { cwd, encoding: 'utf8', env: { ...process.env, XDG_CONFIG_HOME: cwd } });
   expect(run.status, run.stdout + run.stderr).toBe(0);
-  expect(readdirSync(join(cwd, 'lights'))).toContain('r_light_stacked.fit');
+  expect(readdirSync(cwd)).toContain('result.fit');
 });
 
-describe.runIf(available('python:json'))("the script for Siril's menu, against a stand-in", () => {
-  const shots = [{}, { pan: [0.05, 0.02] }, { otherTarget: true }, { roll: 3 }];
-  const scene = simulateScene({ stars: 80, faintest: 6000, common: { width: 420, height: 300, hotPixels: 5 }, shots });
-  const imgparam = [1, 2, 3, 4].map((filenum) => ({ filenum, incl: filenum < 4 }));
-  const loaded = { seqname: 'M 31é_', fixed: 2, reference_image: 1, type: 0, imgparam };
-
-  async function install() {
-    const { cwd, rbf } = await folderWith(scene, (number) => `M 31é_0${number}.fit`);
-    mkdirSync(join(cwd, 'scripts'));
-    expect(rbf('install', 'siril', '-o', 'scripts').status).toBe(0);
-    const run = (sequence) => {
-      const env = { ...process.env, PYTHONPATH: STAND_IN, SIRIL_STAND_IN: JSON.stringify({ folder: cwd, sequence }) };
-      const { stdout, stderr } = spawnSync(PYTHON, ['-B', 'rbf_register.py'], { cwd: join(cwd, 'scripts'), env });
-      expect(String(stderr)).toBe('');
-      return JSON.parse(`[${String(stdout).trim().replaceAll('\n', ',')}]`);
-    };
-    return { cwd, run };
-  }
-
-  test('registers what is loaded, shows progress and refusals, and loads the result', async () => {
-    const { cwd, run } = await install();
-    const calls = run(loaded);
-    expect(calls.filter(([name]) => name === 'progress').map(([, share]) => share)).toEqual([0, 1 / 3, 2 / 3, 1]);
-    expect(calls).toContainEqual(['log', 'RED', expect.stringContaining('M 31é_03.fit: refused. ')]);
-    expect(calls.slice(-2)).toEqual([['reset'], ['load_seq', 'r_M 31é_']]);
-    expect(readFileSync(join(cwd, 'r_M 31é_.seq'), 'utf8')).toContain("S 'r_M 31é_' 1 2 2 2 1 3");
-    expect(readdirSync(cwd).filter((name) => name.startsWith('.'))).toEqual([]);
-  });
-
-  test('says what is wrong, and loads nothing', async () => {
-    const { cwd, run } = await install();
-    expect(run(undefined).at(-1)).toEqual(['error', expect.stringContaining('No sequence is loaded')]);
-    expect(run({ ...loaded, type: 2 }).at(-1)).toEqual(['error', expect.stringContaining('Convert it')]);
-    await writeImage(join(cwd, 'r_M 31é_01.fit'), scene.expose(0));
-    expect(run(loaded).at(-1)).toEqual(['error', expect.stringContaining('pyscript rbf_register.py --force')]);
-    expect(existsSync(join(cwd, 'r_M 31é_.seq'))).toBe(false);
-  });
-});

@@ -1,10 +1,13 @@
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { dirname, join, resolve, win32 } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { FileError, inspectImage } from '@rbf/io';
 import { checkTarget, writeFileAtomic } from '@rbf/io/internal';
-import { type FrameAddress, registerSession, type SessionOptions, type SessionResult } from '@rbf/register';
-import { formatSequence, frameStem, readSequence, type Sequence } from './seq-file.ts';
+import { registerSession, type SessionOptions, type SessionResult } from '@rbf/register';
+import { formatSequence } from './format-sequence.ts';
+import { type Layout, locateSequence } from './locate.ts';
+import { frameStem } from './seq-file.ts';
+import { convertAsSirilDoes } from './video-frames.ts';
 
 export interface SequenceOptions extends Omit<SessionOptions, 'output'> {
   /** Default: the folder of the sequence. */
@@ -14,16 +17,8 @@ export interface SequenceOptions extends Omit<SessionOptions, 'output'> {
 export interface SequenceResult extends SessionResult {
   /** The path of the new `.seq` file. There is none if every frame was refused. */
   readonly sequence?: string;
-}
-
-/** The extension is a preference of Siril's, which the sequence does not record. Its default comes first. */
-const EXTENSIONS = ['.fit', '.fits', '.fts'].flatMap((extension) => [extension, `${extension}.fz`]);
-const VIDEO_DIGITS = 5;
-
-interface Layout extends Sequence {
-  readonly addresses: readonly FrameAddress[];
-  /** Of the frames that are written. */
-  readonly extension: string;
+  /** What the user should know about the sequence as a whole. */
+  readonly sequenceWarnings?: readonly string[];
 }
 
 /**
@@ -33,7 +28,7 @@ interface Layout extends Sequence {
 export async function registerSequence(path: string, options: SequenceOptions = {}): Promise<SequenceResult> {
   refuseWhatSirilCannotStack(options);
   const { output = dirname(path), force } = options;
-  const layout = locate(path, await readSequence(path));
+  const layout = await locateSequence(path);
   const chosen = layout.frames.flatMap(({ number, included }, place) => {
     const name = frameStem(layout, number);
     return included ? [{ ...layout.addresses[place], number, name, imageName: `r_${name}${layout.extension}` }] : [];
@@ -45,21 +40,27 @@ export async function registerSequence(path: string, options: SequenceOptions = 
   const reference = options.reference ?? layout.addresses[layout.reference ?? -1];
   const result = await registerSession(chosen, { ...options, output, reference, format: 'fits' });
 
-  const statuses = new Map(result.records.map(({ name, status }) => [name, status]));
-  const written = chosen.filter(({ name }) => statuses.get(name) !== 'refused');
-  if (written.length === 0) {
+  const records = new Map(result.records.map((record) => [record.name, record]));
+  const frames = chosen.flatMap(({ number, name, imageName }) => {
+    const record = records.get(name);
+    return record && record.status !== 'refused' ? [{ number, record, path: resolve(output, imageName) }] : [];
+  });
+  if (frames.length === 0) {
     await rm(sequence, { force: true });
     return result;
   }
-  const registered = {
+  if (layout.storage === 'ser') await convertAsSirilDoes(frames, options.signal);
+  const text = formatSequence({
     ...layout,
     name: `r_${layout.name}`,
-    frames: written.map(({ number }) => ({ number, included: true })),
-    reference: written.findIndex(({ name }) => statuses.get(name) === 'reference'),
-  };
-  const { channelCount } = await inspectImage(join(output, written[0].imageName));
-  await writeFileAtomic(sequence, formatSequence(registered, channelCount));
-  return { ...result, sequence };
+    frames,
+    channels: (await inspectImage(frames[0].path)).channelCount,
+    isCompressed: layout.extension.endsWith('.fz'),
+    isDrizzled: false,
+    isUnion: options.framing === 'union',
+  });
+  await writeFileAtomic(sequence, text);
+  return { ...result, sequence, sequenceWarnings: warningsAbout(path, layout) };
 }
 
 function refuseWhatSirilCannotStack({ format = 'fits', fill, images, shard }: SequenceOptions): void {
@@ -69,38 +70,17 @@ function refuseWhatSirilCannotStack({ format = 'fits', fill, images, shard }: Se
   );
 }
 
-/** Finds the files of a sequence. A video's frames are numbered from 1, as the FITS files that they become. */
-function locate(path: string, sequence: Sequence): Layout {
-  // The name may hold the folder that the sequence was in when it was written, on any system.
-  const named = { ...sequence, name: win32.basename(sequence.name) };
-  const inFolder = (name: string): string => resolve(dirname(path), name);
-  if (sequence.isVideo) {
-    return {
-      ...sequence,
-      name: named.name.replace(/_?$/, '_'),
-      digits: VIDEO_DIGITS,
-      frames: sequence.frames.map(({ included }, place) => ({ number: place + 1, included })),
-      addresses: sequence.frames.map((_, frameIndex) => ({ file: inFolder(`${named.name}.ser`), frameIndex })),
-      extension: EXTENSIONS[0],
-    };
-  }
-  const stems = sequence.frames.map(({ number }) => frameStem(named, number));
-  const counts = EXTENSIONS.map((extension) => stems.filter((stem) => existsSync(inFolder(stem + extension))).length);
-  if (stems.length > 0 && Math.max(...counts) === 0) {
-    const reason = `has none of its frames beside it, such as ${stems[0]}.fit. Keep it in the folder of its frames.`;
-    throw new FileError(path, 'unreadable', reason);
-  }
-  const extension = EXTENSIONS[counts.indexOf(Math.max(...counts))];
-  const addresses = stems.map((stem) => ({ file: inFolder(stem + extension) }));
-  return { ...named, addresses, extension: extension.replace('.fz', '') };
+/** Siril trusts a sequence that is there, and does not renew it when more frames are converted. */
+function warningsAbout(path: string, { unlisted }: Layout): string[] {
+  if (unlisted.length === 0) return [];
+  const files = unlisted.length > 1 ? `${unlisted[0]} and ${unlisted.length - 1} more` : unlisted[0];
+  return [`${basename(path)}: warning. It does not list ${files} beside it. To take in every frame, delete it.`];
 }
 
 /** Siril rewrites a sequence when it stacks it, so ours is known by its frames and not by a mark. */
 async function listsNoForeignFrames(path: string): Promise<boolean> {
-  const sequence = await readSequence(path).catch(() => undefined);
-  if (!sequence) return false;
   try {
-    const present = locate(path, sequence).addresses.find(({ file }) => existsSync(file));
+    const present = (await locateSequence(path)).addresses.find(({ file }) => existsSync(file));
     return !present || (await inspectImage(present.file)).writtenByRbf;
   } catch (error) {
     if (error instanceof FileError) return error.code === 'unreadable';

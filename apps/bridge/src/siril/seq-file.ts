@@ -8,8 +8,10 @@ export interface Sequence {
   readonly name: string;
   /** Frame numbers are padded with zeros to this length. */
   readonly digits: number;
-  /** One SER file holds all the frames. */
-  readonly isVideo: boolean;
+  /** Of the format, which tells which Siril wrote it: 3 for 1.0, 4 for 1.2, 6 for 1.4. */
+  readonly version: number;
+  /** A file for each frame, or one for all. */
+  readonly storage: 'files' | 'ser' | 'one-fits';
   readonly frames: readonly { readonly number: number; readonly included: boolean }[];
   /** A position in `frames`. */
   readonly reference?: number;
@@ -40,8 +42,8 @@ export async function readSequence(path: string): Promise<Sequence> {
     const wayOut = version < VERSIONS.oldest ? REBUILD : 'Update rbf, or name the frames themselves.';
     throw unsupported(`is of version ${version}, and rbf reads ${VERSIONS.oldest} to ${VERSIONS.newest}. ${wayOut}`);
   }
-  if (lines.some((line) => /^T[FA]/.test(line))) {
-    throw unsupported('keeps all its frames in one FITS file or film. Convert them in Siril to FITS images or SER.');
+  if (lines.some((line) => line.startsWith('TA'))) {
+    throw unsupported('keeps its frames in a film. Convert them in Siril to FITS images or SER.');
   }
   const frames = lines.flatMap((line, index) => {
     if (!line.startsWith('I')) return [];
@@ -53,20 +55,9 @@ export async function readSequence(path: string): Promise<Sequence> {
   if (new Set(frames.map(({ number }) => number)).size < count) throw damaged('lists a frame twice');
   if (reference >= count) throw damaged(`has frame ${reference + 1} of ${count} as its reference`);
   if (digits > MOST_DIGITS) throw damaged(`numbers its frames with ${digits} digits`);
-  const isVideo = lines.some((line) => line.startsWith('TS'));
-  return { name, digits, isVideo, frames, ...(reference >= 0 && { reference }) };
-}
-
-/** Version 3, which every Siril reads. It has no shifts, since `stack` would apply them to frames that are aligned. */
-export function formatSequence({ name, digits, frames, reference = -1 }: Sequence, channels: number): string {
-  const included = frames.filter((frame) => frame.included).length;
-  return [
-    '# A Siril sequence of frames that rbf registered',
-    `S '${name}' ${frames[0].number} ${frames.length} ${included} ${digits} ${reference} ${VERSIONS.oldest}`,
-    `L ${channels}`,
-    ...frames.map((frame) => `I ${frame.number} ${Number(frame.included)}`),
-    '',
-  ].join('\n');
+  const has = (mark: string): boolean => lines.some((line) => line.startsWith(mark));
+  const storage = has('TS') ? 'ser' : has('TF') ? 'one-fits' : 'files';
+  return { name, digits, version, storage, frames, ...(reference >= 0 && { reference }) };
 }
 
 export function frameStem({ name, digits }: Pick<Sequence, 'name' | 'digits'>, number: number): string {

@@ -82,7 +82,7 @@ async function run(inputs: string[], given: Partial<Flags>): Promise<void> {
     void registrar.close();
   });
   const page = await report?.write(result.records);
-  for (const warning of page?.warnings ?? []) say(warning);
+  for (const warning of [...(result.sequenceWarnings ?? []), ...(page?.warnings ?? [])]) say(warning);
   summarise(result, flags);
   if (page) say(`The report is ${shortPath(page.path)}`);
   // Siril's script reads this as the last line.

@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { sirilScript } from '@rbf/bridge/internal';
+import { SIRIL_SCRIPTS, sirilScript } from '@rbf/bridge/internal';
 import type { Command } from 'commander';
 import { forceFlag } from '../flags.ts';
 import { say } from '../terminal.ts';
@@ -22,9 +22,12 @@ function scriptFolder(): string {
 }
 
 async function run({ output, force }: { output: string; force?: boolean }): Promise<void> {
-  const path = resolve(output, 'rbf_register.py');
-  await installFile(path, sirilScript(rbfCommand()), force);
-  say(`Wrote ${path}`);
-  say('Restart Siril, load a sequence, and choose rbf_register among the Python scripts of the Scripts menu.');
-  say(`If it is not there, add ${resolve(output)} under Preferences > Scripts.`);
+  for (const name of SIRIL_SCRIPTS) {
+    await installFile(resolve(output, name), sirilScript(rbfCommand(), name), force);
+    say(`Wrote ${resolve(output, name)}`);
+  }
+  say('Restart Siril, and look among the Python scripts of the Scripts menu.');
+  say(`If they are not there, add ${resolve(output)} under Preferences > Scripts.`);
+  // Until its window has been opened once, Siril has no script folders.
+  say(`In a script or in siril-cli: pyscript "${resolve(output, SIRIL_SCRIPTS[0])}" light_`);
 }
