@@ -36,7 +36,8 @@ export function realSiril({ python = false } = {}) {
     const env = { ...process.env, ...folders, LC_ALL: 'C.UTF-8', ...more };
     const child = spawn(command[0], [...command.slice(1), '--offline', ...words], { env });
     const run = { child, log: '' };
-    for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8').on('data', (text) => (run.log += text));
+    for (const stream of [child.stdout, child.stderr])
+      stream.setEncoding('utf8').on('data', (text) => (run.log += text));
     return run;
   }
 

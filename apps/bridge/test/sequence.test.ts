@@ -57,17 +57,30 @@ test.each([
   ['3', '3', /^R0 0 0 (3\.\d+) \1 0\.9\d+ 0$/],
   ['5 0 0', '5 0 0', /^R0 (3\.\d+) \1 0\.9\d+ 0 [\d.]+ \d\d H 1 0 0 0 1 0 0 0 1$/],
   ['7 0 0 0', '6 0 0 0', / H 1 0 0 0 1 0 0 0 1$/],
-])('a sequence of version %s gets the widths of its stars in the form that its Siril reads', async (given, made, form) => {
-  const { path } = await folderWith(`S 'a b_' 1 2 2 3 0 ${given}\nI 1 1\nI 2 1\n`);
-  const { sequence, sequenceWarnings } = await registerSequence(path, options);
-  expect(records(sequence, 'SR')).toEqual([`S 'r_a b_' 1 2 2 3 0 ${made}`, expect.stringMatching(form), expect.any(String)]);
-  expect(sequenceWarnings).toEqual([expect.stringContaining('does not list a b_007.fit and 1 more')]);
-});
+])(
+  'a sequence of version %s gets the widths of its stars in the form that its Siril reads',
+  async (given, made, form) => {
+    const { path } = await folderWith(`S 'a b_' 1 2 2 3 0 ${given}\nI 1 1\nI 2 1\n`);
+    const { sequence, sequenceWarnings } = await registerSequence(path, options);
+    expect(records(sequence, 'SR')).toEqual([
+      `S 'r_a b_' 1 2 2 3 0 ${made}`,
+      expect.stringMatching(form),
+      expect.any(String),
+    ]);
+    expect(sequenceWarnings).toEqual([expect.stringContaining('does not list a b_007.fit and 1 more')]);
+  },
+);
 
 test("with no .seq file, the frames' names make the sequence", async () => {
   const { folder } = await folderWith('');
   const { sequence } = await registerSequence(join(folder, 'a b.seq'), options);
-  expect(records(sequence)).toEqual([expect.stringMatching(/^S 'r_a b_' 1 3 3 3 \d 3$/), 'L 1', 'I 1 1', 'I 2 1', 'I 7 1']);
+  expect(records(sequence)).toEqual([
+    expect.stringMatching(/^S 'r_a b_' 1 3 3 3 \d 3$/),
+    'L 1',
+    'I 1 1',
+    'I 2 1',
+    'I 7 1',
+  ]);
   await expect(registerSequence(join(folder, 'other.seq'), options)).rejects.toThrow(/other\.seq: cannot be read/);
 });
 

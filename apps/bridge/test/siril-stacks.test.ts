@@ -21,7 +21,11 @@ async function night(common = {}, shots = SHOTS) {
   const scene = simulateScene({ stars: 90, faintest: 9000, common: { width, height, hotPixels: 0, ...common }, shots });
   const folder = scratch('rbf siril ');
   for (const i of shots.keys()) {
-    const cards = { EXPTIME: 60, 'DATE-OBS': `2026-03-08T01:0${i}:00`, ...(common.bayer && { BAYERPAT: common.bayer }) };
+    const cards = {
+      EXPTIME: 60,
+      'DATE-OBS': `2026-03-08T01:0${i}:00`,
+      ...(common.bayer && { BAYERPAT: common.bayer }),
+    };
     put(join(folder, `raw_${i}.fits`), await fitsBytes(scene.expose(i), cards));
   }
   return { scene, folder, work: join(folder, 'work') };
@@ -63,7 +67,12 @@ describe.runIf(available('siril-1.4'))('Siril 1.4 calibrates, rbf registers, and
     await siril(folder, setting, ...before, 'setref pp_light_ 1');
     const { records } = await registerSequence(join(work, 'pp_light_.seq'), { registrar, ...options });
     const stack = 'stack r_pp_light_ rej 3 3 -norm=addscale';
-    await siril(work, 'setcompress 0', `${stack} -weight=nbstars`, `${stack} -weight=wfwhm -filter-fwhm=80% -out=result`);
+    await siril(
+      work,
+      'setcompress 0',
+      `${stack} -weight=nbstars`,
+      `${stack} -weight=wfwhm -filter-fwhm=80% -out=result`,
+    );
 
     const { image, metadata } = await readImage(join(work, 'result.fit'));
     expect(['STACKCNT', 'LIVETIME'].map((key) => cardNumber(metadata.cards, key))).toEqual([4, 240]);

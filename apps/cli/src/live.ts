@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stopWatcher, type WatchEvent, type WatchOptions } from '@rbf/bridge';
-import { keepWatcher } from '@rbf/bridge/internal';
+import { findLastNight, keepWatcher } from '@rbf/bridge/internal';
 import { namingFile, prepareFolder } from '@rbf/io/internal';
 import { type Command, Option } from 'commander';
 import {
@@ -18,7 +18,7 @@ import {
   withPixelOptions,
 } from './flags.ts';
 import { frameLines } from './narrate.ts';
-import { counted, interruption, say, shortPath } from './terminal.ts';
+import { counted, EXIT, interruption, say, shortPath } from './terminal.ts';
 import { fixHeapSize } from './tune.ts';
 
 /** Marks the process that `--detach` starts, which has the same arguments. */
@@ -30,6 +30,8 @@ export interface LiveFlags extends Omit<WatchOptions, 'page'>, PixelFlags {
   readonly port?: number;
   readonly detach?: boolean;
   readonly stop?: boolean;
+  readonly wait?: boolean;
+  readonly stack?: true | readonly string[];
 }
 
 /** The flags that `watch` and `nina` share. */
@@ -38,6 +40,17 @@ export function addLiveFlags(command: Command): void {
     .requiredOption('-o, --output <folder>', 'where frames and stacks go; give the same one to carry on')
     .option('--detach', 'run in the background, with messages in watch.log in the output')
     .addOption(new Option('--stop', 'ask the watcher of this output to finish its frames and end').conflicts('detach'))
+    .addOption(
+      new Option('--wait', 'as --stop, but wait for the last frame of a sequence, and for the end').implies({
+        stop: true,
+      }),
+    )
+    .addOption(
+      new Option(
+        '--stack [input...]',
+        'as --wait, then "rbf stack" the last night, with these darks and flats too',
+      ).implies({ stop: true, wait: true }),
+    )
     .addOption(forceFlag())
     .addOption(threadsFlag())
     .optionsGroup('Live page:')
@@ -53,10 +66,7 @@ export function addLiveFlags(command: Command): void {
 /** Runs a watcher here or in the background, or stops one, as the flags ask. */
 export async function runLive(flags: LiveFlags, watch: (options: WatchOptions) => Promise<void>): Promise<void> {
   const { output, host, port } = flags;
-  if (flags.stop) {
-    const wasRunning = await stopWatcher(output);
-    return say(wasRunning ? 'The watcher will finish its frames and end.' : `No watcher is writing to ${output}.`);
-  }
+  if (flags.stop) return stop(flags);
   if (flags.detach && !process.env[DETACHED]) {
     return keepWatcher(output) ? say(`A watcher is writing to ${output} already, and carries on.`) : detach(output);
   }
@@ -64,6 +74,19 @@ export async function runLive(flags: LiveFlags, watch: (options: WatchOptions) =
   const page = flags.page ? { host, port } : undefined;
   await watch({ ...withPixelOptions(flags), page, signal: interruption(), onEvent: tell });
   log('Stopped. The same command carries on from here.');
+}
+
+async function stop({ output, wait, stack }: LiveFlags): Promise<void> {
+  if (!(await stopWatcher(output, { wait }))) say(`No watcher is writing to ${output}.`);
+  else say(wait ? 'The watcher has finished its frames.' : 'The watcher will finish its frames and end.');
+  if (!stack) return;
+  const night = await findLastNight(output);
+  if (!night) return say('It has taken no frames, so there is nothing to stack.');
+  const words = ['stack', ...night.folders, ...(stack === true ? [] : stack), '-o', join(output, 'nights', night.date)];
+  const child = spawn(process.execPath, [process.argv[1], ...words], { stdio: 'inherit', windowsHide: true });
+  const [code] = (await once(child, 'exit')) as [number | null];
+  // A frame lost to cloud must not fail the instruction, and with it perhaps the rest of the sequence.
+  if (code !== EXIT.done && code !== EXIT.refused) process.exitCode = EXIT.failed;
 }
 
 function tell(event: WatchEvent): void {

@@ -47,6 +47,10 @@ export function interruption(): AbortSignal {
     process.on(signal, stop);
   }
   // For a host that may be killed outright, as Siril's scripts are: the pipe that it holds closes all the same.
-  if (process.env.RBF_STOP_WITH_INPUT) process.stdin.on('close', () => controller.abort()).resume().unref?.();
+  if (process.env.RBF_STOP_WITH_INPUT)
+    process.stdin
+      .on('close', () => controller.abort())
+      .resume()
+      .unref?.();
   return controller.signal;
 }

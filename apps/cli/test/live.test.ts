@@ -90,11 +90,27 @@ test("N.I.N.A.'s launchers start in the background, stop after the last frame, a
   expect([await run(start), await run(start)]).toEqual([0, 0]);
   expect(readFileSync(join(launchers, 'launcher.log'), 'utf8')).toContain('already');
   await until(() => expect(readFileSync(log, 'utf8')).toContain('stack_L.fits: 1 frame'));
-  const last = await expose(images, 2);
-  expect(await run(stop)).toBe(0);
-  nina.announce(last);
-  await until(() => expect(readFileSync(log, 'utf8')).toMatch(/stack_L\.fits: 2 frames\n.* Stopped/));
+  const stopped = run(stop);
+  await until(() => expect(readdirSync(results)).toContain('watch.stop'));
+  nina.announce(await expose(images, 2));
+  expect(await stopped).toBe(0);
+  expect(readFileSync(log, 'utf8')).toContain('stack_L.fits: 2 frames');
   expect([existsSync(lock), await run(stop)]).toEqual([false, 0]);
+});
+
+test('version 3 of the Advanced API gives the same frames, by its events and by its history', async () => {
+  const [images, output] = [scratch(), scratch()];
+  const nina = await startNina(images, 3);
+  onTestFinished(nina.close);
+  const run = launch('nina', '--api', nina.address, '-o', output);
+  await run.says('Following N.I.N.A.');
+  nina.announce(await expose(images, 0));
+  await run.says('stack_L.fits: 1 frame');
+  nina.drop();
+  await run.says('cannot be reached');
+  nina.announce(await expose(images, 2));
+  nina.isReachable = true;
+  await run.says('stack_L.fits: 2 frames');
 });
 
 test('a watcher that cannot start in the background says why', () => {

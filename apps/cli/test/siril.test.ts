@@ -5,7 +5,7 @@ import { median } from '@rbf/core';
 import { readImage, writeImage } from '@rbf/io';
 import { simulateScene } from '@rbf/sky';
 import { expect, test } from 'vitest';
-import { available, PYTHON } from '../../../tooling/config/needs.js';
+import { available } from '../../../tooling/config/needs.js';
 import { MAIN, runRbf, scratch } from '../../../tooling/config/testing.js';
 
 async function folderWith(scene, nameOf) {
@@ -86,4 +86,3 @@ test.runIf(available('siril-cli') && process.platform !== 'win32')("the manual's
   expect(run.status, run.stdout + run.stderr).toBe(0);
   expect(readdirSync(cwd)).toContain('result.fit');
 });
-

@@ -4,7 +4,7 @@ import { namingFile } from '@rbf/io/internal';
 import { pause } from '../watch/files.ts';
 import type { Outlet, WatchOptions } from '../watch/options.ts';
 import { runWatcher } from '../watch/watcher.ts';
-import { apiAddresses, fetchHistory, fetchImageRoot, lightsInMessage, TIMEOUT } from './api.ts';
+import { type Api, apiAddresses, fetchHistory, fetchImageRoot, lightsInMessage, TIMEOUT } from './api.ts';
 import { Finder } from './finder.ts';
 
 export interface NinaOptions extends WatchOptions {
@@ -18,37 +18,46 @@ export interface NinaOptions extends WatchOptions {
 const RETRY = 1000;
 /** Milliseconds between readings of the history. They make up for a connection that died without a word. */
 const HISTORY_PERIOD = 30_000;
+/** What ws says when a server is there, but not the websocket that was asked for. */
+const NO_SUCH_SOCKET = /^Unexpected server response|^socket hang up/;
 
 /** As `watchFolder`, for the light frames that N.I.N.A. has saved since it started and goes on to save. */
 export async function followNina({ api, images, ...options }: NinaOptions): Promise<void> {
-  const addresses = apiAddresses(api);
+  const [older, newer] = [apiAddresses(api, 2), apiAddresses(api, 3)];
   const root = images === undefined ? undefined : await readableFolder(images);
-  await runWatcher(async (outlet) => {
+  const run = async (outlet: Outlet): Promise<void> => {
     const finder = new Finder(await realpath(options.output), outlet);
     let trouble: string | undefined;
     const notifyOnce = (message: string): void => {
       if (message !== trouble) outlet.notify((trouble = message));
     };
+    const follow = (version: Api): Promise<void> => converse(version, root, finder, { ...outlet, notify: notifyOnce });
+    const tryNewer = (error: Error): Promise<void> =>
+      NO_SUCH_SOCKET.test(error.message) ? follow(newer) : Promise.reject(error);
     while (!outlet.signal.aborted) {
-      await converse(addresses, root, finder, { ...outlet, notify: notifyOnce }).catch((error: Error) => {
-        if (error instanceof FileError) throw error;
-        const cause = (error as NodeJS.ErrnoException).code ?? error.message;
-        if (!outlet.signal.aborted) notifyOnce(`N.I.N.A. cannot be reached at ${api} (${cause}). Trying until it can.`);
-      });
+      await follow(older)
+        .catch(tryNewer)
+        .catch((error: Error) => {
+          if (error instanceof FileError) throw error;
+          const cause = (error as NodeJS.ErrnoException).code ?? error.message;
+          if (!outlet.signal.aborted)
+            notifyOnce(`N.I.N.A. cannot be reached at ${api} (${cause}). Trying until it can.`);
+        });
       await pause(RETRY, outlet.signal);
     }
-  }, options);
+  };
+  await runWatcher({ run, followsSequence: true }, options);
 }
 
 /** One connection, until it fails or the signal fires. */
 async function converse(
-  { rest, socket: address }: ReturnType<typeof apiAddresses>,
+  api: Api,
   images: string | undefined,
   finder: Finder,
   { signal, notify }: Outlet,
 ): Promise<void> {
   const { WebSocket } = await import('ws');
-  const socket = new WebSocket(address, { handshakeTimeout: TIMEOUT });
+  const socket = new WebSocket(api.socket, { handshakeTimeout: TIMEOUT });
   let failure: Error | undefined;
   let rested = new AbortController();
   const leave = (): void => socket.terminate();
@@ -67,8 +76,8 @@ async function converse(
       rested = new AbortController();
       if (socket.readyState !== socket.OPEN) continue;
       if (performance.now() - readAt > HISTORY_PERIOD) {
-        root = images ?? (await profileFolder(await fetchImageRoot(rest, signal)));
-        for (const saved of await fetchHistory(rest, signal)) finder.want(saved);
+        root = images ?? (await profileFolder(await fetchImageRoot(api, signal)));
+        for (const saved of await fetchHistory(api, signal)) finder.want(saved);
         notify(`Following N.I.N.A., which saves under ${root}`);
         readAt = performance.now();
         socket.ping();

@@ -32,7 +32,14 @@ export function formatSequence(sequence: RegisteredSequence): string {
   const head = [frames[0].number, frames.length, frames.length, digits, reference, version, ...flags.map(Number)];
   const mostPairs = frames.reduce((most, { record }) => Math.max(most, record.pairs), 1);
 
-  const registration = ({ fwhm = 0, roundness = 0, background = 0, stars = 0, pairs, grid }: RegisteredRecord): string => {
+  const registration = ({
+    fwhm = 0,
+    roundness = 0,
+    background = 0,
+    stars = 0,
+    pairs,
+    grid,
+  }: RegisteredRecord): string => {
     const width = fwhm * grid.scale;
     // Siril's weighted width, which grows as cloud hides the reference's stars.
     const weighted = width * (1 + (2 * (mostPairs - pairs)) / mostPairs);

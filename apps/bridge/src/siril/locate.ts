@@ -75,7 +75,10 @@ async function sequenceOfFiles(path: string): Promise<Sequence | undefined> {
   }
   const file = ['.ser', ...EXTENSIONS].map((extension) => resolve(folder, stem + extension)).find(existsSync);
   if (!file) return undefined;
-  const frames = Array.from({ length: (await inspectImage(file)).frameCount }, (_, number) => ({ number, included: true }));
+  const frames = Array.from({ length: (await inspectImage(file)).frameCount }, (_, number) => ({
+    number,
+    included: true,
+  }));
   const storage = file.endsWith('.ser') ? 'ser' : 'one-fits';
   return { name: stem, digits: 0, version: await versionOfWriter(file), storage, frames };
 }

@@ -25,7 +25,7 @@ export async function watchFolder(folder: string, options: WatchOptions): Promis
       'is the watched folder. Choose another output; it may lie inside.',
     );
   }
-  await runWatcher(async (outlet) => poll(root, await realpath(options.output), outlet), options);
+  await runWatcher({ run: async (outlet) => poll(root, await realpath(options.output), outlet) }, options);
 }
 
 /** Shares send no events, or lose some, and nothing tells a share from a disk. So events only shorten the wait. */

@@ -52,11 +52,13 @@ export class Inbox {
     return [...this.#waiting.keys()].some((file) => !this.#locked.has(file));
   }
 
-  offer(file: string, stamp?: string): void {
-    if (!mayBeFrame(file) || this.#waiting.has(file) || (stamp && stamp === this.#settled.get(file))) return;
+  /** Whether the file is news. */
+  offer(file: string, stamp?: string): boolean {
+    if (!mayBeFrame(file) || this.#waiting.has(file) || (stamp && stamp === this.#settled.get(file))) return false;
     this.#waiting.set(file, undefined);
     this.#hasNews = true;
     this.#wake?.();
+    return true;
   }
 
   /** Takes back a frame whose pixels could not be read. */

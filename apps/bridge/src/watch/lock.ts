@@ -1,8 +1,10 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { FileError } from '@rbf/io';
 import { namingFile } from '@rbf/io/internal';
+import type { StopRequest } from './stop-clock.ts';
 
 export const LOCK_FILE = 'watch.lock';
 /** A file asks the watcher to stop, since Windows has no signal that lets a detached process finish its work. */
@@ -10,6 +12,8 @@ export const STOP_FILE = 'watch.stop';
 /** Milliseconds between touches of the lock, and without one until its owner counts as gone. */
 const HEARTBEAT = 5000;
 const STALE = 60_000;
+/** Milliseconds between looks at whether a watcher has ended. */
+const END_POLL = 200;
 
 interface Owner {
   readonly pid: number;
@@ -17,7 +21,7 @@ interface Owner {
 }
 
 export interface Lock {
-  isAskedToStop(): boolean;
+  stopRequest(): StopRequest | undefined;
   release(): void;
 }
 
@@ -34,12 +38,20 @@ function findWatcher(output: string): Owner | undefined {
   }
 }
 
+export interface StopOptions {
+  /** For the end of a capture sequence: have the watcher wait for its last frame, and resolve once it has ended. */
+  readonly wait?: boolean;
+}
+
 /** Asks the watcher of this output folder to finish the frames that are on their way, and end. False if none runs. */
-export function stopWatcher(output: string): Promise<boolean> {
-  return namingFile(output, 'written', () => {
-    const isRunning = findWatcher(output) !== undefined;
-    if (isRunning) writeFileSync(join(output, STOP_FILE), '');
-    return Promise.resolve(isRunning);
+export function stopWatcher(output: string, { wait }: StopOptions = {}): Promise<boolean> {
+  return namingFile(output, 'written', async () => {
+    const path = join(output, STOP_FILE);
+    if (!findWatcher(output)) return false;
+    writeFileSync(path, wait ? 'at-sequence-end' : '');
+    // The file also goes if the request is taken back.
+    while (wait && findWatcher(output) && existsSync(path)) await setTimeout(END_POLL);
+    return true;
   });
 }
 
@@ -71,7 +83,11 @@ export function lockOutput(output: string): Promise<Lock> {
       clearInterval(heartbeat);
       clear();
     };
-    return Promise.resolve({ isAskedToStop: () => existsSync(stop), release });
+    const stopRequest = (): StopRequest | undefined => {
+      const size = statSync(stop, { throwIfNoEntry: false })?.size;
+      return size === undefined ? undefined : size > 0 ? 'at-sequence-end' : 'now';
+    };
+    return Promise.resolve({ stopRequest, release });
   });
 }
 

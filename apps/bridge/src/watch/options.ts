@@ -16,8 +16,13 @@ export type WatchEvent =
   | { readonly type: 'stack'; readonly file: string; readonly frames: number }
   | { readonly type: 'notice'; readonly message: string };
 
-/** Where frames come from. It runs until the signal fires, and rejects only if it cannot go on. */
-export type Source = (outlet: Outlet) => Promise<void>;
+/** Where frames come from. */
+export interface Source {
+  /** Runs until the signal fires, and rejects only if it cannot go on. */
+  readonly run: (outlet: Outlet) => Promise<void>;
+  /** A request to stop comes from a capture program, which may still be saving. */
+  readonly followsSequence?: boolean;
+}
 
 export interface Outlet {
   readonly signal: AbortSignal;

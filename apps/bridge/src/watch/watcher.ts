@@ -10,9 +10,8 @@ import { Night } from './night.ts';
 import { notify, type Source, type WatchEvent, type WatchOptions } from './options.ts';
 import { Stacks } from './stacks.ts';
 import { loadState, type State } from './state.ts';
+import { StopClock } from './stop-clock.ts';
 
-/** Milliseconds for which frames are still taken after a request to stop. N.I.N.A. may ask before its last is saved. */
-const GRACE = 5000;
 /** While a backlog is worked off, the stacks are written only after this many frames. */
 const FRAMES_PER_UPDATE = 16;
 
@@ -57,7 +56,12 @@ interface Parts {
 async function work({ source, state, stacks, board, registrar, lock }: Parts, options: WatchOptions): Promise<void> {
   const night = new Night(state, registrar, options);
   const inbox = new Inbox(state.frames, options);
-  const stop = stopClock(lock);
+  const stop = new StopClock();
+  const isOver = (): boolean => {
+    const request = lock.stopRequest();
+    stop.hear(request && source.followsSequence ? 'at-sequence-end' : request);
+    return stop.isPast();
+  };
   const take = async (arrival: Arrival): Promise<void> => {
     if (await night.recognise(arrival)) return;
     const frame = await registrar.measure(arrival.file, options).catch((error: unknown) => {
@@ -71,13 +75,15 @@ async function work({ source, state, stacks, board, registrar, lock }: Parts, op
   await night.resume();
   await updateStacks();
   const ending = new AbortController();
-  const running = source({
-    signal: ending.signal,
-    offer: (file, stamp) => void (stop.isPast() || inbox.offer(file, stamp)),
-    notify: (message) => notify(options, message),
-  }).catch((error: unknown) => ending.abort(error));
+  const running = source
+    .run({
+      signal: ending.signal,
+      offer: (file, stamp) => void (!stop.isPast() && inbox.offer(file, stamp) && stop.noteArrival()),
+      notify: (message) => notify(options, message),
+    })
+    .catch((error: unknown) => ending.abort(error));
   try {
-    while (!stop.check() || inbox.isExpecting) {
+    while (!isOver() || inbox.isExpecting) {
       for (const signal of [options.signal, ending.signal]) signal?.throwIfAborted();
       const arrivals = await inbox.take();
       for (const [index, arrival] of arrivals.entries()) {
@@ -90,15 +96,4 @@ async function work({ source, state, stacks, board, registrar, lock }: Parts, op
     ending.abort();
     await running;
   }
-}
-
-/** Whether the grace after a request to stop has run out. `check` looks for the request, which can be taken back. */
-function stopClock(lock: Lock): { check(): boolean; isPast(): boolean } {
-  let askedAt = Infinity;
-  const isPast = (): boolean => performance.now() - askedAt > GRACE;
-  const check = (): boolean => {
-    askedAt = lock.isAskedToStop() ? Math.min(askedAt, performance.now()) : Infinity;
-    return isPast();
-  };
-  return { check, isPast };
 }

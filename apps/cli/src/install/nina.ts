@@ -12,12 +12,13 @@ interface Flags {
   readonly results: string;
   readonly api: string;
   readonly watch?: string;
+  readonly stack?: true | readonly string[];
   readonly force?: boolean;
 }
 
 const EXAMPLES = `
 Examples:
-  rbf install nina --results D:\\Astro\\live
+  rbf install nina --results D:\\Astro\\live --stack D:\\Astro\\darks
   rbf install nina --results D:\\Astro\\live --watch D:\\Astro\\NINA -- --host 0.0.0.0`;
 
 export function defineNina(command: Command): void {
@@ -29,18 +30,20 @@ export function defineNina(command: Command): void {
     .option('--results <folder>', 'where frames, stacks and watch.log go', join(homedir(), 'rbf', 'live'))
     .option('--api <address>', 'the host and port of the Advanced API', 'localhost:1888')
     .addOption(new Option('--watch <folder>', 'watch this folder, and do without the Advanced API').conflicts('api'))
+    .option('--stack [input...]', 'have rbf-stop run "rbf stack" on the night, with these darks and flats too')
     .addOption(forceFlag())
     .addHelpText('after', EXAMPLES)
     .action(run);
 }
 
-async function run(more: string[], { output, results, api, watch, force }: Flags): Promise<void> {
+async function run(more: string[], { output, results, api, watch, stack, force }: Flags): Promise<void> {
   const windows = process.platform === 'win32';
   const source = watch === undefined ? ['nina', '--api', api] : ['watch', resolve(watch)];
   const common = [...rbfCommand(), ...source, '--output', resolve(results)];
+  const ending = stack ? ['--stack', ...(stack === true ? [] : stack.map((input) => resolve(input)))] : ['--wait'];
   const launchers = [
     { name: 'rbf-start', command: [...common, '--detach', ...more], place: 'Before the first exposure' },
-    { name: 'rbf-stop', command: [...common, '--stop'], place: 'After the last' },
+    { name: 'rbf-stop', command: [...common, '--stop', ...ending], place: 'After the last' },
   ];
   for (const { name, command, place } of launchers) {
     const path = resolve(output, name + (windows ? '.cmd' : '.sh'));

@@ -51,7 +51,7 @@ export function resolveAddress(source: string | FrameAddress): FrameAddress {
 export async function inspectFrame(address: FrameAddress, options: InspectOptions): Promise<Frame> {
   const { bayer, serByteOrder, mask, alignChannels = false } = options;
   const stamps = [await stampOf(address.file), mask && (await stampOf(mask))];
-  const info = await inspectImage(address.file, { bayer });
+  const info = await inspectImage(address.file, { bayer, frameIndex: address.frameIndex });
   return { ...address, info, key: digest([stamps, address.frameIndex, info.bayer, serByteOrder, alignChannels]) };
 }
 
