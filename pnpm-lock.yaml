@@ -170,6 +170,25 @@ importers:
         specifier: workspace:^
         version: link:../../tooling/sky
 
+  packages/combine:
+    dependencies:
+      '@rbf/calibrate':
+        specifier: workspace:^
+        version: link:../calibrate
+      '@rbf/core':
+        specifier: workspace:^
+        version: link:../core
+      '@rbf/detect':
+        specifier: workspace:^
+        version: link:../detect
+      '@rbf/resample':
+        specifier: workspace:^
+        version: link:../resample
+    devDependencies:
+      '@rbf/sky':
+        specifier: workspace:^
+        version: link:../../tooling/sky
+
   packages/core:
     dependencies:
       '@rbf/spatial':

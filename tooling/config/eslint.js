@@ -18,6 +18,7 @@ const LAYERS = [
     'match',
     'quality',
     'resample',
+    'combine',
     'libraw',
     'io',
     'register',

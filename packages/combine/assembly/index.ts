@@ -1,0 +1,8 @@
+export { accumulate, fillHoles } from './accumulate';
+export { heapStart } from './layout';
+export { medianOf } from './median';
+export { flagOutliers, growMask } from './outliers';
+export { noiseOf } from './spread';
+export { findStarlight } from './starlight';
+export { subtractSurface } from './surface';
+export { flagTrails } from './trails';

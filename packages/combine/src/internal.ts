@@ -1,0 +1,8 @@
+// For the other @rbf packages only. Unsupported: anything here may change or go in any release.
+export { type Adjustment, type Brightness, matchBrightness, matchSkies } from './levels/match-levels.ts';
+export { type Levels, measureLevels } from './levels/measure-levels.ts';
+export { outlineOf } from './levels/place-levels.ts';
+export { addBatch, type Layer } from './stacking/add-batch.ts';
+export { planBatches } from './stacking/batches.ts';
+export { LEAST_TO_REJECT } from './stacking/reject.ts';
+export { addRectangle, createSums, type Sums, takeMean } from './stacking/sums.ts';

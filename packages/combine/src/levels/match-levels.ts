@@ -1,0 +1,145 @@
+import { median } from '@rbf/core';
+import { type MeasuredFrame, type Outline, outlineOf, Sites, skyAt } from './place-levels.ts';
+import { type Readings, type Round, solveOverlaps } from './solve-overlaps.ts';
+import { type Surface, TERMS } from './surface.ts';
+
+export const WEIGHTINGS: readonly ['noise', 'sharpness', 'none'] = ['noise', 'sharpness', 'none'];
+/** `noise` gives the deepest picture. `sharpness` also favours narrow stars, and `none` counts every frame alike. */
+export type Weighting = (typeof WEIGHTINGS)[number];
+
+/** How one frame's stars compare with the other frames'. */
+export interface Brightness {
+  /** For each channel, the factor that makes its stars as bright as those of the deepest frame. */
+  readonly scales: readonly number[];
+  /** Its signal to noise squared, as a share of the deepest frame's. */
+  readonly depth: number;
+  /** How far, as a share, its stars' brightness typically strays after scaling. Patchy cloud raises it. NaN if unknown. */
+  readonly scatter: number;
+  /** Its stars' width in reference pixels. */
+  readonly fwhm: number;
+}
+
+/** A pixel becomes `scale * pixel - sky`, and counts with `weight`. */
+export interface Adjustment extends Pick<Brightness, 'scales' | 'fwhm'> {
+  readonly skies: readonly Surface[];
+  readonly weight: number;
+}
+
+const BRIGHTNESS_ROUNDS: Round[] = Array.from({ length: 3 }, () => ({ terms: TERMS.constant, damping: 0 }));
+const SKY_ROUNDS: Round[] = [
+  { terms: TERMS.constant, damping: 0 },
+  { terms: TERMS.plane, damping: 1e-4 },
+  { terms: TERMS.plane, damping: 1e-4 },
+  // A thin overlap says little of curves, and a wrong one would bend the whole panel.
+  { terms: TERMS.cubic, damping: 1e-2 },
+];
+/** However bright a star, twinkling and the flat leave its flux unsure by this share. */
+const FLUX_FLOOR = 0.02;
+/** A star that is fainter than this many times its noise is listed only when the noise has lifted it. */
+const LEAST_SIGNAL = 5;
+
+/** Compares the frames' brightness by the stars that they share, all frames at once. */
+export function matchBrightness(frames: readonly MeasuredFrame[]): Brightness[] {
+  const sizes = frames.map((frame) => outlineOf(frame).pixelSize);
+  const fwhms = frames.map(({ levels }, i) => levels.fwhm * sizes[i]);
+  const sites = new Sites(Math.max(1, median(fwhms) / 2));
+  const stars = frames.map(({ levels, warp }) => {
+    const points = warp?.inverse(Float64Array.from(levels.stars)) ?? levels.stars;
+    return new Int32Array(points.length / 2).map((_, i) =>
+      Number.isFinite(points[2 * i]) ? sites.at(points[2 * i], points[2 * i + 1], 1) : -1,
+    );
+  });
+  const channels = frames[0].levels.noises.map((_, channel) => {
+    const readings = frames.map(({ levels: { fluxes, noises, fwhm } }, frame) =>
+      collect(stars[frame].length, (i) => {
+        // The aperture has about 16 square star widths, with its ring.
+        const error = (4 * fwhm * noises[channel]) / fluxes[channel][i];
+        if (stars[frame][i] < 0 || !(fluxes[channel][i] > 0 && error < 1 / LEAST_SIGNAL)) return undefined;
+        // Resampling keeps the surface brightness, so a star gains with the size of the frame's pixels.
+        return [
+          stars[frame][i],
+          0,
+          0,
+          Math.log(fluxes[channel][i] * sizes[frame] ** 2),
+          1 / (error ** 2 + FLUX_FLOOR ** 2),
+        ];
+      }),
+    );
+    return solveOverlaps(readings, sites.count, BRIGHTNESS_ROUNDS);
+  });
+  // A colour with no stars of its own, as under a narrow filter, goes with the others.
+  const scales = frames.map((_, frame) => {
+    const known = channels.map((each) => each[frame]).filter(({ scatter }) => scatter >= 0);
+    const usual = median(known.map(({ factors }) => factors[0])) || 0;
+    return channels.map((each) => Math.exp(-(each[frame].scatter >= 0 ? each[frame].factors[0] : usual)));
+  });
+  const variances = frames.map(({ levels }, frame) =>
+    levels.noises.reduce((sum, noise, channel) => sum + (noise * scales[frame][channel] * sizes[frame]) ** 2, 0),
+  );
+  const least = variances.reduce((best, variance) => (variance > 0 && variance < best ? variance : best), Infinity);
+  const deepest = scales[Math.max(0, variances.indexOf(least))];
+  return frames.map((_, frame) => ({
+    scales: scales[frame].map((scale, channel) => scale / deepest[channel]),
+    depth: variances[frame] > 0 ? least / variances[frame] : 1,
+    scatter: median(channels.map((each) => each[frame].scatter).filter(Number.isFinite)),
+    fwhm: fwhms[frame],
+  }));
+}
+
+/**
+ * Weighs the frames, and fits each one's sky to the others' by a smooth surface. The surface is fitted to the frames'
+ * difference, in which nebulae cancel, so they stay. The stack gets the frames' mean sky.
+ */
+export function matchSkies(
+  frames: readonly (MeasuredFrame & { readonly brightness: Brightness })[],
+  weighting: Weighting = 'noise',
+): Adjustment[] {
+  const outlines = frames.map(outlineOf);
+  const radiusOf = ({ bounds }: Outline): number => Math.max(bounds.width, bounds.height, 1) / 2;
+  const sites = new Sites(
+    median(frames.map(({ levels }, i) => (levels.width / levels.columns) * outlines[i].pixelSize)),
+  );
+  const seen = frames.map(({ warp }, frame) => {
+    const points = sites.within(outlines[frame].bounds);
+    return { points, pixels: warp?.map(points) ?? points };
+  });
+  const channels = frames[0].levels.noises.map((_, channel) => {
+    const readings = frames.map(({ levels, brightness: { scales, depth } }, frame) => {
+      const { points, pixels } = seen[frame];
+      const [[x, y], radius] = [outlines[frame].centre, radiusOf(outlines[frame])];
+      return collect(points.length / 2, (i) => {
+        const [u, v] = [points[2 * i], points[2 * i + 1]];
+        const sky = scales[channel] * skyAt(levels, channel, pixels[2 * i], pixels[2 * i + 1]);
+        return Number.isFinite(sky) ? [sites.at(u, v), (u - x) / radius, (v - y) / radius, sky, depth] : undefined;
+      });
+    });
+    return solveOverlaps(readings, sites.count, SKY_ROUNDS);
+  });
+  const usualFwhm = median(frames.map(({ brightness }) => brightness.fwhm));
+  return frames.map(({ brightness: { scales, depth, fwhm } }, frame) => ({
+    scales,
+    fwhm,
+    skies: channels.map((each) => ({
+      centre: outlines[frame].centre,
+      radius: radiusOf(outlines[frame]),
+      factors: each[frame].factors,
+    })),
+    // The signal to noise of a faint star, squared, goes as the inverse of its area.
+    weight: { noise: depth, sharpness: depth * (usualFwhm / fwhm) ** 2, none: 1 }[weighting],
+  }));
+}
+
+type Reading = [site: number, x: number, y: number, value: number, weight: number];
+
+function collect(count: number, read: (index: number) => Reading | undefined): Readings {
+  const [sites, places] = [new Int32Array(count), new Float32Array(2 * count)];
+  const [values, weights] = [new Float32Array(count), new Float32Array(count)];
+  let end = 0;
+  for (let index = 0; index < count; index++) {
+    const reading = read(index);
+    if (!reading) continue;
+    [sites[end], places[2 * end], places[2 * end + 1], values[end], weights[end]] = reading;
+    end++;
+  }
+  return { sites: sites.subarray(0, end), places, values: values.subarray(0, end), weights: weights.subarray(0, end) };
+}

@@ -1,0 +1,3 @@
+import { packageBuild } from '../../tooling/config/tsdown.js';
+
+export default packageBuild();
