@@ -22,7 +22,9 @@ const STARS = Array.from({ length: 120 }, (_, i) => ({
 /** The part of the sky from column `left` on. `extra` is light that only this frame has. */
 function frame(seed, { gain = 1, fwhm = 3, noise = NOISE, left = 0, stars = STARS, extra = (_x, _y) => 500 } = {}) {
   const random = seededRandom(2, seed);
-  const samples = new Float32Array(WIDTH * HEIGHT).map((_, i) => extra(i % WIDTH, Math.floor(i / WIDTH)) + noise * random.normal());
+  const samples = new Float32Array(WIDTH * HEIGHT).map(
+    (_, i) => extra(i % WIDTH, Math.floor(i / WIDTH)) + noise * random.normal(),
+  );
   const variance = (fwhm / 2.355) ** 2;
   for (const { x, y, flux } of stars) {
     for (let v = Math.max(0, Math.round(y - 3 * fwhm)); v < Math.min(HEIGHT, y + 3 * fwhm); v++) {
@@ -75,7 +77,10 @@ test('weights reach the least noise that the frames allow, and clean frames lose
 });
 
 test('stars keep their flux while seeing and transparency change', () => {
-  const [fwhms, gains] = [[2.2, 2.6, 3, 3, 3.3, 3.8, 4.6], [1, 0.6, 0.8, 0.5, 0.9, 0.7, 0.85]];
+  const [fwhms, gains] = [
+    [2.2, 2.6, 3, 3, 3.3, 3.8, 4.6],
+    [1, 0.6, 0.8, 0.5, 0.9, 0.7, 0.85],
+  ];
   const { image, frames } = combine(series(7, (i) => ({ fwhm: fwhms[i], gain: gains[i] })));
   frames.forEach(({ scales }, i) => expect(Math.abs(scales[0] * gains[i] - 1)).toBeLessThan(0.01));
   const sky = median(where(image.channels[0], (_, y) => y < 5));
@@ -103,7 +108,10 @@ test.each([
 
 test('a nebula stays and no seam shows, where frames with other skies end', () => {
   const nebula = (x, y) => 80 * Math.exp(-((x - 150) ** 2 + (y - 100) ** 2) / 6000);
-  const frames = series(6, (i) => ({ stars: [], extra: (x, y) => 500 + 90 * i + (i - 2.5) * (0.1 * x + 4e-4 * y * y) + nebula(x, y) }));
+  const frames = series(6, (i) => ({
+    stars: [],
+    extra: (x, y) => 500 + 90 * i + (i - 2.5) * (0.1 * x + 4e-4 * y * y) + nebula(x, y),
+  }));
   for (const i of [0, 5]) frames[i].channels[0].forEach((_, at, samples) => at % WIDTH > 250 && (samples[at] = NaN));
   const rest = combine(frames).image.channels[0].map((value, i) => value - nebula(i % WIDTH, Math.floor(i / WIDTH)));
   const level = (x, y, reach) => mean(where(rest, (u, v) => Math.abs(u - x) < 8 && Math.abs(v - y) < reach));
@@ -122,7 +130,8 @@ test('panels that share only their edges are brought to one brightness and one s
   const adjustments = matchSkies(matchBrightness(panels).map((brightness, i) => ({ ...panels[i], brightness })));
   adjustments.forEach(({ scales }, i) => expect(Math.abs(scales[0] * panels[i].gain - 1)).toBeLessThan(0.015));
   const skyOf = (i, x, y) =>
-    adjustments[i].scales[0] * panels[i].sky(x - panels[i].left, y) - surfaceAt(adjustments[i].skies[0], Float64Array.of(x, y))[0];
+    adjustments[i].scales[0] * panels[i].sky(x - panels[i].left, y) -
+    surfaceAt(adjustments[i].skies[0], Float64Array.of(x, y))[0];
   for (const y of [10, 100, 200]) {
     expect(Math.abs(skyOf(0, 300, y) - skyOf(1, 300, y))).toBeLessThan(2);
     expect(Math.abs(skyOf(1, 570, y) - skyOf(2, 570, y))).toBeLessThan(2);
@@ -135,10 +144,14 @@ test('batches hold every frame once, keep to one field, and span the night', () 
     const batches = planBatches(Array(count).fill(at(0)), 9);
     expect(batches.flat().sort((a, b) => a - b)).toEqual([...Array(count).keys()]);
     for (const batch of batches) expect(batch.length).toBeGreaterThanOrEqual(Math.min(count, 5));
-    for (const batch of batches) expect([batch.length <= 9, batch.at(-1) - batch[0] >= count / 2 - 1]).toEqual([true, true]);
+    for (const batch of batches)
+      expect([batch.length <= 9, batch.at(-1) - batch[0] >= count / 2 - 1]).toEqual([true, true]);
   }
   const alternating = Array.from({ length: 12 }, (_, i) => at(90 * (i % 2)));
-  expect(planBatches([...alternating, at(40)], 9)).toEqual([[0, 2, 4, 6, 8, 10, 12], [1, 3, 5, 7, 9, 11]]);
+  expect(planBatches([...alternating, at(40)], 9)).toEqual([
+    [0, 2, 4, 6, 8, 10, 12],
+    [1, 3, 5, 7, 9, 11],
+  ]);
 });
 
 test('frames of different shapes are named', () => {

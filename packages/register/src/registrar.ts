@@ -10,6 +10,7 @@ import { measureFile } from './pipeline/run-measure.ts';
 import { loadReference } from './pipeline/run-survey.ts';
 import type { Model } from './records/model.ts';
 import type { FrameAddress, FrameResult } from './records/record.ts';
+import { WorkerPool } from './threads/worker-pool.ts';
 
 const engines = new WeakMap<Registrar, Engine>();
 
@@ -32,7 +33,7 @@ export class Registrar {
   readonly #engine: Engine;
 
   constructor({ threads }: RegistrarOptions = {}) {
-    this.#engine = new Engine(threads);
+    this.#engine = new Engine(new WorkerPool(threads));
     this.threads = this.#engine.workers.threads;
     engines.set(this, this.#engine);
   }

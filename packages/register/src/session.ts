@@ -52,7 +52,7 @@ export async function registerSession(
 }
 
 /** On the reference's field a frame is rendered as soon as it is fitted. Any other framing needs every warp first. */
-async function fitAndRender(session: Session, options: SessionOptions): Promise<FrameResult[]> {
+export async function fitAndRender(session: Session, options: SessionOptions): Promise<FrameResult[]> {
   const { framing = 'reference', scale, onEvent } = options;
   const telling = (type: 'fitted' | 'finished') => (result: FrameResult, done: number, total: number) =>
     onEvent?.({ type, done, total, ...result });

@@ -1,13 +1,14 @@
-import { availableParallelism } from 'node:os';
 import type { Image } from '@rbf/core';
 import type { ImageFile } from '@rbf/io';
-import type { Frame } from '../list/frame.ts';
+import { digest, type Frame, inspectFrame, type InspectOptions, resolveAddress } from '../list/frame.ts';
 import type { FrameStars } from '../measure/measure-image.ts';
 import type { FrameOptions, Stage } from '../options.ts';
+import type { FrameAddress } from '../records/record.ts';
 import type * as tasks from '../tasks.ts';
-import { BufferPool, defaultThreads, type FrameBuffers } from '../threads/buffer-pool.ts';
+import { BufferPool, type FrameBuffers } from '../threads/buffer-pool.ts';
 import { Latest } from '../threads/latest.ts';
-import { type Run, WorkerPool } from '../threads/worker-pool.ts';
+import type { Run, WorkerPool } from '../threads/worker-pool.ts';
+import type { Preparation } from './preparation.ts';
 
 export type Tasks = typeof tasks;
 export type WorkspaceOptions = Pick<FrameOptions, 'bayer' | 'serByteOrder' | 'signal' | 'onStage'>;
@@ -16,22 +17,28 @@ export type WorkspaceOptions = Pick<FrameOptions, 'bayer' | 'serByteOrder' | 'si
 export class Engine {
   readonly workers: WorkerPool;
   readonly buffers: BufferPool;
+  readonly preparation?: Preparation;
   readonly mask: Latest<Image> = new Latest();
   /** All the stars of the reference, of which at first only the bright ones are measured. */
   readonly faintStars: Latest<FrameStars> = new Latest();
 
-  constructor(threads: number = defaultThreads()) {
-    if (!Number.isInteger(threads) || threads < 1) {
-      throw new RangeError(`The number of threads is ${threads}. It must be a whole number from 1 up.`);
-    }
-    this.workers = new WorkerPool(threads);
-    this.buffers = new BufferPool(threads);
-    this.workers.warm(Math.min(threads, availableParallelism()));
+  /** With a `preparation`, frames are calibrated as they are read. `memory` is in bytes, for the frames in progress. */
+  constructor(workers: WorkerPool, { preparation, memory }: { preparation?: Preparation; memory?: number } = {}) {
+    this.workers = workers;
+    this.buffers = new BufferPool(workers.threads, memory);
+    this.preparation = preparation;
+  }
+
+  /** Reads a frame's header. Its key then vouches for the calibration too. */
+  async inspect(source: string | FrameAddress, options: InspectOptions): Promise<Frame> {
+    const frame = await inspectFrame(resolveAddress(source), options);
+    return this.preparation ? { ...frame, key: digest([frame.key, this.preparation.keyOf(frame)]) } : frame;
   }
 
   /** Runs `job` once there is room for a frame that needs this much memory. */
   withWorkspace<T>(bytes: number, options: WorkspaceOptions, job: (workspace: Workspace) => Promise<T>): Promise<T> {
-    return this.buffers.use(bytes, (buffers) => job(new Workspace(this, buffers, options)));
+    const needed = bytes * (1 + (this.preparation?.memoryFactor ?? 0));
+    return this.buffers.use(needed, (buffers) => job(new Workspace(this, buffers, options)));
   }
 }
 
@@ -67,7 +74,8 @@ export class Workspace {
     this.#held = undefined;
     const memory = this.buffers.get('frame', frame.info.byteLength);
     const { bayer, serByteOrder } = this.#options;
-    const file = await this.run('read', frame.file, memory, { bayer, serByteOrder, frameIndex: frame.frameIndex });
+    const raw = await this.run('read', frame.file, memory, { bayer, serByteOrder, frameIndex: frame.frameIndex });
+    const file = (await this.engine.preparation?.calibrate(frame, raw, this.buffers)) ?? raw;
     this.#held = { frame, file };
     return file;
   }

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { exposureTime, realPath } from '@rbf/io/internal';
-import { defaultName, type Frame, identityOf, inspectFrame, resolveAddress } from '../list/frame.ts';
+import { defaultName, type Frame, identityOf, resolveAddress } from '../list/frame.ts';
 import type { MeasuredFrame } from '../measure/measure-image.ts';
 import type { FrameOptions } from '../options.ts';
 import { type FrameFiles, openFrameFiles, saveRefusal, withPictures } from '../output/frame-files.ts';
@@ -42,7 +42,7 @@ export async function registerFrame(
   };
 
   try {
-    const frame = await inspectFrame(resolveAddress(source), options);
+    const frame = await engine.inspect(source, options);
     const job = describeJob(frame, paths, survey, options);
     const work = await findRemainingWork(job, files, options);
     if (work.from === 'done' && !options.onPixels) return { record: work.record, resumed: true };

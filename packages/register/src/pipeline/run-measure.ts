@@ -2,7 +2,7 @@ import type { Image } from '@rbf/core';
 import type { DetectOptions } from '@rbf/detect';
 import { SCAN_ALIGNMENT } from '@rbf/detect/internal';
 import { readImage } from '@rbf/io';
-import { type Frame, inspectFrame, type InspectOptions, resolveAddress, stampOf } from '../list/frame.ts';
+import { type Frame, type InspectOptions, stampOf } from '../list/frame.ts';
 import { type FrameStars, type MeasuredFrame, STARS } from '../measure/measure-image.ts';
 import type { StarOptions } from '../options.ts';
 import type { FrameAddress } from '../records/record.ts';
@@ -15,7 +15,7 @@ export async function measureFile(
   source: string | FrameAddress,
   options: StarOptions & Pick<DetectOptions, 'maxStars'>,
 ): Promise<MeasuredFrame> {
-  const frame = await inspectFrame(resolveAddress(source), options);
+  const frame = await engine.inspect(source, options);
   const measure = (workspace: Workspace): Promise<FrameStars> =>
     runMeasure(workspace, frame, options, options.maxStars);
   return { ...frame, ...(await engine.withWorkspace(frame.info.byteLength, options, measure)) };
@@ -28,11 +28,18 @@ export async function runMeasure(
   { mask, alignChannels }: InspectOptions,
   maxStars: number = STARS.first,
 ): Promise<FrameStars> {
-  const { engine, run } = workspace;
+  const { engine } = workspace;
   const { image } = await workspace.read(frame);
   const options = { maxStars, mask: mask === undefined ? undefined : await loadMask(engine, mask) };
   workspace.begin('detect');
-  if (alignChannels) return run('measureImage', image, { ...options, alignChannels });
+  const found = await (alignChannels
+    ? workspace.run('measureImage', image, { ...options, alignChannels })
+    : measureInBands(workspace, image, options));
+  if (maxStars === STARS.first) await engine.preparation?.onMeasured(frame, image, found.stars);
+  return found;
+}
+
+async function measureInBands({ engine, run }: Workspace, image: Image, options: DetectOptions): Promise<FrameStars> {
   // Scans have to be copied between threads, which pays only if some would otherwise be idle.
   const bands = splitRows(image.height, Math.floor(engine.workers.threads / engine.buffers.busy) || 1, SCAN_ALIGNMENT);
   const peaks = await (bands.length === 1

@@ -26,8 +26,12 @@ export function checkReport(folder: string, force = false): Promise<void> {
   return checkTarget(join(folder, 'report.json'), { force, isOurs });
 }
 
-export function writeReport(folder: string, records: readonly FrameRecord[]): Promise<void> {
-  return writeFileAtomic(join(folder, 'report.json'), formatJson({ version: 1, frames: records.map(reportEntry) }));
+/** `more` holds the fields that a stacker adds. */
+export function writeReport(folder: string, records: readonly FrameRecord[], more: object = {}): Promise<void> {
+  return writeFileAtomic(
+    join(folder, 'report.json'),
+    formatJson({ version: 1, ...more, frames: records.map(reportEntry) }),
+  );
 }
 
 export interface JoinedResults {

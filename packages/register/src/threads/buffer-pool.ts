@@ -39,11 +39,13 @@ export class FrameBuffers {
 export class BufferPool {
   readonly #free: FrameBuffers[] = [];
   readonly #waiting: (() => void)[] = [];
+  readonly #bytes: number;
   #limit: number;
   #busy = 0;
 
-  constructor(threads: number) {
+  constructor(threads: number, bytes: number = memoryBudget()) {
     this.#limit = threads;
+    this.#bytes = bytes;
   }
 
   /** How many frames are in progress. */
@@ -53,7 +55,7 @@ export class BufferPool {
 
   async use<T>(bytes: number, job: (buffers: FrameBuffers) => Promise<T>): Promise<T> {
     // Buffers keep the size of their largest frame, so the largest so far sets the number.
-    this.#limit = Math.min(this.#limit, Math.max(1, Math.floor(memoryBudget() / bytes)));
+    this.#limit = Math.min(this.#limit, Math.max(1, Math.floor(this.#bytes / bytes)));
     if (this.#busy < this.#limit) this.#busy++;
     else await new Promise<void>((admit) => this.#waiting.push(admit));
     const buffers = this.#free.pop() ?? new FrameBuffers();

@@ -1,6 +1,8 @@
 import { createRequire } from 'node:module';
+import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { Affinity } from './affinity.ts';
+import { defaultThreads } from './buffer-pool.ts';
 import { type Reply, type Request, unpackError } from './messages.ts';
 
 /** Calls one of a module's functions on a worker thread. Inputs and results are plain data. */
@@ -31,13 +33,13 @@ export class WorkerPool {
   #runners = 0;
   #closed = false;
 
-  constructor(threads: number) {
+  constructor(threads: number = defaultThreads()) {
+    if (!Number.isInteger(threads) || threads < 1) {
+      throw new RangeError(`The number of threads is ${threads}. It must be a whole number from 1 up.`);
+    }
     this.threads = threads;
-  }
-
-  /** Starts threads ahead of their first tasks, so that they load while the caller reads headers. */
-  warm(count: number): void {
-    while (this.#idle.length + this.#working.size < Math.min(count, this.threads)) this.#idle.push(this.#start());
+    // They start ahead of their first tasks, so that they load while the caller reads headers.
+    while (this.#idle.length < Math.min(threads, availableParallelism())) this.#idle.push(this.#start());
   }
 
   /**
