@@ -18,8 +18,9 @@ export function counted(count: number, noun: string): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+/** No picture shows less than a thousandth of a pixel. */
 export function pixels(length: number): string {
-  return `${Number(length.toPrecision(2))} px`;
+  return length < 0.001 ? 'under 0.001 px' : `${Number(length < 0.01 ? length.toFixed(3) : length.toPrecision(2))} px`;
 }
 
 export function duration(seconds: number): string {

@@ -1,7 +1,7 @@
 import type { Crop, Drawings, Rival } from '../src/protocol.ts';
 import { svg, unpack } from './dom.ts';
 import { pixels, quantile, rough, roundDown, whole } from './format.ts';
-import { BOX, type Field, fieldFor, KEY_Y, label, outline, panel } from './panel.ts';
+import { BOX, type Field, fieldFor, KEY_Y, label, LEAST_SCALE, outline, panel } from './panel.ts';
 
 /** In the drawing's units: the length of all but the longest tenth of the arrows, and where the longest are cut. */
 const LENGTH = { usual: 16, most: 48 };
@@ -87,7 +87,7 @@ function isDrawn([, , dx, dy]: Arrow): boolean {
 
 function usualLength(arrows: readonly Arrow[]): number {
   const lengths = arrows.map(([, , dx, dy]) => Math.hypot(dx, dy));
-  return quantile(lengths, 0.9) || 1;
+  return Math.max(quantile(lengths, 0.9) || 0, LEAST_SCALE);
 }
 
 function pathOf(arrows: readonly Arrow[], usual: number, kind: string, field?: Field): SVGElement {

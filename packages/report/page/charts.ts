@@ -1,20 +1,22 @@
 import type { Drawings, Fit, Rival } from '../src/protocol.ts';
 import { svg, unpack } from './dom.ts';
-import { percent, pixels, quantile, rough, roundDown } from './format.ts';
-import { BOX, fieldFor, KEY_HEIGHT, KEY_Y, label, outline, panel } from './panel.ts';
+import { FINEST, percent, pixels, quantile, rough, roundDown, within } from './format.ts';
+import { BOX, fieldFor, KEY_HEIGHT, KEY_Y, label, LEAST_SCALE, outline, panel } from './panel.ts';
 
 /** Lightness and hue in OKLCH, from deep blue for the least error to yellow for the greatest. */
 const RAMP = { lightness: [0.32, 0.92], hue: [285, 100], steps: 24, width: 120 } as const;
 /** The colours span at least this ratio, so that an even error looks even, and at most this, so that detail shows. */
 const SPAN = { least: 3, most: 100 };
+/** An area that varies by less than this share changes no star's brightness measurably. */
+const LEAST_AREA_CHANGE = 1e-4;
 
 export function errorPanel(drawings: Drawings, { support, overlap }: Fit): HTMLElement {
   const { columns, rows, values } = drawings.errors;
   const field = fieldFor(drawings);
   const signed = unpack(values);
   const sizes = signed.map(Math.abs);
-  const least = quantile(sizes, 0) || Number.EPSILON;
-  const most = least * Math.min(SPAN.most, Math.max(SPAN.least, quantile(sizes, 1) / least));
+  const least = Math.max(quantile(sizes, 0) || 0, FINEST);
+  const most = Math.min(SPAN.most * least, Math.max(SPAN.least * least, LEAST_SCALE, quantile(sizes, 1)));
   const [width, height] = [field.width / columns, field.height / rows];
   const byStep = Array<string>(RAMP.steps).fill('');
   let unsupported = '';
@@ -63,7 +65,7 @@ export function scatterPanel({ residuals }: Drawings, names: Record<Rival, strin
     const points = Array.from({ length: steps.length / 2 }, (_, i) => [steps[2 * i], steps[2 * i + 1]]);
     return { rival, points, lengths: points.map((point) => Math.hypot(...point)) };
   });
-  const reach = 1.15 * Math.max(...clouds.map(({ lengths }) => quantile(lengths, 0.95))) || 1;
+  const reach = 1.15 * Math.max(LEAST_SCALE, ...clouds.map(({ lengths }) => quantile(lengths, 0.95) || 0));
   const ring = roundDown(0.9 * reach);
   const zoom = radius / reach;
   const dots = clouds.map(({ rival, points }) => {
@@ -71,10 +73,10 @@ export function scatterPanel({ residuals }: Drawings, names: Record<Rival, strin
     const d = inside.map(([dx, dy]) => `M${x + zoom * dx} ${y + zoom * dy}h0`).join('');
     return svg('path', { class: `dots large ${rival}`, d });
   });
-  const halves = clouds.map(({ rival, lengths }) => `${pixels(quantile(lengths, 0.5))} (${names[rival]})`);
+  const halves = clouds.map(({ rival, lengths }) => `${within(quantile(lengths, 0.5))} (${names[rival]})`);
   return panel(
     'Residuals together',
-    `Half of these stars, faint ones included, are within ${halves.join(' and ')}.`,
+    `Half of these stars, faint ones included, are ${halves.join(' and ')}.`,
     outline(field),
     svg('path', { class: 'rule', d: `M${x - radius} ${y}h${2 * radius}M${x} ${y - radius}v${2 * radius}` }),
     svg('circle', { class: 'rule', cx: x, cy: y, r: zoom * ring }),
@@ -87,14 +89,13 @@ export function jacobianPanel({ jacobian: { range, counts } }: Drawings): HTMLEl
   const [least, most] = range;
   const field = fieldFor({ width: BOX.width, height: BOX.height - KEY_HEIGHT });
   const [step, tallest] = [field.width / counts.length, Math.max(...counts)];
-  // An affine warp has one value, give or take rounding.
-  const isEven = most - least < 1e-9 * Math.abs(most);
+  const isEven = most - least < LEAST_AREA_CHANGE * Math.abs(most);
   const shown = isEven ? counts.map((_, bin) => (bin === counts.length >> 1 ? tallest : 0)) : counts;
   const bars = shown.map((count, bin) => {
     const height = count > 0 ? Math.max(1.5, (0.94 * field.height * count) / tallest) : 0;
     return `M${field.left + (bin + (isEven ? -0.5 : 0)) * step + 1} ${field.top + field.height}v${-height}h${step - 2}v${height}z`;
   });
-  const decimals = isEven ? 5 : Math.min(9, Math.max(1, Math.ceil(1 - Math.log10(most - least))));
+  const decimals = isEven ? 4 : Math.min(5, Math.max(1, Math.ceil(1 - Math.log10(most - least))));
   const middle = label(((least + most) / 2).toFixed(decimals), BOX.width / 2, KEY_Y, 'middle');
   const ends = [label(least.toFixed(decimals), 0, KEY_Y), label(most.toFixed(decimals), BOX.width, KEY_Y, 'end')];
   const spread = isEven

@@ -2,6 +2,9 @@ const WHOLE = new Intl.NumberFormat('en');
 const TWO_DIGITS = new Intl.NumberFormat('en', { minimumSignificantDigits: 2, maximumSignificantDigits: 2 });
 const MISSING = '–';
 
+/** In pixels. No picture shows a smaller length, and what is computed below it is mostly rounding. */
+export const FINEST = 0.001;
+
 /** JSON turns NaN into null. */
 type Figure = number | null | undefined;
 
@@ -13,9 +16,11 @@ export function whole(value: Figure): string {
   return isKnown(value) ? WHOLE.format(Math.round(value)) : MISSING;
 }
 
-/** Two significant digits: an estimate of an error deserves no more. */
+/** Two significant digits, since an estimate of an error deserves no more, and at most three decimals. */
 export function rough(value: Figure): string {
-  return isKnown(value) ? TWO_DIGITS.format(value) : MISSING;
+  if (!isKnown(value)) return MISSING;
+  if (value < FINEST) return `under\u00a0${FINEST}`;
+  return value < 10 * FINEST ? value.toFixed(3) : TWO_DIGITS.format(value);
 }
 
 export function fixed(value: Figure, decimals: number): string {
@@ -24,6 +29,18 @@ export function fixed(value: Figure, decimals: number): string {
 
 export function pixels(value: Figure): string {
   return `${rough(value)}\u00a0px`;
+}
+
+/** For a sentence such as "Stars land within 0.001 px". */
+export function within(value: number): string {
+  return `within ${pixels(Math.max(value, FINEST))}`;
+}
+
+export function duration(seconds: number): string {
+  const minutes = Math.round(seconds / 60);
+  if (seconds < 120) return `${seconds < 10 ? Number(seconds.toPrecision(2)) : Math.round(seconds)} s`;
+  if (minutes < 60) return `${minutes} min`;
+  return `${Math.floor(minutes / 60)} h${minutes % 60 > 0 ? ` ${minutes % 60} min` : ''}`;
 }
 
 export function percent(share: Figure): string {

@@ -21,6 +21,8 @@ interface Plot {
   readonly title: string;
   readonly format: (value: number) => string;
   readonly fromZero?: boolean;
+  /** The axis spans at least this, so that a change too small to matter draws a flat line. */
+  readonly leastSpan: number;
   readonly series: readonly Series[];
 }
 
@@ -35,12 +37,14 @@ const DOUBLE_CLICK_TIME = 300;
 const PLOTS: readonly Plot[] = [
   {
     title: 'FWHM, px',
+    leastSpan: 1,
     format: (value) => fixed(value, 2),
     // What a refused frame shows is often no stars, and would squeeze the scale.
     series: [{ name: 'FWHM', colour: '--rbf', value: ({ status, fwhm }) => (status === 'refused' ? undefined : fwhm) }],
   },
   {
     title: 'Stars',
+    leastSpan: 10,
     format: whole,
     fromZero: true,
     series: [
@@ -56,12 +60,14 @@ const PLOTS: readonly Plot[] = [
   },
   {
     title: 'Expected error, px',
+    leastSpan: 0.1,
     format: rough,
     fromZero: true,
     series: [{ name: 'error', colour: '--rbf', value: ({ fit }) => fit?.expectedError }],
   },
   {
     title: 'Drift of the centre, px',
+    leastSpan: 4,
     format: (value) => fixed(value, 1),
     series: ['--rbf', '--good'].map((colour, axis) => ({
       name: 'xy'[axis],
@@ -124,7 +130,13 @@ function onPick(chart: uPlot, pick: (point: number) => void): void {
   });
 }
 
-function optionsFor({ series, fromZero }: Plot, byClock: boolean, count: number): Omit<uPlot.Options, 'width'> {
+function rangeOf({ fromZero, leastSpan }: Plot, least: number, most: number): [number, number] {
+  if (fromZero) return [0, Math.max(1.1 * most, leastSpan)];
+  const [middle, reach] = [(least + most) / 2, Math.max(1.2 * (most - least), leastSpan) / 2];
+  return [middle - reach, middle + reach];
+}
+
+function optionsFor(plot: Plot, byClock: boolean, count: number): Omit<uPlot.Options, 'width'> {
   const paint = (name: string) => (): string => getComputedStyle(document.body).getPropertyValue(name);
   const axis = { stroke: paint('--quiet'), grid: { stroke: paint('--line'), width: 1 }, ticks: { show: false } };
   const clock: uPlot.Axis = {
@@ -138,14 +150,14 @@ function optionsFor({ series, fromZero }: Plot, byClock: boolean, count: number)
     padding: [8, 24, 0, 0],
     legend: { show: false },
     cursor: { y: false, sync: { key: 'night' } },
-    scales: { x: { time: false }, y: fromZero ? { range: (_chart, _least, most) => [0, 1.1 * most || 1] } : {} },
+    scales: { x: { time: false }, y: { range: (_chart, least, most) => rangeOf(plot, least, most) } },
     axes: [
       { ...axis, ...(byClock ? clock : numbers), size: 28, space: 70 },
       { ...axis, size: 54, values: figures },
     ],
     series: [
       {},
-      ...series.map(({ colour, isDotsOnly }) => ({
+      ...plot.series.map(({ colour, isDotsOnly }) => ({
         stroke: paint(colour),
         width: isDotsOnly ? 0 : 1.5,
         spanGaps: true,

@@ -8,6 +8,9 @@ export const KEY_HEIGHT = 28;
 /** The baseline of a key's text. */
 export const KEY_Y: number = BOX.height - 6;
 
+/** In pixels. Maps draw smaller lengths to this scale, so that what cannot be seen in a picture looks small here too. */
+export const LEAST_SCALE = 0.05;
+
 /** Where the reference lies in a drawing. */
 export interface Field extends Size {
   readonly left: number;

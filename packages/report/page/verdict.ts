@@ -1,6 +1,6 @@
 import type { Fit, Row } from '../src/protocol.ts';
 import { html } from './dom.ts';
-import { counted, pixels, quantile, whole } from './format.ts';
+import { counted, FINEST, pixels, quantile, whole, within } from './format.ts';
 
 /** Under this ratio, the two scatters differ by about what chance gives a few hundred stars. */
 const NOTABLE_GAIN = 1.1;
@@ -32,15 +32,19 @@ function tallyOf(rows: readonly Row[]): HTMLElement {
 
 function gainOf(fits: readonly Fit[]): HTMLElement {
   const [own, rival] = [typical(fits, 'residual'), typical(fits, 'homographyResidual')];
-  const helped = fits.filter((fit) => fit.bends && fit.homographyResidual >= NOTABLE_GAIN * fit.residual).length;
-  const scatter = `Stars land within ${pixels(own)}; with a homography, ${pixels(rival)}.`;
+  const helped = fits.filter((fit) => fit.bends && isClearlyOver(fit.homographyResidual, fit.residual)).length;
+  const scatter = `Stars land ${within(own)}; with a homography, ${within(rival)}.`;
   const name = 'Gain over a homography';
   // The stars' own noise is in both scatters, and adds in squares.
   const removed = Math.sqrt(rival ** 2 - own ** 2);
-  if (helped > 0 && rival >= NOTABLE_GAIN * own) return tile(name, `${pixels(removed)} less error`, scatter);
+  if (helped > 0 && isClearlyOver(rival, own)) return tile(name, `${pixels(removed)} less error`, scatter);
   if (helped > 0) return tile(name, `In ${counted(helped, 'frame')}`, scatter);
-  const isWorse = own >= NOTABLE_GAIN * rival;
+  const isWorse = isClearlyOver(own, rival);
   return tile(name, isWorse ? 'None' : fits.some(({ bends }) => bends) ? 'Negligible' : 'No RBF used', scatter);
+}
+
+function isClearlyOver(scatter: number, other: number): boolean {
+  return scatter >= NOTABLE_GAIN * other + FINEST;
 }
 
 function typical(fits: readonly Fit[], field: 'expectedError' | 'residual' | 'homographyResidual'): number {
