@@ -447,6 +447,9 @@ importers:
       '@rbf/sky':
         specifier: workspace:^
         version: link:../sky
+      fflate:
+        specifier: ^0.8.4
+        version: 0.8.4
       publint:
         specifier: ^0.3.25
         version: 0.3.25

@@ -14,7 +14,7 @@ export default {
     // Its tests start attw by its path, and build the page outside the workspace.
     'tooling/release': {
       entry: ['{test,install}/*.test.ts'],
-      ignore: ['install/page/**'],
+      ignore: ['install/page/**', 'app/files/**'],
       ignoreDependencies: ['@arethetypeswrong/cli'],
     },
     // It is loaded with createRequire.
