@@ -20,15 +20,15 @@ export function setTile(x: i32, y: i32, w: i32, h: i32, cellSize: i32, controlCo
   columns = controlColumns;
 }
 
-function scaled(a: v128, factor: f64): v128 {
+export function scaled(a: v128, factor: f64): v128 {
   return f64x2.mul(a, f64x2.splat(factor));
 }
 
 /** Writes the control points of the curve along row `y`, or of its slope in y, times `unit`, as (x, y) pairs of f64. */
-export function blendRow(slot: i32, y: i32, slope: bool, unit: f64, to: usize): void {
+export function blendRow(slot: i32, y: f64, slope: bool, unit: f64, to: usize): void {
   // The tile's lower edge belongs to its last cell.
-  const cell = min(y, top + height - 1) / spacing;
-  const t = <f64>(y - cell * spacing) / spacing;
+  const cell = min(<i32>y, top + height - 1) / spacing;
+  const t = (y - cell * spacing) / spacing;
   const s = 1 - t;
   const w0 = unit * (slope ? (-s * s) / 2 : (s * s * s) / 6);
   const w2 = unit * (slope ? s * (2 - 1.5 * s) : 2.0 / 3 - s * s * (1 - s / 2));
@@ -63,15 +63,24 @@ export function coefficientOf(cell: usize, power: i32): v128 {
   return f32x4.demote_f64x2_zero(scaled(f64x2.sub(inline.always(bendOf(cell + 16)), bend), 1.0 / 6));
 }
 
-/** The value at pixel `x` of the curve that `blendRow` wrote, as an f64 pair. */
+/** The value at pixel `x` of the curve that `blendRow` wrote, as an f64 pair. The tile's right edge is in its last cell. */
 export function valueAt(curve: usize, x: i32): v128 {
-  const index = min(x / spacing, columns - 4);
-  const cell = curve + index * 16;
-  const t = <f64>(x - index * spacing) / spacing;
-  const bend = bendOf(cell);
-  const curved = f64x2.add(scaled(bend, 0.5), scaled(f64x2.sub(bendOf(cell + 16), bend), t / 6));
-  const slope = f64x2.add(scaled(f64x2.sub(v128.load(cell, 32), v128.load(cell)), 0.5), scaled(curved, t));
-  return f64x2.add(startOf(cell), scaled(slope, t));
+  const cell = min(x / spacing, columns - 4);
+  return inline.always(derivativeOf(curve + cell * 16, <f64>(x - cell * spacing) / spacing, 0));
+}
+
+/** A cell's value at `t`, or its first or second derivative by t. */
+export function derivativeOf(cell: usize, t: f64, order: i32): v128 {
+  const a = v128.load(cell),
+    b = v128.load(cell, 16),
+    c = v128.load(cell, 32);
+  const slope = scaled(f64x2.sub(c, a), 0.5);
+  const bend = f64x2.sub(f64x2.sub(c, b), f64x2.sub(b, a));
+  const change = scaled(f64x2.sub(f64x2.sub(v128.load(cell, 48), a), scaled(f64x2.sub(c, b), 3)), t);
+  if (order === 2) return f64x2.add(bend, change);
+  if (order === 1) return f64x2.add(slope, scaled(f64x2.add(bend, scaled(change, 0.5)), t));
+  const curved = f64x2.add(scaled(bend, 0.5), scaled(change, 1.0 / 6));
+  return f64x2.add(f64x2.add(b, scaled(bend, 1.0 / 6)), scaled(f64x2.add(slope, scaled(curved, t)), t));
 }
 
 export function xOf(pair: v128): v128 {

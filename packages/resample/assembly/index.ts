@@ -26,6 +26,8 @@ export {
   TILE_WIDTH,
   WIDE_TILE_WIDTH,
 } from './layout';
+export { DRIZZLED, DRIZZLED_WEIGHTS, DRIZZLED_WIDTH, drizzleTile, separateColours } from './drizzle';
+export { layStrips } from './strips';
 export { layMesh } from './mesh';
 export { limitRings } from './noise';
 export { mendPlane, PLANES, runPasses } from './passes';

@@ -1,4 +1,4 @@
-import type { Size } from '@rbf/core';
+import type { Image, Size } from '@rbf/core';
 import { evaluateUniformGrid, fitUniformGrid, UNIFORM_GRID_MARGIN, type UniformGrid } from '@rbf/spline/internal';
 import { checkScale, checkSize } from './samples.ts';
 
@@ -108,6 +108,25 @@ function largestError(exact: Float64Array, baked: Float64Array, source: Size | u
     largest = Number.isNaN(squared) ? Infinity : Math.max(largest, squared);
   }
   return Math.sqrt(largest);
+}
+
+/** The output's size, and a grid for it from one warp or from one for each channel. */
+export function bakeFor(
+  image: Image,
+  warp: PointMap | BakedWarp | readonly (PointMap | BakedWarp)[],
+  wanted: Size | undefined,
+): { size: Size; grids: BakedWarp[] } {
+  const channels = image.bayer ? 3 : image.channels.length;
+  const warps = [warp].flat();
+  if (warps.length !== 1 && warps.length !== channels) {
+    throw new RangeError(`There are ${warps.length} warps for ${channels} channels. Give one, or one for each.`);
+  }
+  const { width, height } = wanted ?? warps.find((each) => 'controls' in each) ?? image;
+  const size = { width, height };
+  checkSize(size, 'output');
+  const grids = warps.map((each) => ('controls' in each ? each : bakeWarp(each, { ...size, source: image })));
+  for (const grid of grids) checkBaked(grid, size);
+  return { size, grids };
 }
 
 export function checkBaked(grid: BakedWarp, { width, height }: Size): void {

@@ -19,7 +19,7 @@ export function demosaic(image: Image, options: DemosaicOptions = {}): Image {
   if (!image.bayer)
     throw new RangeError('The image has no Bayer pattern, so it cannot be demosaiced. Set its "bayer".');
   const engine = engineFor(3);
-  const source = new Source(engine, image, { zeroIsData, clamp, coloursApart });
+  const source = new Source(engine, image, { zeroIsData, demosaic: { clamp, coloursApart } });
   const target = new Target(engine, image, image, options);
   for (const tile of tilesOf(target.size, target.region, engine.TILE_WIDTH, engine.TILE_HEIGHT)) {
     source.load(tile);
@@ -27,18 +27,7 @@ export function demosaic(image: Image, options: DemosaicOptions = {}): Image {
     const part = target.clip(tile);
     for (let channel = 0; channel < 3; channel++) {
       const first = engine.boxOf(channel) / 4 + (part.top - box.top) * box.width + part.left - box.left;
-      const { offset, unit } = source.levels(channel);
-      if (offset === 0 && unit === 1) {
-        target.writeFloats(channel, part, first, box.width);
-      } else {
-        const values = Float64Array.from(engine.floats.subarray(first, first + part.height * box.width));
-        target.writeValues(
-          channel,
-          part,
-          values.map((value) => value * unit + offset),
-          box.width,
-        );
-      }
+      target.writeLevelled(channel, part, first, box.width, source.levels(channel));
     }
   }
   return target.image;

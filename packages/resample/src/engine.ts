@@ -33,6 +33,9 @@ interface Functions {
     sourceHeight: number,
     clamp: boolean,
   ): void;
+  layStrips(slot: number, block: number, sourceWidth: number, sourceHeight: number): number;
+  separateColours(mosaicSlot: number, side: number): void;
+  drizzleTile(channel: number, from: number, to: number, block: number, drop: number, isTrio: boolean): void;
   stretchFor(scale: number): number;
   unpack(type: number, from: number, stride: number, to: number, columns: number, rows: number): number;
   screenBox(slot: number): number;
@@ -68,6 +71,9 @@ type Constant =
   | 'BOUNDS'
   | 'BOX_BYTES'
   | 'BOX_CAPACITY'
+  | 'DRIZZLED'
+  | 'DRIZZLED_WEIGHTS'
+  | 'DRIZZLED_WIDTH'
   | 'FLOOR_ROWS'
   | 'HAS_GAPS'
   | 'HAS_ZEROS'

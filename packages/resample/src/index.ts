@@ -1,6 +1,7 @@
 export { type BakedWarp, type BakeOptions, bakeWarp, type OutputGrid, type PointMap } from './bake.ts';
 export { demosaic, type DemosaicOptions } from './demosaic.ts';
 export { drawGrid, type DrawGridOptions } from './draw-grid.ts';
+export { drizzle, type DrizzledImage, type DrizzleOptions } from './drizzle.ts';
 export { findFootprint } from './footprint.ts';
 export { type ForwardOptions, warpForward } from './forward.ts';
 export { findOutputGrid, type Framing, type FramingOptions, FRAMINGS, type PlacedFrame } from './framing.ts';

@@ -52,6 +52,12 @@ export function locateTile(
   };
 }
 
+/** The source pixels that the engine last said it needs. */
+export function readBounds({ integers, BOUNDS }: Engine): Rectangle {
+  const [left, top, right, bottom] = integers.subarray(BOUNDS / 4, BOUNDS / 4 + 4);
+  return { left, top, width: right - left + 1, height: bottom - top + 1 };
+}
+
 /** Tells the engine where the tile lies on the grid, and returns the control points that bear on it. */
 export function placeTile(engine: Engine, { spacing }: BakedWarp, tile: Rectangle): Rectangle {
   const [x, y] = [tile.left % spacing, tile.top % spacing];

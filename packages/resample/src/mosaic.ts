@@ -1,4 +1,5 @@
 import type { BayerPattern, Image } from '@rbf/core';
+import { isXTrans } from './x-trans.ts';
 
 const PATTERNS: readonly BayerPattern[] = ['RGGB', 'GRBG', 'GBRG', 'BGGR'];
 
@@ -12,6 +13,12 @@ export function redCorner(pattern: BayerPattern): [x: number, y: number] {
   const index = PATTERNS.indexOf(pattern);
   if (index < 0) throw new RangeError(`Unknown Bayer pattern "${pattern}". Use one of ${PATTERNS.join(', ')}.`);
   return [index & 1, index >> 1];
+}
+
+/** For each pixel of a pattern, row by row: 0 for red, 1 for green and 2 for blue. */
+export function coloursOf(pattern: BayerPattern): number[] {
+  if (!isXTrans(pattern)) redCorner(pattern);
+  return Array.from(pattern, (letter) => 'RGB'.indexOf(letter));
 }
 
 /** The sigma of a mosaic's noise, from differences between neighbours of one colour. */

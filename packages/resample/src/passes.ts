@@ -1,5 +1,5 @@
 import type { Job } from './job.ts';
-import { copyControls, placeTile } from './locate.ts';
+import { copyControls, placeTile, readBounds } from './locate.ts';
 import { enclose, intersect, type Rectangle, tilesOf, wholeOf } from './rectangle.ts';
 import { renderTile } from './tile.ts';
 
@@ -37,9 +37,7 @@ export function renderWideTile(job: Job, tile: Rectangle, channels: readonly num
 /** The source pixels that the passes would read, or nothing if the slot's warp does not suit them. */
 function layMesh({ engine, grids }: Job, tile: Rectangle, slot: number): Rectangle | undefined {
   copyControls(engine, grids[slot], placeTile(engine, grids[slot], tile), slot);
-  if (!engine.layMesh(slot)) return undefined;
-  const [left, top, right, bottom] = engine.integers.subarray(engine.BOUNDS / 4, engine.BOUNDS / 4 + 4);
-  return { left, top, width: right - left + 1, height: bottom - top + 1 };
+  return engine.layMesh(slot) ? readBounds(engine) : undefined;
 }
 
 function renderInPasses(job: Job, tile: Rectangle, channels: readonly number[], reads: readonly Rectangle[]): void {

@@ -54,3 +54,19 @@ export function* tilesOf(size: Size, region: Rectangle, width: number, height: n
     }
   }
 }
+
+/** Across its longer side. */
+export function halve({ left, top, width, height }: Rectangle): Rectangle[] {
+  if (width > height) {
+    const half = width >> 1;
+    return [
+      { left, top, width: half, height },
+      { left: left + half, top, width: width - half, height },
+    ];
+  }
+  const half = height >> 1;
+  return [
+    { left, top, width, height: half },
+    { left, top: top + half, width, height: height - half },
+  ];
+}

@@ -1,10 +1,10 @@
 import type { Image, Size } from '@rbf/core';
-import { type BakedWarp, bakeWarp, checkBaked, type PointMap } from './bake.ts';
+import { type BakedWarp, bakeFor, type PointMap } from './bake.ts';
 import { engineFor } from './engine.ts';
 import { type Interpolation, useKernel } from './kernels.ts';
 import { renderWideTile } from './passes.ts';
 import { tilesOf } from './rectangle.ts';
-import { checkImage, checkSize, narrowType } from './samples.ts';
+import { checkImage, narrowType } from './samples.ts';
 import { Source } from './source.ts';
 import { type OutputOptions, Target } from './target.ts';
 import { renderTile } from './tile.ts';
@@ -47,20 +47,13 @@ export function resample(
   const zeroIsData = hasAlpha || (options.zeroIsData ?? false);
   checkImage(image);
   const channels = image.bayer ? 3 : image.channels.length;
-  const warps = [warp].flat();
-  if (warps.length !== 1 && warps.length !== channels) {
-    throw new RangeError(`There are ${warps.length} warps for ${channels} channels. Give one, or one for each.`);
-  }
-  if (hasAlpha) checkAlpha(image, warps.length);
-  const { width, height } = options.size ?? warps.find((each) => 'controls' in each) ?? image;
-  checkSize({ width, height }, 'output');
-  const grids = warps.map((each) => ('controls' in each ? each : bakeWarp(each, { width, height, source: image })));
-  for (const grid of grids) checkBaked(grid, { width, height });
+  const { size, grids } = bakeFor(image, warp, options.size);
+  if (hasAlpha) checkAlpha(image, grids.length);
 
   const engine = engineFor(channels);
   const { radius } = useKernel(engine, interpolation);
-  const source = new Source(engine, image, { zeroIsData, clamp, coloursApart: grids.length > 1 });
-  const target = new Target(engine, image, { width, height }, { ...options, zeroIsData });
+  const source = new Source(engine, image, { zeroIsData, demosaic: { clamp, coloursApart: grids.length > 1 } });
+  const target = new Target(engine, image, size, { ...options, zeroIsData });
   // Kernels of radius 1 have no negative weights, so they cannot ring.
   const job = { engine, source, target, grids, radius, clamp: clamp && radius > 1, conserveFlux, antialias, hasAlpha };
   const mayTakePasses =

@@ -1,7 +1,7 @@
 import type { Image, Samples } from '@rbf/core';
 import type { Engine } from './engine.ts';
 import type { Rectangle } from './rectangle.ts';
-import { mosaicNoise, redCorner } from './mosaic.ts';
+import { coloursOf, mosaicNoise, redCorner } from './mosaic.ts';
 import { alignsWith, isFloat, narrowType, stageRows } from './samples.ts';
 import { isXTrans, xTransTable } from './x-trans.ts';
 
@@ -16,8 +16,8 @@ export interface Levels {
 
 interface SourceOptions {
   readonly zeroIsData: boolean;
-  readonly clamp: boolean;
-  readonly coloursApart: boolean;
+  /** How to demosaic. Without it, each colour has only its own pixels, and NaN at the others. */
+  readonly demosaic?: { readonly clamp: boolean; readonly coloursApart: boolean };
 }
 
 /** A box that is read in no order must stay in the second-level cache, with its woven copy and its floors. */
@@ -34,7 +34,7 @@ export class Source {
   readonly image: Image;
   readonly #engine: Engine;
   readonly #zeroIsData: boolean;
-  readonly #coloursApart: boolean;
+  readonly #demosaic: SourceOptions['demosaic'];
   /** A mosaic's sigma, measured when it is first needed. */
   #noise: number | undefined;
   readonly #firstSlot: number;
@@ -45,10 +45,10 @@ export class Source {
     this.image = image;
     this.#engine = engine;
     this.#zeroIsData = options.zeroIsData;
-    this.#coloursApart = options.coloursApart;
-    this.#noise = options.clamp ? undefined : Infinity;
+    this.#demosaic = options.demosaic;
+    this.#noise = options.demosaic?.clamp ? undefined : Infinity;
     this.#firstSlot = image.bayer ? engine.MOSAIC_SLOT : 0;
-    this.#margin = image.bayer ? engine.MOSAIC_MARGIN : 0;
+    this.#margin = image.bayer && options.demosaic ? engine.MOSAIC_MARGIN : 0;
   }
 
   levels(channel: number): Levels {
@@ -72,10 +72,15 @@ export class Source {
       this.hasGaps = true;
     }
     if (!bayer) return;
+    if (!this.#demosaic) {
+      engine.bytes.set(coloursOf(bayer), engine.STAGE);
+      return engine.separateColours(this.#firstSlot, Math.sqrt(bayer.length));
+    }
+    const { coloursApart } = this.#demosaic;
     this.#noise ??= mosaicNoise(this.image);
     const noise = this.#noise / this.#levels[0].unit;
-    if (!isXTrans(bayer)) return engine.demosaicBox(...redCorner(bayer), noise, this.#coloursApart, this.hasGaps);
-    engine.floats.set(xTransTable(bayer, this.#coloursApart), engine.STAGE / 4);
+    if (!isXTrans(bayer)) return engine.demosaicBox(...redCorner(bayer), noise, coloursApart, this.hasGaps);
+    engine.floats.set(xTransTable(bayer, coloursApart), engine.STAGE / 4);
     engine.demosaicXTrans(noise);
   }
 

@@ -2,6 +2,7 @@ import type { Image, Samples, Size } from '@rbf/core';
 import type { Engine } from './engine.ts';
 import { checkWindow, intersect, type Rectangle, wholeOf } from './rectangle.ts';
 import { alignsWith, allocateLike, checkImage, integerRange, isFloat, narrowType, stageRows } from './samples.ts';
+import type { Levels } from './source.ts';
 
 /** Where output goes, and in what form. */
 export interface OutputOptions {
@@ -137,6 +138,18 @@ export class Target {
     if (!this.#coverage) return;
     const isWhole = !engine.mayBeMissing(first * 4, part.height * stride);
     this.#cover(this.#coverage, channel, part, isWhole ? undefined : engine.floats.subarray(first), stride);
+  }
+
+  /** As `writeFloats`, for values made from a box that holds its samples at these levels. */
+  writeLevelled(channel: number, rows: Rectangle, start: number, stride: number, { offset, unit }: Levels): void {
+    if (offset === 0 && unit === 1) return this.writeFloats(channel, rows, start, stride);
+    const values = Float64Array.from(this.#engine.floats.subarray(start, start + rows.height * stride));
+    this.writeValues(
+      channel,
+      rows,
+      values.map((value) => value * unit + offset),
+      stride,
+    );
   }
 
   /** As `writeFloats`, in double precision and without SIMD. */

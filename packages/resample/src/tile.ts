@@ -1,7 +1,7 @@
 import { findFootprint } from './footprint.ts';
 import type { Job } from './job.ts';
 import { cornersOverflow, locateTile, placeTile } from './locate.ts';
-import type { Rectangle } from './rectangle.ts';
+import { halve, type Rectangle } from './rectangle.ts';
 import { narrowType } from './samples.ts';
 
 /** In pixels. A tile this small that overflows the box may do so because its channels' warps lie far apart. */
@@ -80,21 +80,6 @@ function renderLoaded(job: Job, tile: Rectangle, channels: readonly number[], st
     }
   }
   if (hasAlpha) target.writeFloats(alpha, part, engine.OPACITIES / 4 + from, tile.width);
-}
-
-function halve({ left, top, width, height }: Rectangle): Rectangle[] {
-  if (width > height) {
-    const half = width >> 1;
-    return [
-      { left, top, width: half, height },
-      { left: left + half, top, width: width - half, height },
-    ];
-  }
-  const half = height >> 1;
-  return [
-    { left, top, width, height: half },
-    { left, top: top + half, width, height: height - half },
-  ];
 }
 
 /** For wide samples: takes the nearest one as it is stored, and from the f32 result only the difference from it. */
