@@ -75,6 +75,9 @@ importers:
       '@rbf/bridge':
         specifier: workspace:^
         version: link:../bridge
+      '@rbf/combine':
+        specifier: workspace:^
+        version: link:../../packages/combine
       '@rbf/core':
         specifier: workspace:^
         version: link:../../packages/core
@@ -96,6 +99,9 @@ importers:
       '@rbf/resample':
         specifier: workspace:^
         version: link:../../packages/resample
+      '@rbf/stack':
+        specifier: workspace:^
+        version: link:../../packages/stack
       commander:
         specifier: ^14.0.0
         version: 14.0.3
@@ -350,6 +356,9 @@ importers:
       '@rbf/calibrate':
         specifier: workspace:^
         version: link:../calibrate
+      '@rbf/combine':
+        specifier: workspace:^
+        version: link:../combine
       '@rbf/core':
         specifier: workspace:^
         version: link:../core
@@ -362,6 +371,12 @@ importers:
       '@rbf/register':
         specifier: workspace:^
         version: link:../register
+      '@rbf/resample':
+        specifier: workspace:^
+        version: link:../resample
+      '@rbf/spline':
+        specifier: workspace:^
+        version: link:../spline
     devDependencies:
       '@rbf/sky':
         specifier: workspace:^

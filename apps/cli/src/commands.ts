@@ -9,6 +9,7 @@ interface Entry {
 /** Every command, in the order of `rbf --help`. Only the one that is run is loaded. */
 // prettier-ignore
 export const COMMANDS: Record<string, Entry> = {
+  stack: { summary: "from a night's folder to its picture", load: () => import('./commands/stack.ts') },
   register: { summary: 'line up the stars of files or folders', load: () => import('./commands/register.ts') },
   report: { summary: 'rebuild the report of an output folder, joining shards', load: () => import('./commands/report.ts') },
   apply: { summary: 'resample an image with a saved model', load: () => import('./commands/apply.ts') },

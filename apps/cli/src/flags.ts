@@ -1,5 +1,5 @@
 import { MODEL_NAMES, type Width } from '@rbf/core';
-import type { PixelOptions } from '@rbf/register';
+import type { PixelOptions, SessionOptions } from '@rbf/register';
 import { INTERPOLATIONS } from '@rbf/resample';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 
@@ -59,6 +59,16 @@ export function bayerFlag(): Option {
 
 export function threadsFlag(): Option {
   return new Option('--threads <count>', 'worker threads (default: one for each core)').argParser(positiveInteger);
+}
+
+export function shardFlag(): Option {
+  return new Option('--shard <i/n>', 'do the i-th of n shares of the frames, counted from 1').argParser(parseShard);
+}
+
+function parseShard(text: string): SessionOptions['shard'] {
+  const [, index, count] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).map(Number);
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InvalidArgumentError('Give I/N with I from 1 to N, as in 2/8.');
 }
 
 /** The flags of `StarOptions`, but for `--align-channels`. */

@@ -8,13 +8,14 @@ const { version } = createRequire(import.meta.url)('../package.json') as { versi
 
 const EXAMPLES = `
 Examples:
+  rbf stack my-night -o result
   rbf register lights -o registered
   rbf map registered/light_0002.rbf.json points.csv
   rbf register --help`;
 
 async function main(words: readonly string[]): Promise<void> {
   const program = new Command('rbf')
-    .description('Lines up the stars of astronomical exposures, corner to corner.')
+    .description('Calibrates, lines up and stacks astronomical exposures, sharp from corner to corner.')
     .version(version)
     .addHelpText('after', EXAMPLES)
     .enablePositionalOptions()

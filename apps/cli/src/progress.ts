@@ -17,8 +17,8 @@ export class Progress {
     if (this.#bar) process.stderr.write(this.#bar);
   }
 
-  /** A frame that `tookWork` counts towards the pace. One that an earlier run had done does not. */
-  show(label: string, done: number, total: number, tookWork = false): void {
+  /** A frame that `tookWork` counts towards the pace. One that an earlier run had done does not. `later` is the work after these, in frames. */
+  show(label: string, done: number, total: number, tookWork = false, later = 0): void {
     if (label !== this.#label || (!tookWork && this.#timing.frames === 0)) {
       this.#timing = { start: performance.now(), frames: 0 };
     } else if (tookWork) {
@@ -28,7 +28,7 @@ export class Progress {
     if (!this.isLive) return;
     const { start, frames } = this.#timing;
     const left =
-      frames > 0 ? `, ${duration((((performance.now() - start) / 1000) * (total - done)) / frames)} left` : '';
+      frames > 0 ? `, ${duration((((performance.now() - start) / 1000) * (total - done + later)) / frames)} left` : '';
     const filled = Math.round((BAR_CELLS * done) / Math.max(total, 1));
     const bar = `${label} [${'#'.repeat(filled).padEnd(BAR_CELLS, '-')}] ${done}/${total}${left}`;
     // A line that wraps cannot be erased.

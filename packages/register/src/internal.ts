@@ -1,9 +1,9 @@
 // For the other @rbf packages only. Unsupported: anything here may change or go in any release.
 export { sizeOf } from './fit/find-registration.ts';
 export { LEAST_STARS } from './fit/refusals.ts';
-export { digest, type Frame, identityOf, stampOf } from './list/frame.ts';
+export { digest, type Frame, identityOf, resolveAddress, stampOf } from './list/frame.ts';
 export { measureImage, STARS } from './measure/measure-image.ts';
-export { checkOptions } from './options.ts';
+export { checkChoice, checkOptions } from './options.ts';
 export { chooseNames, folded } from './output/names.ts';
 export { planOutputs, type Plan } from './output/plan.ts';
 export { Engine } from './pipeline/engine.ts';
@@ -11,11 +11,13 @@ export type { Preparation } from './pipeline/preparation.ts';
 export { measureFile } from './pipeline/run-measure.ts';
 export { runSurvey } from './pipeline/run-survey.ts';
 export { describeRegistration } from './records/describe.ts';
-export { checkReport, reportEntry, writeReport } from './records/report.ts';
+export { reportEntry, writeReport } from './records/report.ts';
+export { inTimeOrder } from './records/store.ts';
 export { engineOf } from './registrar.ts';
 export { bake, renderFrame } from './render/render-frame.ts';
 export { fitAndRender } from './session.ts';
 export { checkSessionOptions } from './session-options.ts';
 export { outshines, rankReferences } from './survey/reference.ts';
+export type { FrameBuffers } from './threads/buffer-pool.ts';
 export { allEnded, mapLimited, splitRows } from './threads/parallel.ts';
 export type { Run } from './threads/worker-pool.ts';

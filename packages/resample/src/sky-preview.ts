@@ -16,11 +16,18 @@ export function sampleSky(samples: Samples): Float64Array {
 
 /**
  * An 8-bit picture of linear data whose white is 1, binned until no side exceeds `longestSide`. Each channel is
- * stretched by its own sky, which removes the colour cast of light pollution.
+ * stretched by its own sky, which removes the colour cast of light pollution, or else by that of the image `like`.
  */
-export function skyPreview(image: Image, longestSide: number): Image {
+export function skyPreview(image: Image, longestSide: number, like?: Image): Image {
   const bin = Math.min(Math.ceil(Math.max(image.width, image.height) / longestSide), image.width, image.height);
+  const binned = binImage(image, Math.max(1, bin));
+  return { ...binned, channels: binned.channels.map((samples, c) => stretch(samples, like?.channels[c] ?? samples)) };
+}
+
+/** The means of squares of `bin` pixels. What is left over at the edges is dropped. */
+export function binImage(image: Image, bin: number): Image {
   const [width, height] = [Math.floor(image.width / bin), Math.floor(image.height / bin)];
+  if (bin === 1) return { width, height, channels: image.channels };
   const channels = image.channels.map((samples) => {
     const binned = new Float32Array(width * height);
     for (let y = 0; y < height * bin; y++) {
@@ -31,7 +38,7 @@ export function skyPreview(image: Image, longestSide: number): Image {
         bin,
       );
     }
-    return stretch(binned, bin * bin);
+    return binned;
   });
   return { width, height, channels };
 }
@@ -40,19 +47,19 @@ function addRow(binned: Float32Array, start: number, row: Samples, bin: number):
   for (let x = 0, at = start; x < row.length; at++) {
     let sum = 0;
     for (const end = x + bin; x < end; x++) sum += row[x];
-    binned[at] += sum;
+    binned[at] += sum / (bin * bin);
   }
 }
 
 /** The curve h / (h + k (1 - h)) keeps black and white, and k is chosen to bring the sky to its brightness. */
-function stretch(samples: Float32Array, white: number): Uint8Array {
-  const values = sampleSky(samples);
+function stretch(samples: Samples, like: Samples): Uint8Array {
+  const values = sampleSky(like);
   const sky = median(values);
   const black = sky - SHADOW_DEPTH * median(values.map((value) => Math.abs(value - sky)));
-  const skyHeight = (sky - black) / (white - black);
+  const skyHeight = (sky - black) / (1 - black);
   const isDark = skyHeight > 0 && skyHeight < SKY_BRIGHTNESS;
   const [floor, k] = isDark ? [black, (1 / SKY_BRIGHTNESS - 1) / (1 / skyHeight - 1)] : [0, 1];
-  const gain = 1 / (white - floor);
+  const gain = 1 / (1 - floor);
   const bytes = new Uint8Array(samples.length);
   for (let i = 0; i < samples.length; i++) {
     const height = (samples[i] - floor) * gain;

@@ -13,3 +13,6 @@ export type {
   SkippedFile,
   Subtraction,
 } from './plan/types.ts';
+export { planOptions, type StackEvent, type StackOptions, type StackStep } from './options.ts';
+export type { LeftOut, Stack, StackedLight, StackEntry, StackPreviews, StackResult } from './results.ts';
+export { stackNight } from './stack-night.ts';

@@ -1,1 +1,4 @@
 export * from './masters/tasks.ts';
+export * from './combine/tasks.ts';
+export * from './lights/tasks.ts';
+export * from './picture/tasks.ts';

@@ -3,7 +3,7 @@ import type { SequenceResult } from '@rbf/bridge';
 import { registerSession, Registrar, type SessionOptions, type SessionResult } from '@rbf/register';
 import { startReport } from '@rbf/report';
 import { FRAMINGS } from '@rbf/resample';
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import {
   addFitFlags,
   addPixelFlags,
@@ -13,6 +13,7 @@ import {
   forceFlag,
   type PixelFlags,
   positiveNumber,
+  shardFlag,
   threadsFlag,
   withPixelOptions,
 } from '../flags.ts';
@@ -43,7 +44,7 @@ export function define(command: Command): void {
     .option('--no-images', 'write only the models and the report')
     .addOption(forceFlag())
     .addOption(threadsFlag())
-    .option('--shard <i/n>', 'do the i-th of n shares of the frames, counted from 1', parseShard)
+    .addOption(shardFlag())
     .addHelpText('after', EXAMPLES)
     .action(run);
   addStarFlags(command);
@@ -98,10 +99,4 @@ function summarise({ records, untouched }: SessionResult, { output, shard }: Fla
   for (const line of [accuracy, mixtureWarning([...untouched, ...records])]) if (line) say(line);
   const folder = shortPath(output);
   say(shard ? `When every shard has ended, join them with: rbf report ${folder}` : `The results are in ${folder}`);
-}
-
-function parseShard(text: string): SessionOptions['shard'] {
-  const [, index, count] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).map(Number);
-  if (index >= 1 && index <= count) return { index, count };
-  throw new InvalidArgumentError('Give I/N with I from 1 to N, as in 2/8.');
 }

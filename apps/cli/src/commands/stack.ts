@@ -1,0 +1,113 @@
+import { join } from 'node:path';
+import { WEIGHTINGS } from '@rbf/combine';
+import { Registrar } from '@rbf/register';
+import { FRAMINGS, INTERPOLATIONS } from '@rbf/resample';
+import { formatPlan, planNight, planOptions, stackNight, type StackOptions, type StackResult } from '@rbf/stack';
+import type { Command } from 'commander';
+import {
+  addFitFlags,
+  addStarFlags,
+  alignChannelsFlag,
+  choice,
+  forceFlag,
+  positiveNumber,
+  shardFlag,
+  threadsFlag,
+} from '../flags.ts';
+import { narrateStack, sayLines, stackLines } from '../narrate-stack.ts';
+import { Progress } from '../progress.ts';
+import { duration, EXIT, interruption, say, shortPath } from '../terminal.ts';
+import { fixHeapSize, tuneCompiler } from '../tune.ts';
+
+const EXAMPLES = `
+Examples:
+  rbf stack my-night -o result
+  rbf stack my-night --dry-run
+  rbf stack night1 night2 --darks library/darks -o both
+  rbf stack panels --framing union -o mosaic
+
+Exit code: 0 if every light was stacked, 1 if some were left out, 2 if the run failed.
+A run that was stopped is finished by the same command.`;
+
+export function define(command: Command): void {
+  const another = (path: string, paths: string[] = []): string[] => [...paths, path];
+  command
+    .description('Sorts, calibrates, lines up and combines a night. Writes stack.fits, stack.jpg and a report.')
+    .argument('<input...>', 'folders, with their subfolders; or images, SER videos or wildcards')
+    .option('-o, --output <folder>', 'where the results go; required, but for a dry run')
+    .option('-r, --reference <file>', 'the frame to line up with (default: a sharp one near the middle)')
+    .option('--dry-run', 'print which files would be used for what, and stop')
+    .addOption(forceFlag())
+    .addOption(threadsFlag())
+    .option('--memory <gigabytes>', 'about the most to use (default: 2, and more above 24 megapixels)', positiveNumber)
+    .addOption(shardFlag())
+    .optionsGroup('Calibration (by default, whatever is found among the inputs; each can be repeated):')
+    .option('--darks <path>', 'a folder or file of darks, or a master', another)
+    .option('--flats <path>', 'the same for flats', another)
+    .option('--biases <path>', 'the same for biases', another)
+    .optionsGroup('Combining:')
+    .addOption(choice('--weight <name>', 'what makes a frame count; by default its noise', WEIGHTINGS))
+    .option('--no-reject', 'keep satellites and cosmic rays')
+    .option('--keep-all', 'also stack clouded and smeared frames')
+    .optionsGroup('Picture:')
+    .addOption(choice('--framing <name>', 'the field; by default the reference, and union for a mosaic', FRAMINGS))
+    .option('--scale <factor>', 'output pixels for each reference pixel', positiveNumber)
+    .addOption(alignChannelsFlag())
+    .addOption(choice('--interpolation <name>', 'by default lanczos3', INTERPOLATIONS))
+    .option('--no-clamp', 'allow dark rings around bright stars, so that resampling is linear')
+    .addOption(choice('--format <name>', 'by default fits', ['fits', 'xisf', 'tiff']))
+    .option('--maps', 'also write how many frames each pixel has, and how many were rejected')
+    .option('--registered', 'also write each light, calibrated and lined up, as r_<name>')
+    .addHelpText('after', EXAMPLES)
+    .action(run);
+  addStarFlags(command);
+  addFitFlags(command);
+}
+
+async function run(
+  inputs: string[],
+  { dryRun, ...flags }: Partial<StackOptions> & { dryRun?: boolean },
+): Promise<void> {
+  if (dryRun) {
+    const plan = await planNight(inputs, planOptions(flags));
+    process.stdout.write(`${formatPlan(plan)}\n`);
+    return sayLines(plan.warnings.map((warning) => `Warning: ${warning}`));
+  }
+  const { output } = flags;
+  if (output === undefined) throw new Error("required option '-o, --output <folder>' not specified");
+  tuneCompiler();
+  fixHeapSize();
+  // Made here, so that its threads load while the folder is read, and end while the report is drawn.
+  const registrar = new Registrar({ threads: flags.threads });
+  const progress = new Progress();
+  const tell = narrateStack(progress);
+  const onEvent: typeof tell = (event) => {
+    fixHeapSize();
+    tell(event);
+  };
+  const result = await stackNight(inputs, { ...flags, output, registrar, signal: interruption(), onEvent }).finally(
+    () => {
+      progress.end();
+      void registrar.close();
+    },
+  );
+  summarise(result, output);
+}
+
+function summarise({ plan, records, stacks, warnings, shard }: StackResult, output: string): void {
+  const isLost =
+    records.some(({ status }) => status === 'refused') ||
+    plan.skipped.some(({ kind }) => kind === 'unreadable') ||
+    stacks.some(({ leftOut }) => leftOut.length > 0) ||
+    (!shard && stacks.length < plan.groups.length);
+  if (isLost) process.exitCode = EXIT.refused;
+  if (shard) {
+    const again = shard === 'fitted' ? 'run the shards again to share out the combining, or ' : '';
+    return say(
+      `This shard has ${shard} its frames. When all have ended, ${again}run the same command without --shard.`,
+    );
+  }
+  sayLines([...warnings.slice(plan.warnings.length), ...stacks.flatMap(stackLines)]);
+  const pictures = stacks.map(({ file }) => shortPath(join(output, file))).join(', ');
+  say(`Done in ${duration(process.uptime())}. The ${stacks.length > 1 ? 'pictures are' : 'picture is'} ${pictures}`);
+}

@@ -1,0 +1,33 @@
+// What worker threads do with one light. Pixels lie in shared memory.
+import { calibrate, type Calibration, type FloatImage, mendFrame, type Suspects } from '@rbf/calibrate';
+import type { Image } from '@rbf/core';
+import { type ImageInfo } from '@rbf/io';
+import { planesIn, type Reading, readPixels, type Source, whiteOf } from '../masters/pixels.ts';
+
+export { findDefects } from '@rbf/calibrate';
+export { measureLevels } from '@rbf/combine/internal';
+
+export interface CalibratedLight {
+  readonly image: FloatImage;
+  /** The full scale of its numbers. */
+  readonly white: number;
+  readonly suspects?: Suspects;
+}
+
+/** With `mend`, also mends what the frame alone shows to be bad. */
+export function calibrateLight(
+  raw: Image,
+  info: ImageInfo,
+  calibration: Calibration,
+  memory: SharedArrayBuffer,
+  mend: boolean,
+): CalibratedLight {
+  const whole = calibrate(raw, calibration, { into: planesIn(memory, info) });
+  // Opacity is no colour.
+  const image = { ...whole, channels: whole.channels.slice(0, whole.channels.length >= 3 ? 3 : 1) };
+  return { image, white: whiteOf(raw, info), ...(mend && { suspects: mendFrame(image) }) };
+}
+
+export async function readLight(light: Source, reading: Reading, memory: SharedArrayBuffer): Promise<Image> {
+  return (await readPixels(light, reading, memory)).image;
+}

@@ -1,0 +1,107 @@
+import { type Weighting, WEIGHTINGS } from '@rbf/combine';
+import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
+import type { FrameResult, SessionOptions } from '@rbf/register';
+import { checkChoice, checkSessionOptions } from '@rbf/register/internal';
+import type { NightPlan, PlanOptions } from './plan/types.ts';
+
+/** These mean what they do for `registerSession`. */
+const REGISTER_OPTIONS = {
+  output: true,
+  reference: true,
+  framing: true,
+  scale: true,
+  shard: true,
+  force: true,
+  bayer: true,
+  serByteOrder: true,
+  mask: true,
+  alignChannels: true,
+  model: true,
+  width: true,
+  smoothing: true,
+  interpolation: true,
+  clamp: true,
+  format: true,
+  threads: true,
+  registrar: true,
+  signal: true,
+} as const;
+
+export interface StackOptions
+  extends
+    Pick<SessionOptions, keyof typeof REGISTER_OPTIONS>,
+    Pick<PlanOptions, 'darks' | 'flats' | 'biases' | 'overrule'> {
+  /** Default `noise`. */
+  readonly weight?: Weighting;
+  /** Leave out trails and cosmic rays. Default true. */
+  readonly reject?: boolean;
+  /** Also stack the frames that are clouded or smeared beside the others. Default false. */
+  readonly keepAll?: boolean;
+  /** Also write how many frames went into each pixel, and how many were rejected. Default false. */
+  readonly maps?: boolean;
+  /** Also write each light, calibrated and registered, as `r_<name>`. Default false. */
+  readonly registered?: boolean;
+  /** In gigabytes. Default 2, and more in proportion for frames or pictures of over 24 megapixels. */
+  readonly memory?: number;
+  /** Give each stack its `previews`. Default false. */
+  readonly previews?: boolean;
+  readonly onEvent?: (event: StackEvent) => void;
+}
+
+export type StackStep = 'masters' | 'fit' | 'combine';
+
+/** Plain data. `planned` comes once the masters are made, since the pixels may correct the plan. */
+export type StackEvent =
+  | { readonly type: 'planned'; readonly plan: NightPlan }
+  | { readonly type: 'reference'; readonly file: string }
+  | ({ readonly type: 'fitted' } & FrameResult)
+  | { readonly type: 'progress'; readonly step: StackStep; readonly done: number; readonly total: number };
+
+const OPTIONS: OptionNames<StackOptions> = {
+  ...REGISTER_OPTIONS,
+  darks: true,
+  flats: true,
+  biases: true,
+  overrule: true,
+  weight: true,
+  reject: true,
+  keepAll: true,
+  maps: true,
+  registered: true,
+  memory: true,
+  previews: true,
+  onEvent: true,
+};
+
+export function checkStackOptions(options: StackOptions): void {
+  warnOfUnknown('stackNight', options, OPTIONS);
+  checkSessionOptions(sessionOptions(options));
+  checkChoice('weight', options.weight ?? 'noise', WEIGHTINGS);
+  const { memory = 1, format } = options;
+  if (!(memory > 0)) throw new RangeError(`The memory is ${memory} GB. It must be above 0.`);
+  if (format === 'png') throw new RangeError('PNG cannot hold the faint levels of a stack. Choose FITS, XISF or TIFF.');
+}
+
+export function sessionOptions(options: StackOptions): SessionOptions {
+  const shared = Object.entries(options).filter(([name]) => name in REGISTER_OPTIONS);
+  return {
+    ...Object.fromEntries(shared),
+    output: options.output,
+    images: options.registered ?? false,
+    sampleType: 'float32',
+  };
+}
+
+/** What `planNight` is to be given, for the plan that `stackNight` starts from. */
+export function planOptions({
+  output,
+  darks,
+  flats,
+  biases,
+  overrule,
+  bayer,
+  signal,
+  framing,
+}: Partial<StackOptions>): PlanOptions {
+  return { output, darks, flats, biases, overrule, bayer, signal, joinPanels: framing === 'union' };
+}

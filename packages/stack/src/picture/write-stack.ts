@@ -1,0 +1,64 @@
+import { join } from 'node:path';
+import type { Sums } from '@rbf/combine/internal';
+import type { Image } from '@rbf/core';
+import type { Metadata } from '@rbf/io';
+import { checkTarget, imageState, imageStem, nameForFormat, peekJson, realPath } from '@rbf/io/internal';
+import { allEnded, splitRows } from '@rbf/register/internal';
+import type { StackOptions } from '../options.ts';
+import type { LightGroup, NightPlan } from '../plan/types.ts';
+import type { Stack, StackEntry } from '../results.ts';
+import type { Workers } from '../workers.ts';
+
+export type StackFiles = Pick<StackEntry, 'file' | 'preview' | 'maps'>;
+
+export function filesOf(group: LightGroup, { format = 'fits', maps }: StackOptions): StackFiles {
+  const file = nameForFormat(group.file, format);
+  const named = (kind: string): string => file.replace(/^stack/, kind);
+  return {
+    file,
+    preview: `${imageStem(group.file)}.jpg`,
+    ...(maps && { maps: { coverage: named('coverage'), rejection: named('rejection') } }),
+  };
+}
+
+export function namesOf({ file, preview, maps }: StackFiles): string[] {
+  return [file, preview, maps?.coverage, maps?.rejection].filter((name) => typeof name === 'string');
+}
+
+/** The files of the stacks that the folder's `report.json` lists. */
+export async function earlierFiles(output: string): Promise<string[]> {
+  const stacks = (await peekJson(join(output, 'report.json')))?.stacks;
+  return Array.isArray(stacks) ? (stacks as StackFiles[]).filter(Boolean).flatMap(namesOf) : [];
+}
+
+/** Rejects before any work is done if a picture would replace an input or someone else's file. */
+export async function checkStackFiles({ groups }: NightPlan, options: StackOptions): Promise<void> {
+  const inputs = new Set(groups.flatMap(({ lights }) => lights.map(({ file }) => realPath(file))));
+  const isOurs = async (path: string): Promise<boolean> => (await imageState(path)) === 'ours';
+  for (const name of groups.flatMap((group) => namesOf(filesOf(group, options)))) {
+    await checkTarget(join(options.output, name), { inputs, force: options.force, isOurs });
+  }
+}
+
+/** Takes the mean, with white at 1, and writes the picture, its preview and its maps. Each is whole or absent. */
+export async function writeStack(
+  sums: Sums,
+  picture: { readonly files: StackFiles; readonly metadata: Metadata; readonly gain: number; readonly frame?: Image },
+  { run, threads }: Workers,
+  { output, previews = false }: StackOptions,
+): Promise<Stack['previews']> {
+  const { files, metadata, gain, frame } = picture;
+  const { width, height, channels, kept, rejected } = sums;
+  await allEnded(splitRows(height, threads, 1).map((rows) => run('takeMeanBand', sums, gain, rows)));
+  const writeMap = (name: string, counts: Image['channels'][0]): Promise<void> => {
+    const cards = metadata.cards.filter(({ key }) => key !== 'IMAGETYP');
+    return run('writeImage', join(output, name), { width, height, channels: [counts] }, { metadata: { cards } });
+  };
+  const shown = run('writePreview', join(output, files.preview), sums, metadata.cards, previews, frame);
+  await allEnded<unknown>([
+    shown,
+    run('writeImage', join(output, files.file), { width, height, channels }, { metadata }),
+    ...(files.maps && kept ? [writeMap(files.maps.coverage, kept), writeMap(files.maps.rejection, rejected)] : []),
+  ]);
+  return shown;
+}

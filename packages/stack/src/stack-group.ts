@@ -1,0 +1,101 @@
+import { basename } from 'node:path';
+import { LEAST_TO_REJECT } from '@rbf/combine/internal';
+import type { Image } from '@rbf/core';
+import type { FrameRecord, MeasuredFrame } from '@rbf/register';
+import { adviceFor } from './advice.ts';
+import { type CombineContext, combineGroup } from './combine/combine-group.ts';
+import { type Member, weighGroup } from './combine/weigh-group.ts';
+import type { StackOptions } from './options.ts';
+import { stackMetadata, totalExposure } from './picture/header.ts';
+import { filesOf, writeStack } from './picture/write-stack.ts';
+import type { CalibrationSet, LightGroup, PlannedLight } from './plan/types.ts';
+import type { Stack, StackedLight } from './results.ts';
+
+export interface GroupContext extends CombineContext {
+  readonly records: ReadonlyMap<PlannedLight, FrameRecord>;
+  readonly sets: readonly CalibrationSet[];
+  readonly reference: MeasuredFrame;
+}
+
+/** Weighs, combines and writes one group of fitted lights. Undefined if none can be used, and for a shard. */
+export async function stackGroup(
+  group: LightGroup,
+  context: GroupContext,
+  options: StackOptions,
+): Promise<Stack | undefined> {
+  const { records, sets, reference, lights, workers } = context;
+  const weighed = await weighGroup(group, records, lights, workers, options);
+  context.onProgress(weighed.leftOut.length);
+  if (!weighed.deepest) return undefined;
+  const gain = 1 / weighed.deepest.white;
+
+  const typical = weighed.members.toSorted((a, b) => a.adjustment.weight - b.adjustment.weight)[
+    weighed.members.length >> 1
+  ];
+  let frame: Image | undefined;
+  const onLight: CombineContext['onLight'] = async (member, light) => {
+    const { grid } = member.record;
+    if (options.previews && !options.shard && member === typical)
+      frame = await workers.run('previewLight', grid, light, gain);
+  };
+  const { sums, outcomes } = await combineGroup(weighed.members, { ...context, onLight }, options);
+  const members = weighed.members.filter((member) => typeof outcomes.get(member) === 'number');
+  if (options.shard || members.length === 0) return undefined;
+  const unread = [...outcomes].flatMap(([{ record }, reason]) =>
+    typeof reason === 'string' ? [{ name: record.name, reason }] : [],
+  );
+  const leftOut = [...weighed.leftOut, ...unread];
+
+  const { grid } = members[0].record;
+  const used = members.map(({ light }) => light);
+  const rejects = options.reject !== false && members.length >= LEAST_TO_REJECT;
+  const history = [
+    `rbf: mean of ${members.length} frames, weighted by ${options.weight ?? 'noise'}${rejects ? ', outliers rejected' : ''}`,
+    `rbf: registered to ${basename(reference.file)}`,
+  ];
+  const metadata = stackMetadata({
+    lights: used,
+    sets,
+    deepest: weighed.deepest.light,
+    reference: reference.info.metadata,
+    grid,
+    history,
+  });
+  const files = filesOf(group, options);
+  const previews = await writeStack(sums, { files, metadata, gain, frame }, workers, options);
+  const described = describeLights(members, outcomes);
+  return {
+    ...files,
+    ...{ target: group.target, filter: group.filter, frames: members.map(({ record }) => record.name), grid },
+    reference: reference.file,
+    exposure: totalExposure(used),
+    fwhm: round(members.reduce((sum, { brightness }, i) => sum + brightness.fwhm * described[i].weight, 0)),
+    lights: described,
+    leftOut,
+    warnings:
+      rejects || options.reject === false
+        ? []
+        : [`With under ${LEAST_TO_REJECT} frames, satellites and cosmic rays cannot be rejected.`],
+    advice: adviceFor(members, leftOut.length, sets),
+    ...(previews && { previews: { ...previews, ...(frame && { frameName: typical.record.name }) } }),
+  };
+}
+
+function describeLights(members: readonly Member[], lost: ReadonlyMap<Member, unknown>): StackedLight[] {
+  const total = members.reduce((sum, { adjustment }) => sum + adjustment.weight, 0);
+  return members.map((member) => {
+    const { record, adjustment } = member;
+    const pixels =
+      record.width * record.height * ((record.grid.scale * member.size) / Math.min(record.width, record.height)) ** 2;
+    return {
+      name: record.name,
+      weight: round(adjustment.weight / total),
+      brightness: round(1 / adjustment.scales[adjustment.scales.length >> 1]),
+      rejected: round(Number(lost.get(member)) / pixels),
+    };
+  });
+}
+
+function round(value: number): number {
+  return Number(value.toPrecision(3));
+}
