@@ -134,6 +134,9 @@ importers:
 
   apps/pjsr:
     dependencies:
+      '@rbf/calibrate':
+        specifier: workspace:^
+        version: link:../../packages/calibrate
       '@rbf/core':
         specifier: workspace:^
         version: link:../../packages/core

@@ -1,8 +1,9 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeImage } from '@rbf/io';
+import { pixInsightLauncher } from '@rbf/pjsr/internal';
 import { simulateScene } from '@rbf/sky';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test, vi } from 'vitest';
 import { runRbf, sharedScratch } from '../../../tooling/config/testing.js';
 
 const folder = sharedScratch('rbf é $pixinsight ');
@@ -17,10 +18,10 @@ beforeAll(async () => {
 });
 
 test('rbf script passes every word on, and tells a failure from a script that never started', () => {
-  write('echo.js', '#define A 1\nconsole.writeln(jsArguments.join("|"));\nnew PixelMath;');
+  write('echo.js', '#define A 1\nconsole.writeln(jsArguments.join("|"));\nnew Deconvolution;');
   const result = rbf('script', 'echo.js', '--help', 'a b', '-o');
   expect(result).toMatchObject({ status: 1, stdout: '--help|a b|-o\n' });
-  expect(result.stderr).toMatch(/^echo.js:3: PixelMath is not defined.*\n$/);
+  expect(result.stderr).toMatch(/^echo.js:3: Deconvolution is not defined.*\n$/);
   expect(rbf('script', 'gone.js')).toMatchObject({ status: 2, stderr: 'gone.js: does not exist. Check the path.\n' });
 });
 
@@ -45,7 +46,21 @@ test('and what its dialogs name, in the V8 dialect', () => {
   expect(rbf('script', 'menu.js')).toMatchObject({ status: 0, stderr: expect.stringContaining('refused some frames') });
   const { frames } = JSON.parse(readFileSync(join(folder, 'lights', 'registered', 'report.json'), 'utf8'));
   expect(frames.map(({ status }) => status)).toEqual(['registered', 'reference', 'refused']);
+  expect(existsSync(join(folder, 'lights', 'registered', 'r_0.xdrz'))).toBe(true);
 });
+
+test.each(['throw new Error("Broken")', 'process.exit(0)', 'process.kill(process.pid, "SIGKILL")'])(
+  "the script gives rbf none of PixInsight's libraries, and knows a crash: %s",
+  (crash) => {
+    write('crash.cjs', `console.log('Libraries: ' + process.env.LD_LIBRARY_PATH); ${crash};`);
+    write('crash.js', pixInsightLauncher({ command: [process.execPath, join(folder, 'crash.cjs')] }));
+    vi.stubEnv('LD_LIBRARY_PATH', folder);
+    const { status, stdout, stderr } = rbf('script', 'crash.js', 'lights');
+    vi.unstubAllEnvs();
+    expect([status, stderr]).toEqual([1, expect.stringContaining('it crashed')]);
+    if (process.platform !== 'win32') expect(stdout).toContain('Libraries: undefined');
+  },
+);
 
 test("installing again replaces our script, but not someone else's", () => {
   write('rbf.js', '// Mine');

@@ -1,6 +1,7 @@
 // Written by rbf install pixinsight. Run that again if rbf or Node.js moves.
 //
-// From the Script menu, this asks for a folder of frames and a reference, and writes to "registered" in that folder.
+// From the Script menu, this asks for a folder of frames and a reference, and writes to "registered" in that folder,
+// with drizzle data.
 // With arguments, it passes them to rbf register:
 //   PixInsight --automation-mode -r=rbf.js,/data/lights,-o,/data/registered --force-exit
 //
@@ -20,7 +21,7 @@ function rbfAskForArguments() {
    if (!folderDialog.execute())
       return null;
    var folder = folderDialog.directoryPath || folderDialog.directory;
-   var args = [folder, "-o", folder + "/registered"];
+   var args = [folder, "-o", folder + "/registered", "--xdrz"];
 
    var referenceDialog = new OpenFileDialog;
    referenceDialog.caption = "rbf: the reference frame (cancel to let rbf choose)";
@@ -30,9 +31,19 @@ function rbfAskForArguments() {
    return args;
 }
 
+// Gives the text.
 function rbfShow(bytes) {
-   if (bytes.length > 0)
-      console.write("<end><raw>" + bytes.utf8ToString() + "</raw>");
+   var text = bytes.length > 0 ? bytes.utf8ToString() : "";
+   if (text.length > 0)
+      console.write("<end><raw>" + text + "</raw>");
+   return text;
+}
+
+// PixInsight points these at its own libraries, with which Node.js may fail to start.
+function rbfCommand() {
+   if (!File.exists("/usr/bin/env"))
+      return RBF_COMMAND;
+   return ["/usr/bin/env", "-u", "LD_LIBRARY_PATH", "-u", "DYLD_LIBRARY_PATH"].concat(RBF_COMMAND);
 }
 
 function rbfProcessEvents() {
@@ -45,14 +56,16 @@ function rbfProcessEvents() {
 // Gives rbf's exit code.
 function rbfRun(args) {
    var rbf = new ExternalProcess;
-   rbf.start(RBF_COMMAND[0], RBF_COMMAND.slice(1).concat(args));
+   var command = rbfCommand();
+   var said = "";
+   rbf.start(command[0], command.slice(1).concat(args));
    if (!rbf.waitForStarted())
       throw new Error("Cannot start " + RBF_COMMAND[0] + ". Run this again: rbf install pixinsight");
    console.abortEnabled = true;
    try {
       while (rbf.isRunning && !console.abortRequested) {
          rbf.waitForFinished(RBF_POLL);
-         rbfShow(rbf.stderr);
+         said += rbfShow(rbf.stderr);
          rbfShow(rbf.stdout);
          rbfProcessEvents();
       }
@@ -62,9 +75,10 @@ function rbfRun(args) {
       if (rbf.isRunning)
          rbf.kill();
    }
-   rbfShow(rbf.stderr);
+   said += rbfShow(rbf.stderr);
    rbfShow(rbf.stdout);
-   if (rbf.exitStatus)
+   // After a crash the exit code may be 0 or 1, as after a run that ended. Only such a run has a summary or a reason.
+   if (rbf.exitStatus || !/^(Registered \d+ of |rbf: )/m.test(said))
       throw new Error("rbf was killed, or it crashed. The frames that were finished are kept.");
    return rbf.exitCode;
 }

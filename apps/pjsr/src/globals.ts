@@ -1,4 +1,5 @@
 // Every export of this file is a global of a script.
+export { ProcessInstance } from './alignment/process.ts';
 export { RBFAlignment } from './alignment/rbf-alignment.ts';
 export { StarAlignment } from './alignment/star-alignment.ts';
 export { StarDetector } from './alignment/star-detector.ts';
@@ -29,7 +30,7 @@ export {
 export { Control, Dialog, Frame, MessageBox, ScrollBox } from './objects/dialogs.ts';
 export { ExternalProcess, processEvents } from './objects/external-process.ts';
 export { File } from './objects/file.ts';
-export { FileFind, searchDirectory } from './objects/file-find.ts';
+export { FileFind, FileInfo, searchDirectory } from './objects/file-find.ts';
 export { FileFormat, FileFormatInstance, ImageDescription } from './objects/file-format.ts';
 export { format } from './objects/format.ts';
 export { Point, Rect } from './objects/geometry.ts';
@@ -47,3 +48,7 @@ export {
   System,
 } from './objects/system.ts';
 export { ImageWindow, View } from './objects/window.ts';
+export { CosmeticCorrection } from './processes/cosmetic-correction.ts';
+export { Debayer } from './processes/debayer.ts';
+export { ImageCalibration } from './processes/image-calibration.ts';
+export { PixelMath } from './processes/pixel-math.ts';

@@ -186,3 +186,14 @@ test('RBFAlignment takes a model and a scale, and maps points both ways', async 
   expect(rmsDistance(model.warp.map(source), out.there)).toBeLessThan(1e-6);
   expect(out.error).toMatch(/model must be one of auto, .* not magic/);
 });
+
+test('StarDetector.test counts the stars, and can ring them', async () => {
+  const out = await observe(`
+    var detector = new StarDetector, image = ImageWindow.open(HERE + "/a.fits")[0].mainView.image;
+    console.writeln = function (text) { out.said = text; };
+    detector.test(image, true);
+    var map = ImageWindow.activeWindow.mainView;
+    out.count = detector.stars(image).length;
+    out.map = [map.id, map.image.minimum(), map.image.median()];`);
+  expect(out).toMatchObject({ said: expect.stringContaining(`${out.count} stars found`), map: ['stars', 0, 1] });
+});

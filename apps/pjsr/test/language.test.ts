@@ -96,10 +96,10 @@ describe('the classic dialect', () => {
 
 describe('a failure', () => {
   test('names a missing object, with the line in the included file', async () => {
-    write('lib/stack.jsh', '#define A \\\n 1\nfunction stack() {\n  return new ImageIntegration;\n}');
+    write('lib/stack.jsh', '#define A \\\n 1\nfunction stack() {\n  return new Deconvolution;\n}');
     const { error } = await run('#include <pjsr/UndoFlag.jsh>\n#include "lib/stack.jsh"\nstack();');
     expect(error).toMatchObject({ file: `${folder}/lib/stack.jsh`, line: 4, started: true });
-    expect(error.message).toMatch(/stack.jsh:4: ImageIntegration is not defined. .* rbf does not have it/);
+    expect(error.message).toMatch(/stack.jsh:4: Deconvolution is not defined. .* rbf does not have it/);
   });
 
   test.each([
@@ -117,7 +117,7 @@ describe('a failure', () => {
 
   test('that the script catches also has its own file and line', async () => {
     const out = await observe(
-      '#define A 1\ntry { new PixelMath; } catch (e) { out.e = [e.fileName, e.lineNumber, e.stack]; }',
+      '#define A 1\ntry { new Deconvolution; } catch (e) { out.e = [e.fileName, e.lineNumber, e.stack]; }',
     );
     expect(out.e).toEqual([`${folder}/script.js`, 3, expect.stringContaining(`(${folder}/script.js:3)`)]);
   });

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { readImage, writeImage } from '@rbf/io';
 import { expect, test } from 'vitest';
 import { format } from '../src/objects/format.ts';
+import { commandFor } from '../src/host/batch-files.ts';
 import { workshop } from './helpers.ts';
 
 const { folder, write, run, observe } = workshop();
@@ -221,3 +222,28 @@ function failsWith(action) {
     return error.code;
   }
 }
+
+test("an external program's environment, output and failure", async () => {
+  const out = await observe(`
+    var p = new ExternalProcess, code = "console.log(process.env.A, process.env.PATH)";
+    out.errors = [p.error];
+    p.environment = ["A=b=c"];
+    [false, true].forEach(function (append) {
+      p.redirectStandardOutput(HERE + "/said.txt", append);
+      p.start(${JSON.stringify(process.execPath)}, ["-e", code]);
+      p.waitForFinished(-1);
+    });
+    p.start(HERE + "/gone", []);
+    out.errors.push(p.error);
+    var info = new FileInfo(HERE + "/said.txt");
+    out.said = [File.readLines(info.path), info.isFile, info.name, new FileInfo(HERE + "/gone").exists];`);
+  expect(out).toMatchObject({ errors: [5, 0], said: [Array(2).fill('b=c undefined'), true, 'said', false] });
+});
+
+test('a batch file goes through cmd.exe, on Windows alone', () => {
+  const args = ['-o', 'a & b', '100%', ''];
+  expect(commandFor('C:/my tools/go.CMD', args, 'win32').args.at(-1)).toBe(
+    '""C:\\my tools\\go.CMD" -o "a & b" "100"^%"" """',
+  );
+  expect(commandFor('go.bat', args, 'linux')).toEqual({ program: 'go.bat', args, isQuoted: false });
+});

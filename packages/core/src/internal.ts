@@ -4,3 +4,4 @@ export { LANDMARK_OPTIONS } from './landmarks/fit-landmarks.ts';
 export { toFloats, toPairs } from './pairs.ts';
 export { FIT_WARP_OPTIONS } from './selection/warp-fit.ts';
 export { cholesky, whitener } from './algebra/cholesky.ts';
+export { fitLinear } from './linear-fit.ts';

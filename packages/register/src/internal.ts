@@ -21,3 +21,4 @@ export { outshines, rankReferences } from './survey/reference.ts';
 export type { FrameBuffers } from './threads/buffer-pool.ts';
 export { allEnded, mapLimited, splitRows } from './threads/parallel.ts';
 export type { Run } from './threads/worker-pool.ts';
+export { writeXdrz } from './xdrz/write-xdrz.ts';

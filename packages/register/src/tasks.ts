@@ -10,6 +10,7 @@ export { measureImage } from './measure/measure-image.ts';
 export { bake } from './render/render-frame.ts';
 export { sharesStars } from './survey/reference.ts';
 export { surveyFrames } from './survey/survey.ts';
+export { writeXdrz } from './xdrz/write-xdrz.ts';
 
 export function read(path: string, memory: SharedArrayBuffer, options: ReadOptions): Promise<ImageFile> {
   const allocate = (byteLength: number): Uint8Array => {

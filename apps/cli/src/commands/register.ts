@@ -54,7 +54,8 @@ export function define(command: Command): void {
     .addOption(alignChannelsFlag())
     .addOption(choice('--framing <name>', 'the field of the output; by default the reference', FRAMINGS))
     .option('--scale <factor>', 'output pixels for each reference pixel', positiveNumber)
-    .option('--coverage', 'also write coverage_<name>, white where a frame has data');
+    .option('--coverage', 'also write coverage_<name>, white where a frame has data')
+    .option('--xdrz', "also write r_<stem>.xdrz, for PixInsight's DrizzleIntegration");
 }
 
 async function run(inputs: string[], given: Partial<Flags>): Promise<void> {

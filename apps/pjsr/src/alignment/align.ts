@@ -7,6 +7,7 @@ import { measureImage } from '@rbf/register/internal';
 import { findOutputGrid, type OutputGrid } from '@rbf/resample';
 import { warn } from '../objects/console.ts';
 import { messageOf } from '../script-error.ts';
+import { putDrizzleData } from './drizzle-data.ts';
 import { type Naming, Outputs } from './outputs.ts';
 import { maskOf, overlay, render, type Rendered, type Rendering, renderUnion } from './render.ts';
 import { inverted, isStarList, loadImage, loadStarList, type Source } from './sources.ts';
@@ -29,6 +30,8 @@ export interface Plan {
   readonly targetStars?: string;
   /** Write a `.rbf.json` for each target that is a file. */
   readonly saveModels?: boolean;
+  /** Write an `.xdrz` beside each result that is a file. */
+  readonly drizzleData?: boolean;
   /** With it, each result gets a mask. */
   readonly maskPostfix?: string;
 }
@@ -108,6 +111,8 @@ function alignOne(plan: Plan, reference: Reference, target: Source, outputs: Out
       mask = outputs.put(maskOf(result), target, { file: plan.maskPostfix, window: `${window}_mask` });
     output = outputs.put(result, target, { file: '', window });
   }
+  if (plan.drizzleData && target.isFile && output)
+    putDrizzleData(modelOf(plan, reference, frame, warp), frame, target.name, output);
   const modelFile =
     plan.saveModels && target.isFile ? outputs.putModel(modelOf(plan, reference, frame, warp), target) : '';
   return { registration, warp, output, mask, modelFile };

@@ -1,16 +1,16 @@
 import type { SampleType } from '@rbf/io';
-import { View } from '../objects/window.ts';
+import type { View } from '../objects/window.ts';
 import { fullPath } from '../paths.ts';
 import { align, type Outcome, type Plan } from './align.ts';
 import { ProcessInstance } from './process.ts';
-import { type Source, sourceOfTarget, type Target } from './sources.ts';
+import { type Source, sourceOfTarget, sourceOfView, type Target } from './sources.ts';
 
 export const SHARED_ENUMERATIONS = {
   outputSampleFormat: ['SameAsTarget', 'i8', 'i16', 'i32', 'f32', 'f64'],
   onError: ['Continue', 'Abort', 'AskUser'],
 } as const;
 
-const SAMPLE_TYPES: readonly (SampleType | undefined)[] = [
+export const SAMPLE_TYPES: readonly (SampleType | undefined)[] = [
   undefined,
   'uint8',
   'uint16',
@@ -54,10 +54,8 @@ export class AlignmentProcess extends ProcessInstance {
 
   /** Aligns one view into a new window, `<id>_registered`, which becomes the active one. */
   executeOn(...[view]: [view: View, swapFile?: boolean]): boolean {
-    if (!(view instanceof View) || view.isNull) {
-      throw new TypeError(`${this.processId()}.executeOn() needs the view of an open window, such as window.mainView.`);
-    }
-    return this.#run(this.plan(), [{ isFile: false, name: view.id }]);
+    const source = sourceOfView(this, view);
+    return this.#run(this.plan(), [source]);
   }
 
   /** @internal */

@@ -1,12 +1,26 @@
 import { warnOnce } from '../objects/console.ts';
 
 /** These tables are filled by the process, so they are no parameters. */
-const RESULTS = ['outputData', 'results'];
+const RESULTS = ['outputData', 'outputFileData', 'imageData', 'results'];
+/** Parameters that many processes have, and that change no result. */
+const HARMLESS = /^(noGUIMessages|use\w+Threads|max\w+Threads|fileThreadOverload|memoryLoad\w+|outputHints)$/;
+/** Other hints, such as those for the rows' order or the samples' range, would change what is read. */
+const USUAL_HINTS =
+  /\b(fits-keywords|properties|normalize|raw|cfa|signed-is-physical|use-roworder-keywords|verbosity \d)(?![\w-])/g;
 
 /** What all processes share. A process's parameters are its own fields, and their first values are the defaults. */
 export class ProcessInstance {
   processId(): string {
     return 'ProcessInstance';
+  }
+
+  /** In PixInsight this opens the process's window, and does not run it. */
+  launch(): boolean {
+    return true;
+  }
+
+  launchInterface(): boolean {
+    return true;
   }
 
   /** Script text that makes this instance again. */
@@ -41,6 +55,8 @@ export interface Review {
   readonly defaults: object;
   /** Whether a parameter has its effect. */
   readonly isUsed: (name: string) => boolean;
+  /** With this, the parameters that match, and those of threads and memory, are ignored without a word. */
+  readonly harmless?: readonly RegExp[];
   readonly enumerations?: Readonly<Record<string, readonly string[]>>;
 }
 
@@ -50,19 +66,26 @@ const listed = new Set<string>();
 export function reviewParameters(
   owner: string,
   process: object,
-  { defaults, isUsed, enumerations = {} }: Review,
+  { defaults, isUsed, harmless, enumerations = {} }: Review,
 ): void {
   const initial = new Map(parametersOf(defaults));
   const ignored: string[] = [];
   for (const [name, value] of parametersOf(process)) {
     if (initial.has(name) && isUsed(name)) {
       checkValue(`${owner}.${name}`, value, initial.get(name), enumerations[name]);
+    } else if (harmless && isHarmless(name, value, harmless)) {
+      continue;
     } else if (!(initial.has(name) && isSame(value, initial.get(name))) && !listed.has(`${owner}.${name}`)) {
       listed.add(`${owner}.${name}`);
       ignored.push(name);
     }
   }
   if (ignored.length > 0) warnOnce(`Warning: rbf's ${owner} ignores ${ignored.join(', ')}.`);
+}
+
+function isHarmless(name: string, value: unknown, patterns: readonly RegExp[]): boolean {
+  if (name === 'inputHints') return String(value).replace(USUAL_HINTS, '').trim() === '';
+  return [HARMLESS, ...patterns].some((pattern) => pattern.test(name));
 }
 
 function isSame(value: unknown, initial: unknown): boolean {

@@ -29,6 +29,12 @@ export function sourceOfTarget(row: Target, index: number): Source | undefined {
   return row[0] ? { isFile: Boolean(row[1]), name: row[1] ? fullPath(row[2]) : row[2] } : undefined;
 }
 
+/** For a process's `executeOn`. */
+export function sourceOfView(process: { processId(): string }, view: View): Source {
+  if (view instanceof View && !view.isNull) return { isFile: false, name: view.id };
+  throw new TypeError(`${process.processId()}.executeOn() needs the view of an open window, such as window.mainView.`);
+}
+
 export function loadImage({ isFile, name }: Source): ImageFile {
   if (isFile) return normalised(call('readImage', name));
   const view = View.viewById(name);

@@ -71,7 +71,7 @@ export class StarAlignment extends Base {
     this.#distortionCorrection = Boolean(value);
   }
 
-  /** No drizzle data is written. */
+  /** An `.xdrz` file is written beside each result only if the script sets this. */
   get generateDrizzleData(): boolean {
     return this.#generateDrizzleData ?? true;
   }
@@ -84,9 +84,11 @@ export class StarAlignment extends Base {
   }
 
   override toSource(language?: string, name = 'P'): string {
-    const line =
-      this.#distortionCorrection === undefined ? '' : `${name}.distortionCorrection = ${this.distortionCorrection};\n`;
-    return super.toSource(language, name) + line;
+    const set = { distortionCorrection: this.#distortionCorrection, generateDrizzleData: this.#generateDrizzleData };
+    const lines = Object.entries(set).map(([key, value]) =>
+      value === undefined ? '' : `${name}.${key} = ${value};\n`,
+    );
+    return super.toSource(language, name) + lines.join('');
   }
 
   /** @internal */
@@ -99,7 +101,6 @@ export class StarAlignment extends Base {
     const asked = ENUMERATIONS.pixelInterpolation[this.pixelInterpolation];
     const [interpolation, instead] = INTERPOLATIONS[asked];
     if (instead) warnOnce(`Warning: rbf has no pixelInterpolation ${asked}, and uses its ${interpolation}.`);
-    if (this.#generateDrizzleData) warnOnce('Note: rbf writes no drizzle data (.xdrz).');
 
     const plan = super.plan();
     return {
@@ -109,6 +110,7 @@ export class StarAlignment extends Base {
       rendering: { ...plan.rendering, interpolation },
       homographyOnly: this.#distortionCorrection === false && !this.useSurfaceSplines && !this.rigidTransformations,
       invert: this.invert,
+      drizzleData: this.#generateDrizzleData,
       targetStars: this.targetCSVFilePath && fullPath(this.targetCSVFilePath),
     };
   }

@@ -1,7 +1,9 @@
 import { detectStars } from '@rbf/detect';
+import { scriptConsole } from '../objects/console.ts';
 import { Point, Rect } from '../objects/geometry.ts';
 import { Image } from '../objects/image.ts';
 import { formatOf, whiteOf } from '../objects/samples.ts';
+import { ImageWindow } from '../objects/window.ts';
 import { inverted } from './sources.ts';
 import { reviewParameters } from './process.ts';
 
@@ -62,5 +64,23 @@ export class StarDetector {
       Math.max(...pixels.channels.map((channel) => channel[Math.floor(pos.y) * image.width + Math.floor(pos.x)])) /
       white;
     return this.upperLimit >= 1 ? stars : stars.filter((star) => peakOf(star) <= this.upperLimit);
+  }
+
+  /** Prints how many stars there are. With `showStars`, a new window, `stars`, has a black ring for each on white. */
+  test(image: Image, showStars = false): void {
+    const stars = this.stars(image);
+    scriptConsole.writeln(`<end><cbr>* StarDetector: ${stars.length} stars found`);
+    if (!showStars) return;
+    const window = new ImageWindow(image.width, image.height, 1, 8, false, false, 'stars');
+    const map = window.mainView.image;
+    map.fill(1);
+    for (const { pos, fwhm } of stars) {
+      const radius = 2 * fwhm;
+      const rect = new Rect(pos.x - radius - 1, pos.y - radius - 1, pos.x + radius + 1, pos.y + radius + 1);
+      map.visit(map.region(rect), (x, y) => {
+        if (Math.abs(Math.hypot(x + 0.5 - pos.x, y + 0.5 - pos.y) - radius) < 0.5) map.setSample(0, x, y);
+      });
+    }
+    window.show();
   }
 }

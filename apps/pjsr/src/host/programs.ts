@@ -1,11 +1,22 @@
 import { type ChildProcess, spawn } from 'node:child_process';
+import { closeSync, openSync } from 'node:fs';
+import { commandFor } from './batch-files.ts';
 
 export interface Launch {
   readonly program: string;
   readonly args: readonly string[];
   readonly cwd?: string;
+  /** The whole environment. Default: ours. */
+  readonly env?: Readonly<Record<string, string>>;
+  /** Files in the place of the standard input, output and error. */
+  readonly files?: readonly (Redirection | undefined)[];
   /** Let it outlive the script, with its output dropped. */
   readonly detached?: boolean;
+}
+
+export interface Redirection {
+  readonly path: string;
+  readonly flags: 'r' | 'w' | 'a';
 }
 
 export type ProgramEvent = { readonly pid: number } & (
@@ -19,9 +30,20 @@ export class Programs {
   #events: ProgramEvent[] = [];
   #wake: (() => void) | undefined;
 
-  /** Gives the process id. No shell is involved. */
-  async start({ program, args, cwd, detached }: Launch): Promise<number> {
-    const child = spawn(program, args, { cwd, detached, stdio: detached ? 'ignore' : 'pipe', windowsHide: true });
+  /** Gives the process id. No shell is involved, but for a batch file on Windows. */
+  async start({ program, args, cwd, env, files = [], detached }: Launch): Promise<number> {
+    const command = commandFor(program, args, process.platform);
+    const stdio: (number | 'ignore' | 'pipe')[] = [];
+    let child: ChildProcess;
+    try {
+      for (const file of [files[0], files[1], files[2]]) {
+        stdio.push(file ? openSync(file.path, file.flags) : detached ? 'ignore' : 'pipe');
+      }
+      const options = { cwd, env, detached, stdio, windowsHide: true, windowsVerbatimArguments: command.isQuoted };
+      child = spawn(command.program, command.args, options);
+    } finally {
+      for (const file of stdio) if (typeof file === 'number') closeSync(file);
+    }
     await new Promise((resolve, reject) => child.once('spawn', resolve).on('error', reject));
     const pid = child.pid as number;
     if (detached) {

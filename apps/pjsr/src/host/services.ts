@@ -1,6 +1,7 @@
 import { inspectImage, readImage, readStars, writeImage } from '@rbf/io';
 import { writeFileAtomic } from '@rbf/io/internal';
 import { writeModel } from '@rbf/register';
+import { writeXdrz } from '@rbf/register/internal';
 import type { Programs } from './programs.ts';
 
 export type Stream = 'stdout' | 'stderr';
@@ -13,6 +14,7 @@ export interface Services extends Pick<Programs, 'start' | 'feed' | 'signal' | '
   readonly readStars: typeof readStars;
   readonly writeImage: typeof writeImage;
   readonly writeModel: typeof writeModel;
+  readonly writeXdrz: typeof writeXdrz;
   readonly writeFileAtomic: typeof writeFileAtomic;
 }
 
@@ -24,6 +26,7 @@ export function createServices(print: Services['print'], programs: Programs): Se
     readStars,
     writeImage,
     writeModel,
+    writeXdrz,
     writeFileAtomic,
     start: (launch) => programs.start(launch),
     feed: (pid, input) => programs.feed(pid, input),

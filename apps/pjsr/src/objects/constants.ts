@@ -31,7 +31,7 @@ export const DataType = {
   ByteArray: 15,
 } as const;
 export const ImageOp = { Nop: 0, Mov: 1, Add: 2, Sub: 3, Mul: 4, Div: 5, Pow: 6, Dif: 7, Min: 8, Max: 9 } as const;
-export const ProcessError = { FailedToStart: 0, Crashed: 1 } as const;
+export const ProcessError = { FailedToStart: 0, Crashed: 1, Unknown: 5 } as const;
 export const ProcessExitStatus = { NormalExit: 0, CrashedExit: 1 } as const;
 export const StdIcon = { NoIcon: 0, Question: 1, Information: 2, Warning: 3, Error: 4 } as const;
 export const StdButton = { NoButton: 0, Ok: 1, Cancel: 2, Yes: 3, No: 4, Abort: 5, Retry: 6, Ignore: 7 } as const;

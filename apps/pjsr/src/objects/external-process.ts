@@ -1,6 +1,7 @@
 import { Buffer } from 'node:buffer';
 import { performance } from 'node:perf_hooks';
-import type { Launch, ProgramEvent } from '../host/programs.ts';
+import process from 'node:process';
+import type { Launch, ProgramEvent, Redirection } from '../host/programs.ts';
 import { call } from '../runtime.ts';
 import { messageOf } from '../script-error.ts';
 import { ByteArray } from './byte-array.ts';
@@ -39,7 +40,9 @@ function start(launch: Launch): number | undefined {
   try {
     return call('start', launch);
   } catch (error) {
-    const cause = /ENOENT/.test(messageOf(error)) ? 'it, or its working directory, does not exist' : messageOf(error);
+    const cause = /spawn.*ENOENT/.test(messageOf(error))
+      ? 'it, or its working directory, does not exist'
+      : messageOf(error);
     warn(`ExternalProcess cannot start ${launch.program}: ${cause}.`);
     return undefined;
   }
@@ -47,6 +50,10 @@ function start(launch: Launch): number | undefined {
 
 export class ExternalProcess {
   workingDirectory = '';
+  /** The program's whole environment, each as `NAME=value`. At first it is the script's. */
+  environment: string[] = Object.entries(process.env).map(([name, value]) => `${name}=${value}`);
+  /** The last `ProcessError`, and `Unknown` if there has been none. */
+  error: number = ProcessError.Unknown;
   pid = 0;
   exitCode = 0;
   exitStatus: number = ProcessExitStatus.NormalExit;
@@ -58,6 +65,7 @@ export class ExternalProcess {
   onFinished: ((exitCode: number, exitStatus: number) => void) | null = null;
   onError: ((code: number) => void) | null = null;
   readonly #unread: Record<'stdout' | 'stderr', Uint8Array[]> = { stdout: [], stderr: [] };
+  readonly #files: (Redirection | undefined)[] = [];
   #running = false;
 
   constructor(program?: string, args?: readonly unknown[]) {
@@ -103,16 +111,33 @@ export class ExternalProcess {
 
   start(program: string, args?: readonly unknown[]): boolean {
     if (this.#running) throw new Error('This ExternalProcess is still running. Wait for it, or make another.');
-    this.pid = start({ ...launchOf(program, args), cwd: this.workingDirectory || undefined }) ?? 0;
+    const settings = this.environment.map((setting) => setting.split(/(?<!^)=(.*)/s, 2) as [string, string]);
+    const env = settings.length > 0 ? Object.fromEntries(settings) : undefined;
+    this.pid =
+      start({ ...launchOf(program, args), cwd: this.workingDirectory || undefined, env, files: this.#files }) ?? 0;
     this.#running = this.pid !== 0;
+    this.error = this.#running ? ProcessError.Unknown : ProcessError.FailedToStart;
     this.exitCode = this.#running ? 0 : -2;
     if (this.#running) {
       listeners.set(this.pid, (event) => this.#hear(event));
       this.onStarted?.();
     } else {
-      this.onError?.(ProcessError.FailedToStart);
+      this.onError?.(this.error);
     }
     return this.pid !== 0;
+  }
+
+  /** These three are for the next `start`. An empty path ends the redirection. */
+  redirectStandardInput(path: string): void {
+    this.#redirect(0, path, 'r');
+  }
+
+  redirectStandardOutput(path: string, append = false): void {
+    this.#redirect(1, path, append ? 'a' : 'w');
+  }
+
+  redirectStandardError(path: string, append = false): void {
+    this.#redirect(2, path, append ? 'a' : 'w');
   }
 
   waitForStarted(milliseconds?: number): boolean;
@@ -144,6 +169,11 @@ export class ExternalProcess {
     call('signal', this.pid, 'SIGKILL');
   }
 
+  #redirect(stream: number, path: string, flags: Redirection['flags']): void {
+    if (typeof path !== 'string') throw new TypeError("rbf's ExternalProcess can be redirected only to a file.");
+    this.#files[stream] = path ? { path, flags } : undefined;
+  }
+
   #hear(event: ProgramEvent): void {
     if (event.type !== 'exit') {
       this.#unread[event.type].push(event.bytes);
@@ -153,7 +183,8 @@ export class ExternalProcess {
     this.#running = false;
     this.exitCode = event.code ?? -1;
     this.exitStatus = event.code === null ? ProcessExitStatus.CrashedExit : ProcessExitStatus.NormalExit;
-    if (event.code === null) this.onError?.(ProcessError.Crashed);
+    if (event.code === null) this.error = ProcessError.Crashed;
+    if (event.code === null) this.onError?.(this.error);
     this.onFinished?.(this.exitCode, this.exitStatus);
   }
 }

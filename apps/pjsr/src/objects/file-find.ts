@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, type Stats, statSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, extname, join } from 'node:path';
 import process from 'node:process';
 import { fullPath } from '../paths.ts';
 
@@ -69,5 +69,32 @@ export class FileFind {
 
   end(): void {
     this.#entries = [];
+  }
+}
+
+/** What a path is at the time when this is made. */
+export class FileInfo {
+  readonly path: string;
+  readonly directory: string;
+  /** Without the extension. */
+  readonly name: string;
+  readonly extension: string;
+  readonly exists: boolean;
+  readonly isFile: boolean;
+  readonly isDirectory: boolean;
+  readonly size: number;
+  readonly lastModified: Date | undefined;
+
+  constructor(path: string) {
+    const stats = existsSync(path) ? statSync(path) : undefined;
+    this.path = fullPath(path);
+    this.directory = dirname(this.path);
+    this.extension = extname(path);
+    this.name = basename(path, this.extension);
+    this.exists = stats !== undefined;
+    this.isFile = stats?.isFile() ?? false;
+    this.isDirectory = stats?.isDirectory() ?? false;
+    this.size = stats?.size ?? 0;
+    this.lastModified = stats?.mtime;
   }
 }

@@ -55,3 +55,11 @@ export function normalised({ image, metadata }: ImageFile): ImageFile {
 export function converted(pixels: Pixels, type: SampleType): Pixels {
   return convertImage(pixels, type, { white: whiteOf(formatOf(pixels)) });
 }
+
+/** Real samples with `pedestal` added, cut to the range from 0 to 1, in place. Pixels with no data become 0. */
+export function truncated(pixels: Pixels, pedestal = 0): Pixels {
+  for (const samples of pixels.channels) {
+    for (let i = 0; i < samples.length; i++) samples[i] = Math.min(1, Math.max(0, samples[i] + pedestal)) || 0;
+  }
+  return pixels;
+}

@@ -175,6 +175,13 @@ export class ImageWindow {
     return saved;
   }
 
+  /** To the file that it was opened from, or last saved as. */
+  save(...ignored: unknown[]): boolean;
+  save(): boolean {
+    if (!this.filePath) throw new Error(`${this.mainView.id} has no file yet. Use saveAs(path).`);
+    return this.saveAs(this.filePath);
+  }
+
   setSampleFormat(bits: number, real: boolean): void {
     this.mainView.image.pixels = converted(this.file.image, sampleFormat(bits, real).type);
   }

@@ -1,8 +1,10 @@
+import { existsSync } from 'node:fs';
 import { basename, extname, join } from 'node:path';
 import { formatOfName, type ImageInfo, type SampleType, type WritableFormat } from '@rbf/io';
 import {
   checkTarget,
   imageState,
+  imageStem,
   nameForFormat,
   outputType,
   type OutputType,
@@ -33,12 +35,15 @@ export interface OutputOptions extends FileOptions, Pick<SessionInput, 'imageNam
   readonly images?: boolean;
   /** Also write `coverage_<name>`, white where the image has data. Default false. */
   readonly coverage?: boolean;
+  /** Also write PixInsight's drizzle data beside the image, as `r_<name>.xdrz`. Default false. */
+  readonly xdrz?: boolean;
 }
 
 /** The names of a frame's pictures in the output folder. */
 export interface ImageNames {
   readonly image?: string;
   readonly coverage?: string;
+  readonly xdrz?: string;
 }
 
 /** A `name` that the caller chose for the file sets the default format. */
@@ -52,8 +57,10 @@ export function imageNames(file: string, info: ImageInfo, name: string, options:
   if (options.output === undefined || options.images === false) return {};
   const { format } = outputTypeFor(info, options, options.imageName);
   const extension = extname(nameForFormat(basename(file), format));
+  const image = options.imageName ?? `r_${name}${extension}`;
   return {
-    image: options.imageName ?? `r_${name}${extension}`,
+    image,
+    ...(options.xdrz && { xdrz: `${imageStem(image)}.xdrz` }),
     ...(options.coverage && { coverage: `coverage_${name}${extension}` }),
   };
 }
@@ -72,16 +79,16 @@ export async function checkOutputs(folder: string, name: string, names: ImageNam
   }
   for (const file of listed(names)) {
     const isOurs = async (path: string): Promise<boolean> => {
-      const state = await imageState(path);
-      return state === 'ours' || (state === 'damaged' && listed(await peekRecord(paths.model)).includes(file));
+      const state = isXdrz(path) ? 'unmarked' : await imageState(path);
+      return state === 'ours' || (state !== 'foreign' && listed(await peekRecord(paths.model)).includes(file));
     };
     await checkTarget(join(folder, file), { ...rules, isOurs });
   }
 }
 
 export async function imagesAreWhole(folder: string, names: ImageNames): Promise<boolean> {
-  const states = await Promise.all(listed(names).map((file) => imageState(join(folder, file))));
-  return states.every((state) => state === 'ours');
+  const states = await Promise.all(listed(names).map((file) => isStillOurs(join(folder, file))));
+  return states.every(Boolean);
 }
 
 /** Removes the pictures that `old` lists and `next` does not: a stacker would take them, though nothing vouches for them. */
@@ -93,11 +100,20 @@ export async function removeOutdated(
 ): Promise<void> {
   for (const file of listed(old).filter((each) => !listed(next).includes(each))) {
     const path = join(folder, basename(file));
-    if (!inputs.has(realPath(path)) && (await imageState(path)) === 'ours') await removeFile(path);
+    if (!inputs.has(realPath(path)) && (await isStillOurs(path))) await removeFile(path);
   }
 }
 
+/** Of a file that a record lists. Drizzle data can bear no mark of ours, since ImageIntegration writes it anew. */
+async function isStillOurs(path: string): Promise<boolean> {
+  return isXdrz(path) ? existsSync(path) : (await imageState(path)) === 'ours';
+}
+
+function isXdrz(path: string): boolean {
+  return extname(path) === '.xdrz';
+}
+
 export function listed(names: ImageNames | FrameRecord | undefined): string[] {
-  const { image, coverage } = (names ?? {}) as ImageNames;
-  return [image, coverage].filter((file) => file !== undefined);
+  const { image, coverage, xdrz } = (names ?? {}) as ImageNames;
+  return [image, coverage, xdrz].filter((file) => file !== undefined);
 }

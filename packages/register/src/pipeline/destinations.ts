@@ -1,3 +1,4 @@
+import { join, resolve } from 'node:path';
 import type { OutputType } from '@rbf/io/internal';
 import type { Frame } from '../list/frame.ts';
 import type { FrameOptions } from '../options.ts';
@@ -29,8 +30,14 @@ export class CallbackError extends Error {}
 export function toFolder(files: FrameFiles, fileType?: OutputType): Destination {
   return {
     needsRendering: fileType !== undefined,
-    accept: ({ workspace, record, rendering }) =>
-      saveFrame(files, record, fileType && rendering && writeRendering.bind(null, workspace, rendering, fileType)),
+    accept({ workspace, record, rendering }) {
+      if (!fileType || !rendering) return saveFrame(files, record);
+      return saveFrame(files, record, async (image, coverage) => {
+        await writeRendering(workspace, rendering, fileType, image, coverage);
+        const named = { source: record.file, registered: resolve(image) };
+        if (record.xdrz) await workspace.run('writeXdrz', join(files.folder, record.xdrz), record, named);
+      });
+    },
   };
 }
 
