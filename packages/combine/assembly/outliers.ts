@@ -5,7 +5,8 @@ const FLAGGED = memory.data(MASK_BYTES, 16);
 /**
  * Compares one plane of a layer with the median. A pixel's excess is what is left of its deviation after `nearShare` of
  * the plane `near` and `farShare` of the blocks `far`. Pixels whose excess is over `limit` are added to `mask`.
- * To each of `blocks` it adds its pixels' signed excesses, each cut to the limit and divided by it.
+ * To each of `blocks` it adds its pixels' signed excesses, each cut to the limit and divided by it. A block that
+ * lacks data becomes NaN, since a row of zeros would pass for a quiet sky.
  */
 export function flagOutliers(
   plane: usize,
@@ -29,8 +30,7 @@ export function flagOutliers(
     for (let at = first; at < first + 4 * ROW_BYTES; at += ROW_BYTES) {
       const deviation = f32x4.sub(v128.load(plane + at), v128.load(median + at));
       const slack = f32x4.add(f32x4.mul(nearShares, v128.load(near + at)), farSlack);
-      // The pseudo-maximum turns NaN into 0.
-      const excess = f32x4.pmax(zero, f32x4.sub(f32x4.abs(deviation), slack));
+      const excess = f32x4.pmax(f32x4.sub(f32x4.abs(deviation), slack), zero);
       const flags = i32x4.bitmask(f32x4.gt(excess, limits));
       if (flags) store<u8>(mask + (at >> 4), load<u8>(mask + (at >> 4)) | flags);
       sum = f32x4.add(sum, v128.or(f32x4.pmin(excess, limits), v128.and(deviation, signs)));

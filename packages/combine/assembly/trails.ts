@@ -1,5 +1,5 @@
 // A faint trail, or the wing of a bright one, hides in the noise of each pixel, but not in that of many together.
-import { BLOCK_COLUMNS, BLOCK_ROWS, BLOCKS, sumOfLanes } from './layout';
+import { BLOCK_COLUMNS, BLOCK_ROWS, BLOCKS, hasData, sumOfLanes } from './layout';
 import { spreadOf } from './spread';
 
 /** In deviations. Chance starts a trail in one block of 150,000. */
@@ -36,10 +36,13 @@ export function flagTrails(blocks: usize, mask: usize): void {
 function centre(blocks: usize): void {
   const cap = f32x4.splat(2 * max(LEAST_SPREAD, spreadOf(blocks, BLOCKS)));
   let sum = f32x4.splat(0);
+  let count = 0;
   for (let at = 0; at < 4 * BLOCKS; at += 16) {
-    sum = f32x4.add(sum, f32x4.pmax(f32x4.neg(cap), f32x4.pmin(cap, v128.load(blocks + at))));
+    const values = v128.load(blocks + at);
+    sum = f32x4.add(sum, v128.and(f32x4.pmax(f32x4.neg(cap), f32x4.pmin(cap, values)), hasData(values)));
+    count += popcnt(i32x4.bitmask(hasData(values)));
   }
-  const mean = f32x4.splat(sumOfLanes(sum) / <f32>BLOCKS);
+  const mean = f32x4.splat(sumOfLanes(sum) / <f32>count);
   for (let at = 0; at < 4 * BLOCKS; at += 16) v128.store(blocks + at, f32x4.sub(v128.load(blocks + at), mean));
 }
 

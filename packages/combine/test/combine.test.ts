@@ -76,6 +76,15 @@ test('weights reach the least noise that the frames allow, and clean frames lose
   for (const { rejected } of frames) expect(rejected / WIDTH / HEIGHT).toBeLessThan(0.003);
 });
 
+test('where noise is shared by neighbouring pixels, a tile that is mostly empty loses no more than a full one', () => {
+  const blurred = series(6, () => ({ stars: [] })).map((image) => {
+    const [own] = image.channels;
+    const at = (i) => own[i % own.length];
+    return { ...image, channels: [own.map((_, i) => at(i) + at(i + 1) + at(i + WIDTH) + at(i + WIDTH + 1))] };
+  });
+  expect(mean(Float32Array.from(where(combine(blurred).rejected, (x) => x >= 256)))).toBeLessThan(0.02);
+});
+
 test('stars keep their flux while seeing and transparency change', () => {
   const [fwhms, gains] = [
     [2.2, 2.6, 3, 3, 3.3, 3.8, 4.6],
