@@ -65,11 +65,26 @@ export function factorCholesky(a: usize, stride: usize, size: i32, work: usize):
   return load<f64>(a) > 0;
 }
 
-/** out += A · vector, from the upper triangle of a symmetric A. */
+/** out += A · vector, from the upper triangle of a symmetric A, which is read once. */
 export function addSymmetricProduct(a: usize, stride: usize, size: i32, vector: usize, out: usize): void {
-  for (let i = 0; i < size; i++, a += stride + 8) {
-    put(out, i, at(out, i) + dot(a, vector + i * 8, size - i));
-    addScaled(out + (i + 1) * 8, a + 8, at(vector, i), size - i - 1);
+  for (let i = 0; i < size; i++, a += stride) {
+    const own = f64x2.splat(at(vector, i));
+    let low = f64x2.splat(0);
+    let high = low;
+    let j = <usize>(i + 1) * 8;
+    for (; j + 32 <= <usize>size * 8; j += 32) {
+      const first = v128.load(a + j);
+      const last = v128.load(a + j, 16);
+      low = f64x2.add(low, f64x2.mul(first, v128.load(vector + j)));
+      high = f64x2.add(high, f64x2.mul(last, v128.load(vector + j, 16)));
+      v128.store(out + j, f64x2.add(v128.load(out + j), f64x2.mul(first, own)));
+      v128.store(out + j, f64x2.add(v128.load(out + j, 16), f64x2.mul(last, own)), 16);
+    }
+    const rest = size - <i32>(j >> 3);
+    const sums = f64x2.add(low, high);
+    const ends = at(a, i) * at(vector, i) + dot(a + j, vector + j, rest);
+    put(out, i, at(out, i) + f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1) + ends);
+    addScaled(out + j, a + j, at(vector, i), rest);
   }
 }
 

@@ -86,7 +86,7 @@ export default async function solvers(report) {
   const [small, large, sparse, huge] = fits;
   report.targets([
     { name: "Thin plate, 2,000: time over SciPy's", value: ratio(small.ours.wall, small.scipy?.wall), atMost: 2 },
-    { name: "Thin plate, 5,000: time over SciPy's", value: ratio(large.ours.wall, large.scipy?.wall), atMost: 2 },
+    { name: "Thin plate, 5,000: time over SciPy's", value: ratio(large.ours.wall, large.scipy?.wall), atMost: 1 },
     {
       name: "Wendland, 5,000: speed over SciPy's thin plate",
       value: ratio(large.scipy?.wall, sparse.ours.wall),

@@ -1,3 +1,4 @@
+import { conjugateGradients } from './conjugate-gradients.ts';
 import { incompleteFactor, substitute } from './incomplete-factor.ts';
 import type { SparseTriangle } from './sparse-triangle.ts';
 
@@ -13,28 +14,12 @@ const MOST_STEPS = 1000;
 export function sparseSolver(matrix: SparseTriangle): ((side: Float64Array) => Float64Array | undefined) | undefined {
   const factor = incompleteFactor(matrix);
   if (!factor) return undefined;
-  const size = matrix.diagonal.length;
-  const [residual, guess, direction, image] = Array.from({ length: 4 }, () => new Float64Array(size));
-
-  return (side) => {
-    const solution = new Float64Array(size);
-    residual.set(side);
-    direction.fill(0);
-    const goal = SETTLED * SETTLED * dot(side, side);
-    for (let step = 0, before = Infinity; dot(residual, residual) > goal; step++) {
-      guess.set(residual);
-      substitute(factor, guess);
-      const agreement = dot(residual, guess);
-      combine(direction, agreement / before, guess, 1);
-      multiplySymmetric(matrix, direction, image);
-      const length = agreement / dot(direction, image);
-      if (!(length > 0) || step === MOST_STEPS) return undefined;
-      combine(solution, 1, direction, length);
-      combine(residual, 1, image, -length);
-      before = agreement;
-    }
-    return solution;
+  const multiply = (vector: Float64Array, out: Float64Array): void => multiplySymmetric(matrix, vector, out);
+  const precondition = (vector: Float64Array, out: Float64Array): void => {
+    out.set(vector);
+    substitute(factor, out);
   };
+  return (side) => conjugateGradients({ multiply, precondition, settled: SETTLED, mostSteps: MOST_STEPS }, side);
 }
 
 function multiplySymmetric(
@@ -51,15 +36,4 @@ function multiplySymmetric(
     }
     out[i] = sum;
   }
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
-
-/** target = keep · target + factor · source */
-function combine(target: Float64Array, keep: number, source: Float64Array, factor: number): void {
-  for (let i = 0; i < target.length; i++) target[i] = keep * target[i] + factor * source[i];
 }

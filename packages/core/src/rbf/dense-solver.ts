@@ -1,12 +1,14 @@
-import { type Engine, reserve } from '../algebra/engine.ts';
+import { eliminate } from '../algebra/eliminate.ts';
+import { reserve } from '../algebra/engine.ts';
 import { type Matrix, multiply, multiplyTransposed, subtract, transpose, zeros } from '../algebra/matrix.ts';
-import { isEuclideanPlane } from './norms.ts';
-import { planeKernel } from './plane-kernels.ts';
+import { solveByIteration } from './iterative-solver.ts';
 import { gramScale, type Solution, type System, writeGramRow } from './system.ts';
+import { writeUpperGram } from './upper-gram.ts';
 
 /** Undefined if the system is singular. */
 export function solveDense(system: System, sides: Matrix): Solution | undefined {
-  return (system.radii ? undefined : solveDefinite(system, sides)) ?? solveGeneral(system, sides);
+  if (system.radii) return solveGeneral(system, sides);
+  return solveByIteration(system, sides) ?? solveDefinite(system, sides) ?? solveGeneral(system, sides);
 }
 
 /**
@@ -15,7 +17,7 @@ export function solveDense(system: System, sides: Matrix): Solution | undefined 
  * G = KQ − Q (QᵀKQ + scale) / 2. Undefined if the kernel, norm or degree is one that leaves it indefinite.
  */
 export function solveDefinite(system: System, sides: Matrix): Solution | undefined {
-  const { count, basis, ridge } = system;
+  const { count, basis } = system;
   const terms = basis.columns;
   const projected = multiplyTransposed(basis, sides);
   const rest = subtract(sides, multiply(basis, projected));
@@ -27,7 +29,6 @@ export function solveDefinite(system: System, sides: Matrix): Solution | undefin
   const [matrix, qgq, solved, work] = arrays;
   const [address, stride] = [matrix.byteOffset, 8 * count];
   writeUpperGram(system, engine, matrix, work);
-  for (let i = 0; i < count; i++) matrix[i * count + i] += ridge[i];
 
   // Rows of Qᵀ, Gᵀ and Qᵀ again, so that [Q G] and [G Q] are both at hand.
   qgq.set(q);
@@ -64,18 +65,6 @@ export function solveDefinite(system: System, sides: Matrix): Solution | undefin
   return { weights, trend: subtract(projected, multiply({ rows: terms, columns: count, data: qk }, weights)) };
 }
 
-/** `matrix` and `work` lie in the engine. The number after each row may be overwritten. */
-function writeUpperGram(system: System, engine: Engine, matrix: Float64Array, work: Float64Array): void {
-  const { count } = system;
-  const plane = isEuclideanPlane(system.metric) ? planeKernel(system.kernel, system.width) : undefined;
-  if (plane) work.set(system.points);
-  for (let i = 0; i < count; i++) {
-    const [point, out] = [work.byteOffset + 16 * i, matrix.byteOffset + 8 * i * (count + 1)];
-    if (plane) engine.kernelRow(plane.shape, plane.perSquare, point, point, count - i, out);
-    else writeGramRow(system, i, i, matrix, i * count);
-  }
-}
-
 /** Elimination of [K, Q | sides; Qᵀ, 0 | 0], with Q scaled to the size of K. */
 function solveGeneral(system: System, sides: Matrix): Solution | undefined {
   const { count, basis, ridge } = system;
@@ -94,11 +83,7 @@ function solveGeneral(system: System, sides: Matrix): Solution | undefined {
     matrix.set(sides.data.subarray(i * columns, (i + 1) * columns), i * length + size);
   }
 
-  const [address, stride] = [matrix.byteOffset, 8 * length];
-  if (!engine.factorLu(address, stride, size, 0, size)) return undefined;
-  const lastPivot = address + (size - 1) * (stride + 8);
-  engine.solveTriangle(address, stride, 8, false, size, address + 8 * size, stride, columns);
-  engine.solveTriangle(lastPivot, -stride, -8, true, size, lastPivot + 8, -stride, columns);
+  if (!eliminate(engine, matrix, size)) return undefined;
 
   const solvedRows = (first: number, rows: number, factor: number): Matrix => {
     const part = zeros(rows, columns);
