@@ -325,6 +325,12 @@ importers:
       '@rbf/register':
         specifier: workspace:^
         version: link:../register
+      '@rbf/resample':
+        specifier: workspace:^
+        version: link:../resample
+      '@rbf/stack':
+        specifier: workspace:^
+        version: link:../stack
     devDependencies:
       '@rbf/sky':
         specifier: workspace:^

@@ -17,6 +17,7 @@ export { atPixelScale } from './tables/pixel-scale.ts';
 export { reverseRows } from './rows.ts';
 export { classifyFrame, combinedCount, type FileKind, type FrameClass, isPicture, previewTest } from './frame-kind.ts';
 export type { ExposureKind } from './frame-names.ts';
+export { encodeSmallJpeg } from './codecs/sharp.ts';
 export { formatJson, peekJson, readJson } from './json.ts';
 export { SAMPLE_TYPES } from './samples.ts';
 export { checkTarget, imageState, prepareFolder, realPath, type TargetRules } from './targets.ts';

@@ -48,6 +48,12 @@ export function percent(share: Figure): string {
   return isKnown(share) ? `${Math.round(100 * share)}%` : MISSING;
 }
 
+/** For a share that is mostly far under 1%. */
+export function smallPercent(share: Figure): string {
+  if (!isKnown(share) || share === 0 || share >= 0.1) return percent(share);
+  return share < 1e-4 ? 'under\u00a00.01%' : `${(100 * share).toFixed(share < 0.01 ? 2 : 1)}%`;
+}
+
 export function counted(count: number, noun: string): string {
   return `${whole(count)} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -2,9 +2,8 @@ import type { Crop, Drawings, Row } from '../src/protocol.ts';
 import { distortionPanel, residualPanels } from './arrows.ts';
 import { errorPanel, jacobianPanel, scatterPanel } from './charts.ts';
 import { byId, html, readBlock } from './dom.ts';
-import { counted, fixed, isKnown, moment, pixels } from './format.ts';
+import { counted, fixed, isKnown, moment, percent, pixels } from './format.ts';
 import type { Proof } from './proof.ts';
-import { moodOf } from './table.ts';
 
 /** Fills the section of the frame that is open. */
 export function showFrame(row: Row, index: number, proof: Proof): void {
@@ -17,10 +16,10 @@ export function showFrame(row: Row, index: number, proof: Proof): void {
     noCrops && `No crops for this frame. ${noCrops}`,
   ];
   byId('frame-notes').replaceChildren(
-    ...notes.map((note) => {
-      const kind = html('b', { class: moodOf(row) }, status === 'refused' ? 'Refused. ' : 'Warning. ');
-      return html('p', {}, kind, note);
-    }),
+    ...(row.leftOut ? [noteOf('refused', 'Left out. ', row.leftOut)] : []),
+    ...notes.map((note) =>
+      status === 'refused' ? noteOf(status, 'Refused. ', note) : noteOf('warned', 'Warning. ', note),
+    ),
     ...remarks.flatMap((remark) => (remark ? [html('p', {}, remark)] : [])),
   );
 
@@ -39,9 +38,14 @@ export function showFrame(row: Row, index: number, proof: Proof): void {
   );
 }
 
-function factsOf({ time, stars, fwhm, fit }: Row): string[] {
+function noteOf(mood: string, kind: string, text: string): HTMLElement {
+  return html('p', {}, html('b', { class: mood }, kind), text);
+}
+
+function factsOf({ time, stars, fwhm, fit, weight }: Row): string[] {
   const facts = [
     fit && `Expected error ${pixels(fit.expectedError)}`,
+    isKnown(weight) && `weight ${percent(weight)}`,
     fit?.model,
     fit ? `${counted(fit.pairs, 'star')} matched` : isKnown(stars) && counted(stars, 'star'),
     fit?.via && `matched through ${fit.via}`,

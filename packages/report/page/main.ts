@@ -1,9 +1,11 @@
 import type { Row, Session } from '../src/protocol.ts';
+import type { NightView } from '../src/stacks/protocol.ts';
 import { byId, readBlock } from './dom.ts';
 import { whole } from './format.ts';
 import { showFrame } from './frame.ts';
 import { drawNight } from './night.ts';
 import { Proof } from './proof.ts';
+import { showStacks } from './stacks.ts';
 import { Table } from './table.ts';
 import { verdictOf } from './verdict.ts';
 
@@ -13,6 +15,17 @@ byId('title').textContent = title;
 byId('facts').textContent = facts.join(' · ');
 byId('verdict').append(...verdictOf(frames));
 byId('table-hint').textContent = `Lengths are in pixels. Pick a frame to open it. ${cropsRemark()}`;
+
+const night = readBlock<NightView>('stacked');
+if (night)
+  showStacks(night, (light) =>
+    goTo(
+      Math.max(
+        0,
+        frames.findIndex(({ name }) => name === light.name),
+      ),
+    ),
+  );
 
 const proof = new Proof();
 const table = new Table(frames, goTo);

@@ -1,6 +1,6 @@
 import type { Row } from '../src/protocol.ts';
 import { byId, html } from './dom.ts';
-import { fixed, isKnown, moment, percent, rough, whole } from './format.ts';
+import { fixed, isKnown, moment, percent, rough, smallPercent, whole } from './format.ts';
 
 interface Column {
   readonly name: string;
@@ -94,7 +94,8 @@ export class Table {
   }
 }
 
-export function moodOf({ status, notes }: Row): string {
+export function moodOf({ status, notes, leftOut }: Row): string {
+  if (leftOut) return 'refused';
   return status !== 'refused' && notes.length > 0 ? 'warned' : status;
 }
 
@@ -105,12 +106,13 @@ export function daysSpanned(rows: readonly Pick<Row, 'time'>[]): number {
 }
 
 function lineOf(row: Row, index: number, columns: readonly Column[]): HTMLTableRowElement {
-  const status = html('span', { class: moodOf(row) }, row.status[0].toUpperCase() + row.status.slice(1));
+  const word = row.leftOut ? 'Left out' : row.status[0].toUpperCase() + row.status.slice(1);
+  const notes = row.leftOut ? [row.leftOut] : row.notes;
   return html(
     'tr',
     {},
     html('th', { scope: 'row' }, html('button', { title: row.file, class: row.cropKey ? 'cropped' : '' }, row.label)),
-    html('td', {}, status, ...row.notes.map((note) => html('p', {}, note))),
+    html('td', {}, html('span', { class: moodOf(row) }, word), ...notes.map((note) => html('p', {}, note))),
     ...columns.map(({ value, format }) => html('td', {}, format(value(row, index)))),
   );
 }
@@ -122,6 +124,8 @@ function columnsFor(rows: readonly Row[]): Column[] {
   };
   // prettier-ignore
   return [
+    column('Weight', 'How much the frame counts in its stack, beside the best frame', ({ weight }) => weight, percent),
+    column('Rejected', 'The share of its pixels that were rejected', ({ rejected }) => rejected, smallPercent),
     column('Error', 'The expected rms error of the warp, in pixels', ({ fit }) => fit?.expectedError),
     column('Scatter', 'How far a star lands from where the others predict it, rms, in pixels', ({ fit }) => fit?.residual),
     column('Homography', 'The same scatter with the best homography', ({ fit }) => fit?.homographyResidual),

@@ -3,19 +3,19 @@ import type { Image } from '@rbf/core';
 import type { ReadOptions } from '@rbf/io';
 import type { FrameRecord, RegisteredRecord } from '@rbf/register';
 import { Cropper } from './crops/cropper.ts';
-import { dataBlock } from './document.ts';
+import { dataBlock, KEY_DIGITS } from './document.ts';
 import { type Fitted, prepareFit } from './drawings.ts';
 import { byPriority } from './priority.ts';
 import type { Row } from './protocol.ts';
 import { describeSession } from './rows.ts';
+import type { NightView } from './stacks/protocol.ts';
 
 /** In bytes. With the table of 1,000 frames they come to under 20 MB. */
 const ROOM = { drawings: 10e6, crops: 8e6 };
-/** More frames than anyone blinks, and about as many as there is room for. */
-const MOST_CROPPED = 100;
+/** More frames than anyone blinks, and about as many as there is room for. A stack's pictures need most of that room. */
+const MOST_CROPPED = { registered: 100, stacked: 20 };
 /** About 50 MB of memory. In a longer session, reading some of the chosen frames again is a small share of the run. */
 const MOST_PREPARED = 500;
-const KEY_DIGITS = 16;
 
 const LEFT_OUT = 'They were left out to keep this page small.';
 const DAMAGED = 'Its .rbf.json holds no details, or damaged ones. Delete that file and register the frame again.';
@@ -49,10 +49,11 @@ export class Contents {
   }
 
   /** The blocks of data, and why any crops could not be cut. */
-  async gather(records: readonly FrameRecord[]): Promise<{ blocks: string[]; faults: string[] }> {
+  async gather(records: readonly FrameRecord[], night?: NightView): Promise<{ blocks: string[]; faults: string[] }> {
     const filling: Filling = { blocks: [], remarks: new Map() };
-    const faults = await this.#addCrops(filling, this.#addDrawings(filling, records).slice(0, MOST_CROPPED));
-    const session = await describeSession(records);
+    const most = night ? MOST_CROPPED.stacked : MOST_CROPPED.registered;
+    const faults = await this.#addCrops(filling, this.#addDrawings(filling, records).slice(0, most));
+    const session = await describeSession(records, night);
     const frames = session.frames.map((row, index) => ({ ...row, ...filling.remarks.get(records[index].name) }));
     return { blocks: [dataBlock('session', { ...session, frames }), ...filling.blocks], faults };
   }

@@ -8,7 +8,9 @@ const VERSION = 1;
 const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
 /** Far above any report, and keeps some other huge file out of memory. */
 const MAX_PAGE_BYTES = 256 * 2 ** 20;
-const CROPS_BLOCK = /<script type="application\/json" id="crops-(\w+)">([^<]*)<\/script>/g;
+const KEPT_BLOCK = /<script type="application\/json" id="(?:crops|pictures)-(\w+)">([^<]*)<\/script>/g;
+/** The length of the digests that name such blocks. */
+export const KEY_DIGITS = 16;
 
 /** Data for the page. With no `<` in it, nothing that a name or a header holds can end the block. */
 export function dataBlock(id: string, data: unknown): string {
@@ -31,13 +33,13 @@ ${asset('body.html')}`;
   return [head, blocks.join('\n'), tail].map((text) => Buffer.from(text));
 }
 
-/** The blocks of crops in a report, by key. Undefined if the file is not a report. */
-export function readEarlierCrops(path: string): Promise<Map<string, string> | undefined> {
+/** The blocks of crops and pictures in a report, by key. Undefined if the file is not a report. */
+export function readEarlierBlocks(path: string): Promise<Map<string, string> | undefined> {
   return namingFile(path, 'read', () => {
     const stats = statSync(path);
     const page = stats.isFile() && stats.size <= MAX_PAGE_BYTES ? readFileSync(path, 'latin1') : '';
     if (!page.startsWith(OPENING)) return Promise.resolve(undefined);
-    const blocks = page.startsWith(`${OPENING}${VERSION}"`) ? [...page.matchAll(CROPS_BLOCK)] : [];
+    const blocks = page.startsWith(`${OPENING}${VERSION}"`) ? [...page.matchAll(KEPT_BLOCK)] : [];
     return Promise.resolve(new Map(blocks.map(([block, key]) => [key, block])));
   });
 }

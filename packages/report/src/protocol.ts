@@ -10,6 +10,8 @@ export interface Session {
 }
 
 export interface Row {
+  /** The stem of its outputs. */
+  readonly name: string;
   readonly label: string;
   readonly file: string;
   readonly status: 'reference' | 'registered' | 'refused';
@@ -21,6 +23,10 @@ export interface Row {
   /** In frame pixels. */
   readonly fwhm?: number;
   readonly fit?: Fit;
+  /** In a stacked night: its weight beside the best frame's and the share of its pixels that were rejected, or why it has none. */
+  readonly weight?: number;
+  readonly rejected?: number;
+  readonly leftOut?: string;
   /** Why the frame has no drawings, or no crops. */
   readonly noDrawings?: string;
   readonly noCrops?: string;

@@ -2,6 +2,7 @@ import { basename, dirname } from 'node:path';
 import { type Card, cardNumber, cardValue, FileError, inspectImage } from '@rbf/io';
 import type { FrameAddress, FrameRecord, RegisteredRecord } from '@rbf/register';
 import type { Fit, Row, Session } from './protocol.ts';
+import type { LightView, NightView } from './stacks/protocol.ts';
 
 /** What capture programs write for a field that was not filled in. */
 const PLACEHOLDER = /^(unknown|none|n\/a)$/i;
@@ -9,7 +10,7 @@ const PLACEHOLDER = /^(unknown|none|n\/a)$/i;
 type Labeller = (address: FrameAddress) => string;
 
 /** The heading, and a row for each record. */
-export async function describeSession(records: readonly FrameRecord[]): Promise<Session> {
+export async function describeSession(records: readonly FrameRecord[], night?: NightView): Promise<Session> {
   const label = labeller(records.flatMap((record) => [record, record.reference]));
   const references = [...new Set(records.map(({ reference }) => label(reference)))];
   const reference = references.length === 1 ? records[0].reference : undefined;
@@ -27,15 +28,24 @@ export async function describeSession(records: readonly FrameRecord[]): Promise<
     references.length > 1 ? `${references.length} different references:` : '',
     ...references.map((each) => `reference ${each}`),
   ];
-  return {
-    title: text('OBJECT') || (reference ? `Registration of ${basename(dirname(reference.file))}` : 'Registration'),
-    facts: facts.filter(Boolean),
-    frames: records.map((record) => rowOf(record, label)),
-  };
+  const lights = new Map(night?.stacks.flatMap((stack) => stack.lights).map((light) => [light.name, light]));
+  const frames = records.map((record) => rowOf(record, label, lights.get(record.name)));
+  if (night) {
+    const targets = new Set(night.stacks.flatMap(({ target }) => target ?? []));
+    return { title: [...targets].join(', ') || nightName(records), facts: [text('INSTRUME')].filter(Boolean), frames };
+  }
+  const title = text('OBJECT') || (reference ? `Registration of ${basename(dirname(reference.file))}` : 'Registration');
+  return { title, facts: facts.filter(Boolean), frames };
+}
+
+/** The nearest folder around the first frame whose name says more than "lights". */
+function nightName(records: readonly FrameRecord[]): string {
+  const folders = dirname(records[0]?.file ?? '').split(/[\\/]/);
+  return folders.findLast((name) => !/^lights?$/i.test(name)) || 'Stack';
 }
 
 /** File names, with their folder's where two are alike. */
-function labeller(addresses: readonly FrameAddress[]): Labeller {
+export function labeller(addresses: readonly FrameAddress[]): Labeller {
   const firstOfName = new Map(addresses.map(({ file }) => [basename(file), file]));
   const clash = addresses.some(({ file }) => firstOfName.get(basename(file)) !== file);
   return ({ file, frameIndex }) => {
@@ -53,11 +63,17 @@ async function cardsOf({ file }: FrameAddress): Promise<readonly Card[]> {
   }
 }
 
-function rowOf(record: FrameRecord, label: Labeller): Row {
-  const { file, status, time, stars, fwhm } = record;
-  const facts = { label: label(record), file, status, stars, fwhm, ...(time && { time: Date.parse(time) }) };
+function rowOf(record: FrameRecord, label: Labeller, light?: LightView): Row {
+  const { name, file, status, time, stars, fwhm } = record;
+  const facts = { name, label: label(record), file, status, stars, fwhm, ...(time && { time: Date.parse(time) }) };
   if (record.status === 'refused') return { ...facts, notes: [record.reason] };
-  return { ...facts, notes: record.warnings, ...(status === 'registered' && { fit: fitOf(record, label) }) };
+  const stacked = { weight: light?.weight, rejected: light?.rejected, leftOut: light?.reason };
+  return {
+    ...facts,
+    ...stacked,
+    notes: record.warnings,
+    ...(status === 'registered' && { fit: fitOf(record, label) }),
+  };
 }
 
 function fitOf(record: RegisteredRecord, label: Labeller): Fit {

@@ -25,6 +25,7 @@ const REGISTER_OPTIONS = {
   threads: true,
   registrar: true,
   signal: true,
+  onFrame: true,
 } as const;
 
 export interface StackOptions

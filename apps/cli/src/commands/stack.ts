@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { WEIGHTINGS } from '@rbf/combine';
 import { Registrar } from '@rbf/register';
+import { startReport } from '@rbf/report';
 import { FRAMINGS, INTERPOLATIONS } from '@rbf/resample';
 import { formatPlan, planNight, planOptions, stackNight, type StackOptions, type StackResult } from '@rbf/stack';
 import type { Command } from 'commander';
@@ -15,6 +16,7 @@ import {
   threadsFlag,
 } from '../flags.ts';
 import { narrateStack, sayLines, stackLines } from '../narrate-stack.ts';
+import { addOverruleFlags, type OverruleFlags, overruleOf } from '../overrule.ts';
 import { Progress } from '../progress.ts';
 import { duration, EXIT, interruption, say, shortPath } from '../terminal.ts';
 import { fixHeapSize, tuneCompiler } from '../tune.ts';
@@ -41,10 +43,12 @@ export function define(command: Command): void {
     .addOption(threadsFlag())
     .option('--memory <gigabytes>', 'about the most to use (default: 2, and more above 24 megapixels)', positiveNumber)
     .addOption(shardFlag())
-    .optionsGroup('Calibration (by default, whatever is found among the inputs; each can be repeated):')
+    .optionsGroup('Sorting (by default, by the headers and names of the inputs; each can be repeated):')
     .option('--darks <path>', 'a folder or file of darks, or a master', another)
     .option('--flats <path>', 'the same for flats', another)
-    .option('--biases <path>', 'the same for biases', another)
+    .option('--biases <path>', 'the same for biases', another);
+  addOverruleFlags(command);
+  command
     .optionsGroup('Combining:')
     .addOption(choice('--weight <name>', 'what makes a frame count; by default its noise', WEIGHTINGS))
     .option('--no-reject', 'keep satellites and cosmic rays')
@@ -66,8 +70,9 @@ export function define(command: Command): void {
 
 async function run(
   inputs: string[],
-  { dryRun, ...flags }: Partial<StackOptions> & { dryRun?: boolean },
+  { dryRun, kind, exclude, ...given }: Partial<StackOptions> & OverruleFlags & { dryRun?: boolean },
 ): Promise<void> {
+  const flags = { ...given, overrule: await overruleOf({ kind, exclude }) };
   if (dryRun) {
     const plan = await planNight(inputs, planOptions(flags));
     process.stdout.write(`${formatPlan(plan)}\n`);
@@ -75,6 +80,7 @@ async function run(
   }
   const { output } = flags;
   if (output === undefined) throw new Error("required option '-o, --output <folder>' not specified");
+  const report = flags.shard ? undefined : await startReport(output, flags);
   tuneCompiler();
   fixHeapSize();
   // Made here, so that its threads load while the folder is read, and end while the report is drawn.
@@ -85,13 +91,16 @@ async function run(
     fixHeapSize();
     tell(event);
   };
-  const result = await stackNight(inputs, { ...flags, output, registrar, signal: interruption(), onEvent }).finally(
-    () => {
-      progress.end();
-      void registrar.close();
-    },
-  );
+  const forReport = report && { previews: true, onFrame: report.onFrame };
+  const options = { ...flags, ...forReport, output, registrar, signal: interruption(), onEvent };
+  const result = await stackNight(inputs, options).finally(() => {
+    progress.end();
+    void registrar.close();
+  });
+  const page = await report?.write(result.records, result.stacks);
+  sayLines(page?.warnings ?? []);
   summarise(result, output);
+  if (page) say(`The report is ${shortPath(page.path)}`);
 }
 
 function summarise({ plan, records, stacks, warnings, shard }: StackResult, output: string): void {

@@ -81,3 +81,8 @@ export async function encodeWithSharp(image: Image, chooseFormat: (pipeline: Sha
     throw new FileFault('unsupported', `cannot be written in this format: ${firstLine(error)}. Choose FITS.`);
   }
 }
+
+/** For a web page, from 8 bits: made quickly, and a third of the size of a JPEG that is written as a file. */
+export function encodeSmallJpeg(image: Image): Promise<Buffer> {
+  return encodeWithSharp(image, (pipeline) => pipeline.jpeg({ quality: 80, optimiseCoding: false }));
+}

@@ -22,7 +22,7 @@ interface Classified extends FoundFile {
 }
 
 const LIBRARIES = { darks: 'dark', flats: 'flat', biases: 'bias' } as const;
-const PLANNED_KINDS: readonly string[] = ['light', 'dark', 'dark-flat', 'flat', 'bias'] satisfies PlannedKind[];
+export const PLANNED_KINDS: readonly string[] = ['light', 'dark', 'dark-flat', 'flat', 'bias'] satisfies PlannedKind[];
 
 /** Every frame of the inputs and libraries with its kind, and the files that are none. */
 export async function sortFiles(

@@ -75,6 +75,12 @@ function skippedText(alike: readonly SkippedFile[]): string {
   return `Skipped ${names.join(', ')}${more}: ${alike[0].reason}`;
 }
 
+/** A line for each reason why images are not used. */
+export function skippedLines(skipped: readonly SkippedFile[]): string[] {
+  const images = skipped.filter(({ kind }) => kind !== 'not-an-image');
+  return groupBy(images, ({ reason }) => reason).map(skippedText);
+}
+
 /** The plan as a short table, with the images that are skipped under it. The warnings are not part of it. */
 export function formatPlan(plan: NightPlan): string {
   const rows = [
@@ -88,9 +94,6 @@ export function formatPlan(plan: NightPlan): string {
       .join('  ')
       .trimEnd(),
   );
-  const images = plan.skipped.filter(({ kind }) => kind !== 'not-an-image');
   // Names and headers may hold control characters, which must not reach a terminal.
-  return [...table, ...groupBy(images, ({ reason }) => reason).map(skippedText)]
-    .map((line) => line.replace(/\p{Cc}/gu, ' '))
-    .join('\n');
+  return [...table, ...skippedLines(plan.skipped)].map((line) => line.replace(/\p{Cc}/gu, ' ')).join('\n');
 }

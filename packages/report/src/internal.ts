@@ -1,0 +1,3 @@
+// For the other @rbf packages only. Unsupported: anything here may change or go in any release.
+export type { LightView, NightView, StackView } from './stacks/protocol.ts';
+export { readNight } from './stacks/read-night.ts';
