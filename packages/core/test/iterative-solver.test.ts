@@ -10,7 +10,10 @@ const scattered = (i) => [3000 * Math.sin(1.3 * i * i), 2000 * Math.sin(0.7 * i 
 
 function dataOf(place) {
   const points = Float64Array.from(Array.from({ length: COUNT }, (_, i) => place(i)).flat());
-  const values = Float64Array.from({ length: COUNT }, (_, i) => points[2 * i] + Math.sin(points[2 * i + 1] / 900) + 0.1 * Math.sin(i * i));
+  const values = Float64Array.from(
+    { length: COUNT },
+    (_, i) => points[2 * i] + Math.sin(points[2 * i + 1] / 900) + 0.1 * Math.sin(i * i),
+  );
   return { points, values };
 }
 

@@ -9,7 +9,9 @@ import type { System } from './system.ts';
 const NEIGHBOURS = 24;
 
 /** For points in the plane. Undefined if some neighbours alone are a singular system. */
-export function cardinalPreconditioner(system: System): ((vector: Float64Array, out: Float64Array) => void) | undefined {
+export function cardinalPreconditioner(
+  system: System,
+): ((vector: Float64Array, out: Float64Array) => void) | undefined {
   const groups = findGroups(system.points, system.basis.columns);
   const weights: Float64Array[] = [];
   for (const group of groups) {
@@ -90,7 +92,8 @@ function solveCardinal({ points, kernel, width, basis }: System, group: Int32Arr
   for (let i = 0; i < count; i++) {
     const point = group[i];
     for (let j = 0; j <= i; j++) {
-      const square = (points[2 * point] - points[2 * group[j]]) ** 2 + (points[2 * point + 1] - points[2 * group[j] + 1]) ** 2;
+      const square =
+        (points[2 * point] - points[2 * group[j]]) ** 2 + (points[2 * point + 1] - points[2 * group[j] + 1]) ** 2;
       matrix[i * length + j] = matrix[j * length + i] = kernel.value(square / width ** 2);
     }
     for (let a = 0; a < basis.columns; a++) {
