@@ -1,10 +1,10 @@
 import { mkdir } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { writeImage } from '@rbf/io';
-import { simulateScene } from '@rbf/sky';
+import { nightFiles, simulateScene } from '@rbf/sky';
 
-const FIRST_EXPOSURE = Date.UTC(2025, 0, 15, 22);
-const MINUTES_APART = 20;
+/** Of darks, and as many of flats and of biases. */
+const CALIBRATION_FRAMES = 5;
 
 /** A refractor with a slightly decentred corrector. It dithers, flips at the meridian, and meets some cloud. */
 export const NIGHT = [
@@ -15,23 +15,23 @@ export const NIGHT = [
   ['meridian flip', { pan: [0.03, 0.01], roll: 180.3, fwhm: 3.1 }],
   ['flip, a gust', { pan: [-0.02, 0.04], roll: 180.4, trail: 5 }],
   ['flip, cloud at one side', { pan: [0.05, -0.03], roll: 180.5, cloud: 0.3, fwhm: 3.5 }],
+  ['flip', { pan: [-0.06, -0.02], roll: 180.5, cosmicRays: 30 }],
+  ['flip', { pan: [0.01, -0.05], roll: 180.5, fwhm: 2.8 }],
   ['overcast', { roll: 180.6, transparency: 0, nebula: 0, skyLevel: 1500 }],
 ];
 
 export const scene = simulateScene({
   stars: 1500,
   faintest: 1500,
-  common: { width: 1800, height: 1200, distortion: 0.012, decentre: 0.1, hotPixels: 400, nebula: 150 },
+  common: { width: 1800, height: 1200, distortion: 0.012, decentre: 0.1, hotPixels: 0, nebula: 150 },
   shots: NIGHT.map(([, shot]) => shot),
 });
 
-/** Returns the files' paths. */
+/** Writes lights, darks, flats and biases into subfolders. Returns the path of the first light. */
 export async function writeNight(folder) {
-  await mkdir(folder, { recursive: true });
-  const files = NIGHT.map((_, i) => join(folder, `light_${String(i + 1).padStart(2, '0')}.fits`));
-  for (const [i, file] of files.entries()) {
-    const time = new Date(FIRST_EXPOSURE + i * MINUTES_APART * 60_000).toISOString().slice(0, 19);
-    await writeImage(file, scene.expose(i), { metadata: { cards: [{ key: 'DATE-OBS', value: time }] } });
+  for (const { path, image, cards } of nightFiles(scene, CALIBRATION_FRAMES)) {
+    await mkdir(dirname(join(folder, path)), { recursive: true });
+    await writeImage(join(folder, path), image, { metadata: { cards } });
   }
-  return files;
+  return join(folder, 'lights', 'light_01.fits');
 }

@@ -6,7 +6,7 @@ import sharp from 'sharp';
 import { withPage } from '../config/browser.js';
 
 const root = join(import.meta.dirname, '..', '..');
-const report = join(root, 'demo-output', 'registered', 'report.html');
+const report = join(root, 'demo-output', 'result', 'report.html');
 const picture = join(root, 'docs', 'images', 'report.png');
 /** The first frame after the meridian flip. */
 const FLIPPED = 'light_05.fits';

@@ -1,21 +1,21 @@
 // pnpm demo
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { warpFromJson } from '@rbf/core';
 import { readRecords } from '@rbf/register';
 import { rmsDistance } from '@rbf/sky';
 import { NIGHT, scene, writeNight } from './night.js';
 
 const root = join(import.meta.dirname, '..', '..');
-const [lights, output] = ['lights', 'registered'].map((name) => join('demo-output', name));
+const [night, output] = ['night', 'result'].map((name) => join('demo-output', name));
 process.chdir(root);
 
-console.log(`Simulating ${NIGHT.length} exposures through a distorting lens, into ${lights}`);
-await rm(output, { recursive: true, force: true });
-const [reference] = await writeNight(lights);
+console.log(`Simulating ${NIGHT.length} raw exposures through a distorting lens, with darks and flats, into ${night}`);
+await rm('demo-output', { recursive: true, force: true });
+const reference = await writeNight(night);
 
-const command = ['register', lights, '--reference', reference, '-o', output];
+const command = ['stack', night, '--reference', reference, '-o', output];
 console.log(`\n$ rbf ${command.join(' ')}`);
 const { status } = spawnSync(process.execPath, [join('apps', 'cli', 'dist', 'main.js'), ...command], {
   stdio: 'inherit',
@@ -34,3 +34,9 @@ for (const [i, record] of (await readRecords(output)).entries()) {
   const errors = [errorOf(record.details.homography), errorOf(record.warp), record.expectedError];
   row(NIGHT[i][0], ...errors.map((error) => error.toFixed(3)));
 }
+
+const picture = resolve(output, 'stack.jpg');
+console.log(`\nThe stretched picture is ${picture}`);
+const viewer = { win32: 'explorer', darwin: 'open' }[process.platform] ?? 'xdg-open';
+// Where there is no desktop, the path above has to do.
+if (process.stdout.isTTY) spawn(viewer, [picture], { detached: true, stdio: 'ignore' }).on('error', () => {}).unref();

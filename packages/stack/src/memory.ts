@@ -2,9 +2,9 @@ import type { Size } from '@rbf/core';
 import type { ImageInfo } from '@rbf/io';
 import { floatBytes } from './masters/pixels.ts';
 
-const GIGABYTE = 2 ** 30;
+const GIGABYTE = 1e9;
 /** The default allows this many bytes for each pixel of a frame, and of the picture: 2 GB for 24 megapixels. */
-const BYTES_PER_PIXEL = { frame: 68, picture: 17 };
+const BYTES_PER_PIXEL = { frame: 63, picture: 17 };
 const LEAST_DEFAULT = 1.9 * GIGABYTE;
 /** Node and its threads. */
 const RUNTIME_BYTES = 0.25 * GIGABYTE;
