@@ -39,4 +39,7 @@ const picture = resolve(output, 'stack.jpg');
 console.log(`\nThe stretched picture is ${picture}`);
 const viewer = { win32: 'explorer', darwin: 'open' }[process.platform] ?? 'xdg-open';
 // Where there is no desktop, the path above has to do.
-if (process.stdout.isTTY) spawn(viewer, [picture], { detached: true, stdio: 'ignore' }).on('error', () => {}).unref();
+if (process.stdout.isTTY)
+  spawn(viewer, [picture], { detached: true, stdio: 'ignore' })
+    .on('error', () => {})
+    .unref();

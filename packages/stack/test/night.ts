@@ -26,7 +26,10 @@ export async function writeNight(shots, { calibration = 0, common = {}, cardsOf 
   const lights: string[] = [];
   for (const { path, image, cards } of nightFiles(scene, calibration)) {
     const more = path.startsWith('lights') ? cardsOf(lights.push(join(night, path)) - 1) : {};
-    const all = [...cards.filter(({ key }) => !(key in more)), ...Object.entries(more).map(([key, value]) => ({ key, value }))];
+    const all = [
+      ...cards.filter(({ key }) => !(key in more)),
+      ...Object.entries(more).map(([key, value]) => ({ key, value })),
+    ];
     mkdirSync(dirname(join(night, path)), { recursive: true });
     await writeImage(join(night, path), image, { metadata: { cards: all } });
   }
@@ -46,7 +49,9 @@ export async function readStack(output: string, name = 'stack.fits') {
 }
 
 export function digestOf(...path: string[]) {
-  return createHash('sha1').update(readFileSync(join(...path))).digest('hex');
+  return createHash('sha1')
+    .update(readFileSync(join(...path)))
+    .digest('hex');
 }
 
 export function digestsOf(folder: string) {

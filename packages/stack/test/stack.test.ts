@@ -34,7 +34,16 @@ function rmsOf(values, centre = median(values)) {
 test('a raw night becomes a clean linear picture, without its ruined frames', async () => {
   const troubles = { 2: { satellites: 1 }, 4: { transparency: 0.12, skyLevel: 1800 }, 6: { transparency: 0 } };
   const shots = dithered(10, (i) => ({ cosmicRays: 5, ...troubles[i] }));
-  const wcs = { CTYPE1: 'RA---TAN', CTYPE2: 'DEC--TAN', CRPIX1: 210, CRPIX2: 150, CRVAL1: 83, CRVAL2: -5, CD1_1: 1e-3, CD2_2: 1e-3 };
+  const wcs = {
+    CTYPE1: 'RA---TAN',
+    CTYPE2: 'DEC--TAN',
+    CRPIX1: 210,
+    CRPIX2: 150,
+    CRVAL1: 83,
+    CRVAL2: -5,
+    CD1_1: 1e-3,
+    CD2_2: 1e-3,
+  };
   const { night, output, lights, scene } = await writeNight(shots, { calibration: 6, cardsOf: (i) => (i ? {} : wcs) });
   const before = digestsOf(night);
   const { stacks } = await stack(night, { output, reference: lights[0], maps: true, previews: true });
@@ -43,7 +52,9 @@ test('a raw night becomes a clean linear picture, without its ruined frames', as
   expect(stacks[0].leftOut.map(({ name }) => name)).toEqual(['light_05', 'light_07']);
   expect(stacks[0].leftOut[0].reason).toContain('Cloud');
   const report = JSON.parse(readFileSync(join(output, 'report.json'), 'utf8'));
-  expect(report.stacks).toMatchObject([{ file: 'stack.fits', exposure: 480, grid: { ...SIZE, origin: [0, 0], scale: 1 } }]);
+  expect(report.stacks).toMatchObject([
+    { file: 'stack.fits', exposure: 480, grid: { ...SIZE, origin: [0, 0], scale: 1 } },
+  ]);
   expect(report.stacks[0].frames).toHaveLength(8);
   expect(readdirSync(output).filter((name) => !name.startsWith('light_') && !name.startsWith('.'))).toEqual(
     expect.arrayContaining(['coverage.fits', 'masters', 'rejection.fits', 'report.json', 'stack.fits', 'stack.jpg']),
@@ -79,7 +90,11 @@ test('colour lights alone give three planes without hot pixels, and 0 where ther
   const { night, output, lights } = await writeNight(dithered(6), { common: { bayer: 'GRBG', fwhm: 4 } });
   const { stacks } = await stack(night, { output, reference: lights[0], framing: 'union', format: 'xisf' });
   const { channels, width, height } = await readStack(output, 'stack.xisf');
-  expect([channels.length, width > SIZE.width, stacks[0].advice[0]]).toEqual([3, true, expect.stringContaining('flats')]);
+  expect([channels.length, width > SIZE.width, stacks[0].advice[0]]).toEqual([
+    3,
+    true,
+    expect.stringContaining('flats'),
+  ]);
   expect([0, width - 1, width * (height - 1), width * height - 1].map((i) => channels[1][i])).toContain(0);
   const [red, green, blue] = channels.map((samples) => median(samples) * WHITE - 310);
   expect([red / green, blue / green]).toEqual([expect.closeTo(0.6, 1), expect.closeTo(0.45, 1)]);
@@ -91,10 +106,21 @@ test('filters of one target share a grid, and another target has its own', async
   const cardsOf = (i) => ({ OBJECT: i >= 6 ? 'M2' : 'M1', FILTER: i < 6 && i % 2 ? 'R' : 'B' });
   const { night, output } = await writeNight(shots, { cardsOf });
   const { stacks } = await stack(night, { output });
-  expect(stacks.map(({ target, filter, frames }) => `${target} ${filter} ${frames.length}`).sort()).toEqual(['M1 B 3', 'M1 R 3', 'M2 B 3']);
-  const [blue, red] = await Promise.all(stacks.filter(({ target }) => target === 'M1').map(({ file }) => readStack(output, file)));
+  expect(stacks.map(({ target, filter, frames }) => `${target} ${filter} ${frames.length}`).sort()).toEqual([
+    'M1 B 3',
+    'M1 R 3',
+    'M2 B 3',
+  ]);
+  const [blue, red] = await Promise.all(
+    stacks.filter(({ target }) => target === 'M1').map(({ file }) => readStack(output, file)),
+  );
   const [first, second] = [blue, red].map((image) => detectStars(image).points);
-  const gapOf = (i) => Math.min(...[...second.keys()].filter((j) => j % 2 === 0).map((j) => Math.hypot(second[j] - first[i], second[j + 1] - first[i + 1])));
+  const gapOf = (i) =>
+    Math.min(
+      ...[...second.keys()]
+        .filter((j) => j % 2 === 0)
+        .map((j) => Math.hypot(second[j] - first[i], second[j + 1] - first[i + 1])),
+    );
   expect(median([0, 2, 4, 6, 8, 10, 12].map(gapOf))).toBeLessThan(0.05);
 });
 
@@ -133,10 +159,14 @@ test('threads, shards, a stop, and adding or removing a light all give the bytes
 
   const [stopped, controller] = [join(root, 'stopped'), new AbortController()];
   const onEvent = ({ step, done }) => step === 'combine' && done > 3 && controller.abort();
-  await expect(stack(night, { output: stopped, signal: controller.signal, onEvent })).rejects.toHaveProperty('name', 'AbortError');
+  await expect(stack(night, { output: stopped, signal: controller.signal, onEvent })).rejects.toHaveProperty(
+    'name',
+    'AbortError',
+  );
   expect(readdirSync(stopped).filter((name) => name.includes('stack'))).toEqual([]);
   const redone: unknown[] = [];
-  const note = (event) => (event.step === 'masters' || (event.type === 'fitted' && !event.resumed)) && redone.push(event);
+  const note = (event) =>
+    (event.step === 'masters' || (event.type === 'fitted' && !event.resumed)) && redone.push(event);
   await stack(night, { output: stopped, onEvent: note });
   expect([digestOf(stopped, 'stack.fits'), redone]).toEqual([whole, []]);
 });
@@ -147,7 +177,10 @@ test('a damaged light costs only itself, whenever it breaks, and so does a damag
   const onEvent = ({ step, done }) => step === 'combine' && done === 0 && rmSync(lights[4], { force: true });
   const { stacks, plan } = await stack(night, { output, reference: lights[0], onEvent });
   expect(plan.skipped).toMatchObject([{ file: lights[1], kind: 'unreadable' }]);
-  expect(stacks[0]).toMatchObject({ frames: ['light_01', 'light_03', 'light_04', 'light_06'], leftOut: [{ name: 'light_05' }] });
+  expect(stacks[0]).toMatchObject({
+    frames: ['light_01', 'light_03', 'light_04', 'light_06'],
+    leftOut: [{ name: 'light_05' }],
+  });
 
   await stack(night, { output, reference: lights[0] });
   const sound = digestOf(output, 'stack.fits');
@@ -177,7 +210,12 @@ test.each([
   [undefined, { depth: 0.3, fwhm: 4.5, scatter: 0.06 }, {}],
 ])('a frame is left out for %s: %j %j', (cause, brightness, rest) => {
   const usual = { brightness: { depth: 1, fwhm: 3, scatter: 0.02 }, record: { supportedError: 0.02 }, exposure: 60 };
-  const reasons = findRuined([usual, usual, usual, { ...usual, ...rest, brightness: { ...usual.brightness, ...brightness } }]);
+  const reasons = findRuined([
+    usual,
+    usual,
+    usual,
+    { ...usual, ...rest, brightness: { ...usual.brightness, ...brightness } },
+  ]);
   expect(reasons).toEqual([undefined, undefined, undefined, cause && expect.stringContaining(cause)]);
 });
 

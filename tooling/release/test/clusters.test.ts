@@ -41,25 +41,40 @@ test.runIf(available('parallel'))("the docs' GNU parallel line writes the same b
   expectSameFiles(contents('registered'), contents('whole'));
 });
 
-test.runIf(available('parallel'))('a stack that is split by the docs or by the Slurm script has the bytes of one run', async () => {
-  const { cwd, sh } = await night([{}]);
-  const shots = Array.from({ length: 16 }, (_, i) => ({ pan: [0.03 * Math.sin(i), 0.03 * Math.cos(2 * i)] }));
-  const scene = simulateScene({ stars: 60, faintest: 6000, common: { width: 300, height: 200, hotPixels: 0 }, shots });
-  for (const { path, image, cards } of nightFiles(scene, 3)) {
-    mkdirSync(dirname(join(cwd, 'night', path)), { recursive: true });
-    await writeImage(join(cwd, 'night', path), image, { metadata: { cards } });
-  }
-  const [rounds, last] = /^for round .*\nrbf stack .*/m.exec(readFileSync(join(ROOT, 'docs', 'clusters.md'), 'utf8'))[0].split('\n');
-  expect(sh(rounds)).toMatchObject({ status: 0 });
-  expect(readdirSync(join(cwd, 'result', '.rbf-cache')).filter((name) => name.includes('sums'))).toHaveLength(2);
-  expect(sh(last)).toMatchObject({ status: 0 });
-  const slurm = { SLURM_ARRAY_TASK_ID: '5', SLURM_ARRAY_TASK_MIN: '4', SLURM_ARRAY_TASK_MAX: '5', SLURM_ARRAY_TASK_COUNT: '2' };
-  expect(sh(`sh "${join(CLI, 'slurm', 'stack.sbatch')}" night -o half`, slurm).stderr).toContain('[8/8] Lining up');
-  expect(sh('rbf stack night -o whole')).toMatchObject({ status: 0 });
-  for (const name of ['stack.fits', 'stack.jpg', 'report.json']) {
-    expect(readFileSync(join(cwd, 'result', name)).equals(readFileSync(join(cwd, 'whole', name))), name).toBe(true);
-  }
-});
+test.runIf(available('parallel'))(
+  'a stack that is split by the docs or by the Slurm script has the bytes of one run',
+  async () => {
+    const { cwd, sh } = await night([{}]);
+    const shots = Array.from({ length: 16 }, (_, i) => ({ pan: [0.03 * Math.sin(i), 0.03 * Math.cos(2 * i)] }));
+    const scene = simulateScene({
+      stars: 60,
+      faintest: 6000,
+      common: { width: 300, height: 200, hotPixels: 0 },
+      shots,
+    });
+    for (const { path, image, cards } of nightFiles(scene, 3)) {
+      mkdirSync(dirname(join(cwd, 'night', path)), { recursive: true });
+      await writeImage(join(cwd, 'night', path), image, { metadata: { cards } });
+    }
+    const [rounds, last] = /^for round .*\nrbf stack .*/m
+      .exec(readFileSync(join(ROOT, 'docs', 'clusters.md'), 'utf8'))[0]
+      .split('\n');
+    expect(sh(rounds)).toMatchObject({ status: 0 });
+    expect(readdirSync(join(cwd, 'result', '.rbf-cache')).filter((name) => name.includes('sums'))).toHaveLength(2);
+    expect(sh(last)).toMatchObject({ status: 0 });
+    const slurm = {
+      SLURM_ARRAY_TASK_ID: '5',
+      SLURM_ARRAY_TASK_MIN: '4',
+      SLURM_ARRAY_TASK_MAX: '5',
+      SLURM_ARRAY_TASK_COUNT: '2',
+    };
+    expect(sh(`sh "${join(CLI, 'slurm', 'stack.sbatch')}" night -o half`, slurm).stderr).toContain('[8/8] Lining up');
+    expect(sh('rbf stack night -o whole')).toMatchObject({ status: 0 });
+    for (const name of ['stack.fits', 'stack.jpg', 'report.json']) {
+      expect(readFileSync(join(cwd, 'result', name)).equals(readFileSync(join(cwd, 'whole', name))), name).toBe(true);
+    }
+  },
+);
 
 test.skipIf(process.platform === 'win32')(
   'the Slurm script takes refusals for success, and faults for failure',

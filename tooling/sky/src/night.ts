@@ -29,7 +29,10 @@ export function* nightFiles(scene: Scene, count: number): Generator<NightFile> {
     const [x, y] = [i % width, Math.floor(i / width)];
     response[i] = 1 - (1.2 * ((x - width / 2) ** 2 + (y - height / 2) ** 2)) / (width ** 2 + height ** 2);
     for (const [u, v] of specks) if (Math.abs(Math.hypot(x - u, y - v) - width / 50) < width / 150) response[i] *= 0.9;
-    current[i] = 10 + 200 * Math.exp((-15 * Math.hypot(x - width, y)) / width) + (random.uniform() < 3e-4 ? 10 ** random.uniform(2.5, 4.5) : 0);
+    current[i] =
+      10 +
+      200 * Math.exp((-15 * Math.hypot(x - width, y)) / width) +
+      (random.uniform() < 3e-4 ? 10 ** random.uniform(2.5, 4.5) : 0);
   });
 
   let taken = 0;
@@ -43,11 +46,14 @@ export function* nightFiles(scene: Scene, count: number): Generator<NightFile> {
       cards: Object.entries(header).map(([key, value]) => ({ key, value })),
     };
   };
-  const noisy = (electrons: number, readNoise = READ_NOISE): number => electrons + Math.sqrt(electrons + readNoise ** 2) * random.normal();
+  const noisy = (electrons: number, readNoise = READ_NOISE): number =>
+    electrons + Math.sqrt(electrons + readNoise ** 2) * random.normal();
   for (const shot of scene.shots.keys()) {
     const [exposed] = scene.expose(shot).channels;
     const isFull = (i: number): boolean => exposed[i] === 0xffff;
-    yield file('light', shot, 60, (i) => (isFull(i) ? 0xffff : BIAS + (exposed[i] - BIAS) * response[i] + noisy(current[i], 0)));
+    yield file('light', shot, 60, (i) =>
+      isFull(i) ? 0xffff : BIAS + (exposed[i] - BIAS) * response[i] + noisy(current[i], 0),
+    );
   }
   for (let number = 0; number < count; number++) {
     yield file('dark', number, 60, (i) => BIAS + noisy(current[i]));
