@@ -1,6 +1,7 @@
 import type { Image, Samples } from '@rbf/core';
 import { overscanLevel } from './calibrate.ts';
 import { type Area, wholeOf } from './calibration.ts';
+import { copySamples } from './copy.ts';
 import { CHUNK, engineFor, stagingFor } from './engine.ts';
 import { colourAt, mosaicOf } from './mosaic.ts';
 import { levelOf, medianInPlace, noiseOf, samplePixels, valuesAt } from './statistics.ts';
@@ -75,17 +76,17 @@ export function addBatch(batch: Batch, share: number, master: Float32Array, from
   const [darks, sums] = [buffers[1].fill(0), buffers[2]];
   const [rawAt, darkAt, sumsAt, totalsAt] = buffers.map(({ byteOffset }) => byteOffset);
   const stagings = frames.map(({ samples }) => stagingFor(samples, buffers[0]));
-  const values = new Float64Array(frames.length);
+  const [values, deviations] = [new Float64Array(frames.length), new Float64Array(frames.length)];
   const flickering: number[] = [];
   for (let start = from; start < to; start += CHUNK) {
     const count = Math.min(CHUNK, to - start);
-    if (dark) darks.set(dark.subarray(start, start + count));
+    if (dark) copySamples(dark, start, count, darks);
     frames.forEach(({ samples, offset, scale }, frame) => {
-      stagings[frame].staging.set(samples.subarray(start, start + count));
+      copySamples(samples, start, count, stagings[frame].staging);
       kernels.setLevels(offset, scale, Infinity);
       kernels.gather(stagings[frame].type, rawAt, darkAt, totalsAt, count, frame === 0);
     });
-    sums.set(master.subarray(start, start + count));
+    copySamples(master, start, count, sums);
     const disputed = kernels.addAgreeing(
       totalsAt,
       sumsAt,
@@ -100,7 +101,7 @@ export function addBatch(batch: Batch, share: number, master: Float32Array, from
         const value = (samples[start + i] - offset - darks[i]) * scale;
         if (Number.isFinite(value)) values[known++] = value;
       }
-      sums[i] += share * clippedMean(values, known, noise);
+      sums[i] += share * clippedMean(values, deviations, known, noise);
       if (
         known > 3 &&
         Math.min(values[known - 2] - values[0], values[known - 1] - values[1]) > 2 * AGREEING_SPAN * noise
@@ -108,17 +109,17 @@ export function addBatch(batch: Batch, share: number, master: Float32Array, from
         flickering.push(start + i);
       }
     }
-    master.set(sums.subarray(0, count), start);
+    copySamples(sums, 0, count, master, start);
   }
   return flickering;
 }
 
 /** Sorts the values. A hot pixel is noisier than the others, so its own scatter counts where that is greater. */
-function clippedMean(values: Float64Array, count: number, noise: number): number {
+function clippedMean(values: Float64Array, deviations: Float64Array, count: number, noise: number): number {
   const middle = medianInPlace(values, count);
   // Cosmic rays and stars only add light.
   if (count < 3) return count === 0 ? NaN : values[0];
-  const deviations = values.map((value) => Math.abs(value - middle));
+  for (let i = 0; i < count; i++) deviations[i] = Math.abs(values[i] - middle);
   const limit = REJECTED_DEVIATIONS * Math.max(noise, medianInPlace(deviations, count) / MAD_PER_SIGMA);
   let [sum, kept] = [0, 0];
   for (let i = 0; i < count; i++) {

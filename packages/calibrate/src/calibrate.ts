@@ -1,6 +1,7 @@
 import type { Image, Samples, Size } from '@rbf/core';
 import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
 import { type Area, type Calibration, checkShape, type FloatImage } from './calibration.ts';
+import { copySamples } from './copy.ts';
 import { mendPixels } from './defects/mend.ts';
 import { CHUNK, engineFor, stagingFor } from './engine.ts';
 import { levelOf, samplePixels, valuesAt } from './statistics.ts';
@@ -61,12 +62,12 @@ function correctChannel(samples: Samples, channel: number, calibration: Calibrat
   const offset = overscan ? overscanLevel(samples, width, overscan, dark) : calibration.offset;
   kernels.setLevels(offset, 1, dark || gain ? saturation : Infinity);
   for (let start = 0; start < target.length; start += CHUNK) {
-    const end = Math.min(start + CHUNK, target.length);
-    staging.set(samples.subarray(start, end));
-    if (dark) darks.set(dark.subarray(start, end));
-    if (gain) gains.set(gain.subarray(start, end));
-    const saturated = kernels.correct(type, from, darkAt, gainAt, to, end - start, found.byteOffset);
-    target.set(results.subarray(0, end - start), start);
+    const count = Math.min(CHUNK, target.length - start);
+    copySamples(samples, start, count, staging);
+    if (dark) copySamples(dark, start, count, darks);
+    if (gain) copySamples(gain, start, count, gains);
+    const saturated = kernels.correct(type, from, darkAt, gainAt, to, count, found.byteOffset);
+    copySamples(results, 0, count, target, start);
     // A saturated star is known by its level top, on which the dark and the flat would print their own pattern.
     for (let i = 0; i < saturated; i++) {
       const at = start + found[i];

@@ -30,7 +30,7 @@ export interface Engine {
 }
 
 /** Samples that are worked on at a time: all buffers then stay in the processor's cache. */
-export const CHUNK = 4096;
+export const CHUNK = 16384;
 const PAGE_BYTES = 65536;
 /** The kernels read these as they are. Wider types become float32 on the way in. */
 const NARROW_TYPES = [Uint8Array, Uint16Array, Int16Array, Float32Array] as const;

@@ -1,6 +1,7 @@
 import type { Image, Size } from '@rbf/core';
 import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
 import { type Area, type Calibration, checkArea, checkShape, unionOf, wholeOf } from './calibration.ts';
+import { copySamples } from './copy.ts';
 import { darkDefects, flatDefects } from './defects/masters.ts';
 import type { Plane } from './defects/outliers.ts';
 import { engineFor } from './engine.ts';
@@ -101,9 +102,9 @@ function invertFlat(plane: Plane, area: Area): number[] {
   const [row, ...levelRows] = buffers;
   fillByColour(levelRows, mosaic, levels);
   for (let y = 0; y < height; y++) {
-    row.set(samples.subarray(y * width, (y + 1) * width));
+    copySamples(samples, y * width, width, row);
     kernels.invert(row.byteOffset, levelRows[y % mosaic.period].byteOffset, width, MOST_GAIN);
-    samples.set(row.subarray(0, width), y * width);
+    copySamples(row, 0, width, samples, y * width);
   }
   // NaN would mean no data, and stay.
   for (const at of defects) samples[at] = 1;

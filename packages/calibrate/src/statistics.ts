@@ -1,8 +1,8 @@
 import type { Samples } from '@rbf/core';
 import type { Area } from './calibration.ts';
 
-/** This many pixels give a level to a hundredth of their noise. */
-const SAMPLED_PIXELS = 12_000;
+/** This many pixels give a level to about a hundredth of their noise. */
+const SAMPLED_PIXELS = 8000;
 /** Steps by the powers of this number's inverse cover a square evenly, and fall in with no pattern of a sensor. */
 const PLASTIC_NUMBER = 1.324717957244746;
 /** Nine in ten normal deviates are smaller than this. */
@@ -48,7 +48,7 @@ export function levelOf(values: ArrayLike<number>): number {
  * and for a sky that is clipped at black, where most residuals are 0.
  */
 export function noiseOf(residuals: ArrayLike<number>): number {
-  const sizes = sortedFinite(Float32Array.from(residuals).map(Math.abs));
+  const sizes = sortedFinite(new Float32Array(residuals).map(Math.abs));
   const usual = sizes[Math.floor(0.9 * sizes.length)] || sizes.find((size) => size > 0);
   return (usual ?? 0) / NINETIETH_PERCENTILE;
 }

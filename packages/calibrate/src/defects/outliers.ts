@@ -1,8 +1,9 @@
 import type { Size } from '@rbf/core';
+import { wholeOf } from '../calibration.ts';
+import { copySamples } from '../copy.ts';
 import { engineFor } from '../engine.ts';
 import { colourAt, fillByColour, type Mosaic } from '../mosaic.ts';
 import { noiseOf, samplePixels } from '../statistics.ts';
-import { wholeOf } from '../calibration.ts';
 
 /** One channel of an image. */
 export interface Plane extends Size {
@@ -46,7 +47,7 @@ export function findOutliers({ samples, width, height, mosaic }: Plane, limits: 
   for (let y = 0, loaded = 0; y < height; y++) {
     for (; loaded <= y + period && loaded < height; loaded++) {
       const row = buffers[loaded % ringSize];
-      row.set(samples.subarray(loaded * width, (loaded + 1) * width), margin);
+      copySamples(samples, loaded * width, width, row, margin);
       row.copyWithin(margin - period, margin + period, margin + 2 * period);
       row.copyWithin(margin + width, margin + width - 2 * period, margin + width - period);
     }
