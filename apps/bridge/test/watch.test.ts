@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { watchFolder } from '@rbf/bridge';
+import { median } from '@rbf/core';
 import { cardValue, readImage } from '@rbf/io';
 import { expect, onTestFinished, test } from 'vitest';
 import { available } from '../../../tooling/config/needs.js';
@@ -76,10 +77,65 @@ test('one reference serves the filters of a target, through a flip and cloud, an
   expect(['STACKCNT', 'LIVETIME', 'FILTER'].map((key) => cardValue(metadata.cards, key))).toEqual([2, 120, 'L']);
   const [a, b] = await Promise.all(['a', 'a_2'].map((name) => readImage(join(output, `M_31/L/r_${name}.fits`))));
   const [first, second] = [a, b].map((file) => file.image.channels[0]);
-  const errors = image.channels[0].map((mean, i) =>
-    second[i] ? Math.abs(65535 * mean - (first[i] + second[i]) / 2) : 0,
-  );
-  expect(errors.reduce((most, error) => Math.max(most, error))).toBeLessThan(0.01);
+  // The frames are alike, so their weights nearly are. The dark and the flat show stars, and are not used.
+  const errors = image.channels[0].map((mean, i) => (second[i] ? 65535 * mean - (first[i] + second[i]) / 2 : 0));
+  const differences = Float32Array.from(first, (value, i) => (second[i] ? value - second[i] : 0));
+  expect(median(errors.map(Math.abs))).toBeLessThan(0.2 * median(differences.map(Math.abs)));
+});
+
+test('a library of darks and flats that come at dawn calibrate the stack, and a restart keeps them', async () => {
+  const { folder, output, start, state } = observatory();
+  const shade = (i) => (i % 420 < 100 ? 0.7 : 1);
+  const glow = (i) => 300 + (i % 420 > 320 ? 500 : 0);
+  const expose = async (file, header, value) => {
+    const image = { width: 420, height: 300, channels: [Uint16Array.from({ length: 420 * 300 }, (_, i) => value(i))] };
+    return put(file, await fitsBytes(image, { OBJECT: 'M 31', FILTER: 'L', EXPTIME: 60, ...header }));
+  };
+  const light = (shot) => {
+    const [sky] = scene.expose(shot).channels;
+    return expose(join(folder, `${shot}.fits`), {}, (i) => Math.min(65535, sky[i] * shade(i) + glow(i)));
+  };
+  const darks = [await expose(join(scratch(), 'd.fits'), {}, glow)];
+  const skies = async () => {
+    const [samples] = (await readImage(join(output, 'M_31/stack_L.fits'))).image.channels;
+    const [left, middle, right] = [50, 200, 370].map((x) => median(samples.filter((_, i) => i % 420 === x)));
+    return [left / middle, right / middle].map((ratio) => Math.round(10 * ratio) / 10);
+  };
+  await light(0);
+  const first = start({ darks });
+  await first.stacked('M_31/stack_L.fits', 1);
+  expect(await skies()).toEqual([0.7, 1]);
+  await expose(join(folder, 'f.fits'), { IMAGETYP: 'FLAT', EXPTIME: 1 }, (i) => 300 + 30000 * shade(i));
+  await until(() => expect(first.of('notice').at(-1).message).toContain('serves to calibrate'));
+  await light(1);
+  await first.stacked('M_31/stack_L.fits', 2);
+  await first.stop();
+  expect(await skies()).toEqual([1, 1]);
+  expect(state().calibration.files).toEqual([join(folder, 'f.fits')]);
+
+  const stack = readFileSync(join(output, 'M_31/stack_L.fits'));
+  for (const name of ['stack_L.fits', '.stack_L.sums']) rmSync(join(output, 'M_31', name));
+  await start({ darks }).stacked('M_31/stack_L.fits', 2);
+  expect(readFileSync(join(output, 'M_31/stack_L.fits')).equals(stack)).toBe(true);
+});
+
+test('sums of version 1 carry on, even without their registered frames', async () => {
+  const { output, shoot, start } = observatory();
+  await shoot('1.fits', 'clear');
+  const first = start();
+  await first.stacked('M_31/stack_L.fits', 1);
+  await first.stop();
+  const path = join(output, 'M_31/.stack_L.sums');
+  const { width, height, key } = JSON.parse(readFileSync(path).toString('latin1', 0, 256));
+  const header = JSON.stringify({ version: 1, width, height, channels: 1, count: 1, key, exposure: 60 }).padEnd(256);
+  const [samples] = (await readImage(join(output, 'M_31/L/r_1.fits'))).image.channels;
+  const planes = [Float64Array.of(1, 65535, 700), Float32Array.from(samples, (value) => value - 700), new Uint32Array(samples.length).fill(1)];
+  put(path, Buffer.concat([Buffer.from(header), ...planes.map(({ buffer }) => Buffer.from(buffer))]));
+  rmSync(join(output, 'M_31/L/r_1.fits'));
+  await shoot('2.fits', 'clear');
+  await start().stacked('M_31/stack_L.fits', 2);
+  const [mean] = (await readImage(join(output, 'M_31/stack_L.fits'))).image.channels;
+  expect(mean.every((value, i) => Math.abs(65535 * value - samples[i]) < 1 + samples[i] / 100)).toBe(true);
 });
 
 test.each(['hazy', 'elsewhere'])('a first frame that is %s gives way', async (shot) => {

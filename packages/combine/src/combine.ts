@@ -67,7 +67,7 @@ function withoutLevels({ scales, skies, ...rest }: Adjustment): Adjustment {
   return { ...rest, scales: scales.map(() => 1), skies: skies.map((sky) => ({ ...sky, factors: [] })) };
 }
 
-function copyWindow({ width, channels }: Image, window: Rectangle, into: readonly Float32Array[]): boolean {
+export function copyWindow({ width, channels }: Image, window: Rectangle, into: readonly Float32Array[]): boolean {
   for (let y = 0; y < window.height; y++) {
     const start = (window.top + y) * width + window.left;
     channels.forEach((samples, c) => into[c].set(samples.subarray(start, start + window.width), y * window.width));

@@ -24,7 +24,7 @@ export function findRewritten({ frames }: State, { file, time }: Arrival): Entry
 }
 
 export function addTarget({ targets }: State, name: string): Target {
-  const taken = [STATE_FILE, LOCK_FILE, STOP_FILE, ...targets.map(({ folder }) => folder)];
+  const taken = [STATE_FILE, LOCK_FILE, STOP_FILE, 'masters', ...targets.map(({ folder }) => folder)];
   const target = { name, folder: freeName(folderName(name, 'unnamed'), taken) };
   targets.push(target);
   return target;

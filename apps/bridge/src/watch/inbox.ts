@@ -1,9 +1,9 @@
 import { FileError, type ImageInfo, inspectImage } from '@rbf/io';
-import { exposureTime, namingFile } from '@rbf/io/internal';
+import { exposureTime, isPicture, namingFile } from '@rbf/io/internal';
 import { digest } from '@rbf/register/internal';
 import { probe, stampOf } from './files.ts';
 import { notify, type WatchOptions } from './options.ts';
-import { isPicture, mayBeFrame, reasonToSkip } from './sift.ts';
+import { mayBeFrame, notALight } from './sift.ts';
 
 /** Milliseconds for which a file must stay the same. The header says when a file is whole, so little is needed. */
 const STEADY = 40;
@@ -39,10 +39,12 @@ export class Inbox {
   readonly #settled: Map<string, string>;
   /** Files that could not be opened for a long time. They are tried until they can, but not mentioned again. */
   readonly #locked = new Set<string>();
+  readonly #onCalibration?: (file: string) => void;
   #wake?: () => void;
   #hasNews = false;
 
-  constructor(done: readonly Pick<Arrival, 'file' | 'stamp'>[], options: WatchOptions) {
+  constructor(done: readonly Pick<Arrival, 'file' | 'stamp'>[], options: WatchOptions, onCalibration?: (file: string) => void) {
+    this.#onCalibration = onCalibration;
     this.#settled = new Map(done.map(({ file, stamp }) => [file, stamp]));
     this.#options = options;
   }
@@ -102,13 +104,14 @@ export class Inbox {
     };
     try {
       const info = await inspectImage(file, { bayer: this.#options.bayer });
-      const reason = await namingFile(file, 'read', () => Promise.resolve(reasonToSkip(file, info)));
-      if (reason) {
-        settle(`Skipped ${file}: ${reason}.`);
+      const other = await namingFile(file, 'read', () => Promise.resolve(notALight(file, info)));
+      if (other) {
+        settle(`Skipped ${file}: ${other.description}${other.calibrates ? ', which serves to calibrate the stacks' : ''}.`);
+        if (other.calibrates) this.#onCalibration?.(file);
         return [];
       }
       const { pixels, hasHoles, size } = await namingFile(file, 'read', () => probe(file, info));
-      const isDoubtful = hasHoles || isPicture(info) || lacksPadding(file, info, size);
+      const isDoubtful = hasHoles || isPicture({ file, info }) || lacksPadding(file, info, size);
       if (isDoubtful && steadyFor < STEADY_IF_DOUBTFUL) return [];
       settle();
       const time = exposureTime(info.metadata.cards);

@@ -3,6 +3,12 @@ import type { FitOptions, FrameResult, PixelOptions, RegistrarOptions, StarOptio
 export interface WatchOptions extends StarOptions, FitOptions, PixelOptions, RegistrarOptions {
   /** The folder for the frames, the stacks and the state. Give the same one again to carry on. */
   readonly output: string;
+  /** Files or folders of darks for the stacks, beside those that arrive. Default: none. */
+  readonly darks?: readonly string[];
+  /** The same for flats. */
+  readonly flats?: readonly string[];
+  /** The same for biases. */
+  readonly biases?: readonly string[];
   /** Where to serve the live page: by default on 127.0.0.1, at port 8723 if that is free. Without this, no page. */
   readonly page?: { readonly host?: string; readonly port?: number };
   readonly onEvent?: (event: WatchEvent) => void;

@@ -46,12 +46,12 @@ export async function readPublished(path: string): Promise<Published | undefined
 export async function publish(
   paths: StackPaths,
   mean: Image,
-  { stack, key, exposure }: Sums,
+  { frames, key, exposure }: Sums,
   { header, force }: { readonly header: Metadata; readonly force?: boolean },
 ): Promise<Published | undefined> {
   await checkTarget(paths.fits, { force, isOurs: async (path) => (await readPublished(path)) !== undefined });
   const own: Card[] = [
-    { key: 'STACKCNT', value: stack.frames, comment: 'Frames in this mean' },
+    { key: 'STACKCNT', value: frames, comment: 'Frames in this mean' },
     { key: 'LIVETIME', value: exposure, comment: 'Their total exposure in seconds' },
     { key: KEY_CARD, value: key, comment: 'Digest of those frames' },
   ];

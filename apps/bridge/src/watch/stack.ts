@@ -1,19 +1,16 @@
-import { FileError, type ImageFile, type Metadata, readImage } from '@rbf/io';
-import { judgeWhite } from '@rbf/io/internal';
-import { RunningStack } from '@rbf/resample/internal';
-import { beginsList, keyOf, loadSums, saveSums, type Sums } from './checkpoint.ts';
+import { addToMean, currentMean, startMean } from '@rbf/combine/internal';
+import { FileError, type ImageFile, inspectImage, type Metadata } from '@rbf/io';
+import { beginsList, keyOf, loadSums, planesOf, saveSums, type Sums } from './checkpoint.ts';
 import { notify, type WatchOptions } from './options.ts';
 import { exposureOf, publish, type Published, readPublished, removeStack, type StackPaths } from './stack-file.ts';
+import type { Scratch, StackFrames } from './stack-frames.ts';
 import { type Entry, imageOf } from './state.ts';
 
 /** Saving the sums costs about as much as adding two frames. After a kill, at most this many are added again. */
 const FRAMES_PER_CHECKPOINT = 16;
 
-/** Memory on loan until the next call. */
-export type Scratch = (byteLength: number) => Uint8Array;
-
 /**
- * The stack of one target and filter. Frames are always added from their registered files and in the order of the
+ * The stack of one target and filter. Frames are always added from their files and in the order of the
  * state, so a stack that was interrupted comes out the same, bit for bit, as one that was not.
  */
 export class Stack {
@@ -21,6 +18,7 @@ export class Stack {
   /** What the FITS file holds. */
   published?: Published;
   readonly #options: WatchOptions;
+  readonly #frames: StackFrames;
   readonly #channels: number;
   #sums?: Sums;
   #header?: Metadata;
@@ -28,14 +26,15 @@ export class Stack {
   /** The key of the last list that was dealt with, whether or not that went well. */
   #tried?: string;
 
-  constructor(paths: StackPaths, colour: boolean, options: WatchOptions) {
+  constructor(paths: StackPaths, colour: boolean, frames: StackFrames, options: WatchOptions) {
+    this.#frames = frames;
     this.paths = paths;
     this.#channels = colour ? 3 : 1;
     this.#options = options;
   }
 
   get byteLength(): number {
-    return this.#sums?.stack.bytes.length ?? 0;
+    return this.#sums ? planesOf(this.#sums.mean).reduce((sum, { length }) => sum + length, 0) : 0;
   }
 
   /** Brings the files up to date with these registered frames, and says whether there was anything to do. */
@@ -64,7 +63,7 @@ export class Stack {
       this.#options.signal?.throwIfAborted();
       const path = imageOf(this.#options.output, entry) ?? '';
       try {
-        this.#add(await readImage(path, { bayer: 'none', allocate: scratch }));
+        this.#add(await this.#frames.read(entry, scratch));
       } catch (error) {
         if (!(error instanceof FileError || error instanceof RangeError)) throw error;
         missed.push(error instanceof FileError ? error.message : `${path}: ${error.message}`);
@@ -74,11 +73,12 @@ export class Stack {
     if (missed.length > 0) notify(this.#options, `The stack goes without ${missed.length} of its frames. ${missed[0]}`);
   }
 
-  #add({ image, metadata }: ImageFile): void {
-    this.#sums ??= { stack: new RunningStack(image, this.#channels), count: 0, key: '', exposure: 0 };
+  #add({ image, metadata, white }: ImageFile & { readonly white: number }): void {
+    this.#sums ??= { mean: startMean(image, this.#channels), count: 0, frames: 0, key: '', exposure: 0 };
     // Until the count is set, these sums must not pass for the start of any list.
     this.#sums.key = '';
-    this.#sums.stack.add(image, metadata.range?.[1] ?? judgeWhite(image, metadata.sampleType));
+    addToMean(this.#sums.mean, image, white);
+    this.#sums.frames++;
     this.#sums.exposure += exposureOf(metadata.cards);
     this.#header = metadata;
     this.#unsaved++;
@@ -90,18 +90,18 @@ export class Stack {
       this.published = undefined;
       return removeStack(this.paths);
     }
-    const { stack } = this.#sums;
+    const { width, height } = this.#sums.mean.sums;
     const last = imageOf(this.#options.output, entries[entries.length - 1]) ?? '';
-    const header = this.#header ?? (await readImage(last, { allocate: scratch })).metadata;
-    const length = this.#channels * stack.width * stack.height;
-    const mean = stack.mean(new Float32Array(scratch(length * Float32Array.BYTES_PER_ELEMENT).buffer, 0, length));
+    const header = this.#header ?? (await inspectImage(last)).metadata;
+    const length = this.#channels * width * height;
+    const mean = currentMean(this.#sums.mean, new Float32Array(scratch(length * Float32Array.BYTES_PER_ELEMENT).buffer, 0, length));
     this.published = await publish(this.paths, mean, this.#sums, { header, force: this.#options.force });
-    this.#options.onEvent?.({ type: 'stack', file: this.paths.fits, frames: stack.frames });
+    this.#options.onEvent?.({ type: 'stack', file: this.paths.fits, frames: this.#sums.frames });
   }
 
   async #checkpoint(): Promise<void> {
     const sums = this.#sums;
-    if (sums?.key) await this.#survive(() => saveSums(this.paths.sums, sums, this.#channels));
+    if (sums?.key) await this.#survive(() => saveSums(this.paths.sums, sums));
     this.#unsaved = 0;
   }
 

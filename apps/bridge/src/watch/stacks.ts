@@ -1,6 +1,7 @@
 import { totalmem } from 'node:os';
 import type { WatchOptions } from './options.ts';
 import { stackPaths } from './stack-file.ts';
+import type { StackFrames } from './stack-frames.ts';
 import { Stack } from './stack.ts';
 import { type Entry, isRegistered, type State } from './state.ts';
 
@@ -21,11 +22,13 @@ export function byStack({ frames }: State): Map<string, Entry[]> {
 /** A stack for each target and filter, within a bounded amount of memory. */
 export class Stacks {
   readonly #options: WatchOptions;
+  readonly #frames: StackFrames;
   /** The one that was last used comes last. */
   readonly #stacks = new Map<string, Stack>();
   #scratch = new Uint8Array();
 
-  constructor(options: WatchOptions) {
+  constructor(frames: StackFrames, options: WatchOptions) {
+    this.#frames = frames;
     this.#options = options;
   }
 
@@ -34,9 +37,10 @@ export class Stacks {
   }
 
   async update(state: State): Promise<void> {
+    await this.#frames.match();
     for (const [id, entries] of byStack(state)) {
       const [first] = entries;
-      const stack = this.find(id) ?? new Stack(stackPaths(this.#options.output, first), first.colour, this.#options);
+      const stack = this.find(id) ?? new Stack(stackPaths(this.#options.output, first), first.colour, this.#frames, this.#options);
       this.#stacks.set(id, stack);
       if (!(await stack.update(entries.filter(isRegistered), (byteLength) => this.#borrow(byteLength)))) continue;
       this.#stacks.delete(id);

@@ -10,11 +10,13 @@ export const STATE_FILE = 'watch.json';
 /** Milliseconds before a second try. On Windows a file cannot be replaced while a virus scanner reads it. */
 const SCAN_TIME = 2000;
 
-/** The one record of what a watcher has done. Stacks follow from it and from the registered images. */
+/** The one record of what a watcher has done. Stacks follow from it and from the files that it names. */
 export interface State {
   readonly targets: Target[];
   /** In the order of arrival, which is also the order in which they are stacked. */
   readonly frames: Entry[];
+  /** The darks, flats and biases that have come, and a digest of them and of the libraries. */
+  calibration?: { readonly key: string; readonly files: readonly string[] };
 }
 
 export interface Target {
@@ -40,6 +42,8 @@ export interface Entry {
   readonly time?: string;
   /** There is none while it waits to be registered again. */
   outcome?: Outcome;
+  /** A digest of the calibration frames that fit it, if any do. */
+  calibration?: string;
 }
 
 export type Outcome = Pick<RefusedRecord, 'stars' | 'fwhm'> &
@@ -60,16 +64,20 @@ export async function loadState(output: string): Promise<State> {
     const reason = `is of version ${json.version}, and this rbf reads 1. Update rbf, or choose another output.`;
     throw new FileError(path, 'unsupported', reason);
   }
-  if (json?.version === 1 && isWhole(json)) return { targets: json.targets, frames: json.frames };
+  if (json?.version === 1 && isWhole(json)) {
+    const { targets, frames, calibration } = json;
+    return { targets, frames, ...(Array.isArray(calibration?.files) && { calibration }) };
+  }
   const wayOut = 'Move it away and start again: frames that are still in the watched folder are then found anew.';
   throw new FileError(path, 'corrupt', `is not the whole state of a watcher. ${wayOut}`);
 }
 
 /** A frame to a line, so that people and `grep` can read it. */
-export async function saveState(output: string, { targets, frames }: State): Promise<void> {
+export async function saveState(output: string, { targets, frames, calibration }: State): Promise<void> {
   const list = (items: readonly object[]): string =>
     `[${items.map((item) => `\n${JSON.stringify(item)}`).join(',')}\n]`;
-  const text = `{"version":1,"targets":${list(targets)},"frames":${list(frames)}}\n`;
+  const more = calibration ? `,\n"calibration":${JSON.stringify(calibration)}` : '';
+  const text = `{"version":1,"targets":${list(targets)},"frames":${list(frames)}${more}}\n`;
   const write = (): Promise<void> => writeFileAtomic(join(output, STATE_FILE), text);
   await write().catch(() => setTimeout(SCAN_TIME).then(write));
 }

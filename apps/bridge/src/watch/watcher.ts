@@ -8,6 +8,7 @@ import { type Arrival, Inbox } from './inbox.ts';
 import { type Lock, lockOutput } from './lock.ts';
 import { Night } from './night.ts';
 import { notify, type Source, type WatchEvent, type WatchOptions } from './options.ts';
+import { StackFrames } from './stack-frames.ts';
 import { Stacks } from './stacks.ts';
 import { loadState, type State } from './state.ts';
 import { StopClock } from './stop-clock.ts';
@@ -30,13 +31,15 @@ export async function runWatcher(source: Source, given: WatchOptions): Promise<v
       given.onEvent?.(event);
     };
     const options = { ...given, output, onEvent };
-    const stacks = new Stacks(options);
+    const frames = new StackFrames(state, options);
+    const stacks = new Stacks(frames, options);
     const board = new Board(state, stacks);
+    await frames.match();
     const page = given.page && (await servePage(board, given.page));
     const registrar = new Registrar(given);
     cleanups.push(() => Promise.all([page?.close(), registrar.close(), stacks.close()]));
     onEvent({ type: 'started', urls: page?.urls ?? [] });
-    await work({ source, state, stacks, board, registrar, lock }, options);
+    await work({ source, state, frames, stacks, board, registrar, lock }, options);
   } catch (error) {
     if (!given.signal?.aborted || error !== given.signal.reason) throw error;
   } finally {
@@ -47,15 +50,16 @@ export async function runWatcher(source: Source, given: WatchOptions): Promise<v
 interface Parts {
   readonly source: Source;
   readonly state: State;
+  readonly frames: StackFrames;
   readonly stacks: Stacks;
   readonly board: Board;
   readonly registrar: Registrar;
   readonly lock: Lock;
 }
 
-async function work({ source, state, stacks, board, registrar, lock }: Parts, options: WatchOptions): Promise<void> {
+async function work({ source, state, frames, stacks, board, registrar, lock }: Parts, options: WatchOptions): Promise<void> {
   const night = new Night(state, registrar, options);
-  const inbox = new Inbox(state.frames, options);
+  const inbox = new Inbox(state.frames, options, (file) => frames.note(file));
   const stop = new StopClock();
   const isOver = (): boolean => {
     const request = lock.stopRequest();
@@ -90,6 +94,7 @@ async function work({ source, state, stacks, board, registrar, lock }: Parts, op
         await take(arrival);
         if ((arrivals.length - 1 - index) % FRAMES_PER_UPDATE === 0) await updateStacks();
       }
+      if (frames.isDue) await updateStacks();
       await inbox.rest();
     }
   } finally {

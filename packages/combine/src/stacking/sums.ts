@@ -3,7 +3,7 @@ import type { Size } from '@rbf/core';
 import type { OutputGrid } from '@rbf/resample';
 
 /** Stands for a mean of 0, which would say that there is no data. */
-const LEAST_FLOAT = 2 ** -126;
+export const LEAST_FLOAT: number = 2 ** -126;
 
 /** A stack in the making, as plain data that threads can share. The sums of several batches can be added up. */
 export interface Sums extends OutputGrid {

@@ -14,7 +14,7 @@ const FLAT_LEVEL = 0.12;
 /** A light whose level is this many times the usual one may be a flat. */
 const BRIGHTER_THAN_USUAL = 2;
 /** Noise and hot pixels give a few false stars. */
-const FEWEST_STARS = 8;
+export const FEWEST_STARS = 8;
 /** In seconds. */
 const LONGEST_BIAS = 0.01;
 

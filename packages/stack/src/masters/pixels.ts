@@ -31,7 +31,7 @@ export async function readPixels(
 }
 
 /** The full scale of an image's numbers: 65535 for counts, and 1 for floats that another program has normalised. */
-export function whiteOf(image: Image, { metadata, sampleType }: ImageInfo): number {
+export function whiteOf(image: Image, { metadata, sampleType }: Pick<ImageInfo, 'metadata' | 'sampleType'>): number {
   return cardNumber(metadata.cards, WHITE_KEY) ?? judgeWhite(image, sampleType);
 }
 

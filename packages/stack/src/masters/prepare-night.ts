@@ -2,14 +2,13 @@ import { join, resolve } from 'node:path';
 import type { Calibration } from '@rbf/calibrate';
 import { cardNumber, FileError } from '@rbf/io';
 import { digest, type Run } from '@rbf/register/internal';
-import { otherSettings } from '../plan/match.ts';
 import { planNight } from '../plan/plan-night.ts';
 import { mastersOf } from '../plan/sets.ts';
-import type { CalibrationSet, MasterPlan, NightPlan, PlanOptions } from '../plan/types.ts';
+import type { MasterPlan, NightPlan, PlanOptions } from '../plan/types.ts';
 import { obtainMaster } from './build.ts';
+import { checkAgainstLight } from './check-master.ts';
 import { checkKinds } from './check-kinds.ts';
 import { Buffers, type MasterContext, type MasterTasks, type StoredMaster, UnusableFrames } from './context.ts';
-import { outshines } from './judge.ts';
 import type { Levels } from './levels.ts';
 import { loadCalibration } from './load.ts';
 import type { Reading } from './pixels.ts';
@@ -85,7 +84,7 @@ async function withMasters(plan: NightPlan, context: MasterContext): Promise<Pre
     scales.push(light ?? { white: CAMERA_WHITE });
     for (const master of mastersOf(set)) {
       if (!masters.has(master)) masters.set(master, await obtainMaster(master, stored, context));
-      if (light) checkAgainstLight(master, stored(master), set, light);
+      if (light) await checkAgainstLight(master, stored(master), set, light, context);
     }
   }
   context.buffers.keepOnly('master', 'dark');
@@ -123,13 +122,3 @@ async function levelsOfLights(
   return undefined;
 }
 
-function checkAgainstLight(plan: MasterPlan, master: StoredMaster, set: CalibrationSet, light: Levels): void {
-  const isComparable =
-    !set.calibrated &&
-    set.darkScale === 1 &&
-    !set.levelOnly &&
-    otherSettings(plan.settings, set.light.settings).length === 0;
-  if (plan.kind === 'flat' || !isComparable || !outshines(master.levels, light)) return;
-  const skip = `a ${plan.kind.replace('-', ' ')} that is brighter than the lights: a leak of light, another offset, or lights that are calibrated already`;
-  throw new UnusableFrames(new Map(plan.frames.map(({ file }) => [file, { skip }])));
-}

@@ -11,6 +11,9 @@ import { planesIn, type Reading, readPixels, type Source, whiteOf } from './pixe
 
 export { addBatch as addBatchBand, prepareBatch } from '@rbf/calibrate/internal';
 
+/** In pixels, along the short axis. */
+const WIDE_STAR = 1.8;
+
 /** A master's file, and how its values become those of the frames that it serves. */
 export interface MasterSource extends Source {
   /** Default: its values stay as they are. */
@@ -60,10 +63,13 @@ export async function glanceAt(
   return levels;
 }
 
-export async function countStars(source: Source, reading: Reading): Promise<{ stars: number; levels: Levels }> {
+/** `wideStars` are those that no cluster of hot pixels resembles. */
+export async function countStars(source: Source, reading: Reading): Promise<{ stars: number; wideStars: number; levels: Levels }> {
   const { image } = await readPixels(source, reading);
-  const stars = detectStars(image, { maxStars: 200 }).flags.filter((flags) => !(flags & STAR_FLAGS.sharp)).length;
-  return { stars, levels: measureLevels(image, source.info) };
+  const { flags, fwhms, roundnesses } = detectStars(image, { maxStars: 200 });
+  const stars = [...flags.keys()].filter((i) => !(flags[i] & STAR_FLAGS.sharp));
+  const wide = stars.filter((i) => fwhms[i] * roundnesses[i] > WIDE_STAR);
+  return { stars: stars.length, wideStars: wide.length, levels: measureLevels(image, source.info) };
 }
 
 /** Reads a master into `memory` as float32. Its own header's mosaic does not matter. */

@@ -16,7 +16,7 @@ export interface SortedFrame extends NightFrame {
   readonly doubtful: boolean;
 }
 
-interface Classified extends FoundFile {
+export interface Classified extends FoundFile {
   readonly is?: FrameClass;
   readonly given?: PlannedKind;
 }
@@ -76,7 +76,7 @@ export async function sortFiles(
 }
 
 /** Each file once, those of the libraries first. */
-async function classifyFiles(inputs: readonly string[], options: PlanOptions): Promise<Classified[]> {
+export async function classifyFiles(inputs: readonly string[], options: PlanOptions): Promise<Classified[]> {
   const find = async (paths: readonly string[]): Promise<Classified[]> =>
     (await findFiles(paths, options)).map((each) => ({
       ...each,
