@@ -44,6 +44,9 @@ importers:
 
   apps/bridge:
     dependencies:
+      '@rbf/combine':
+        specifier: workspace:^
+        version: link:../../packages/combine
       '@rbf/core':
         specifier: workspace:^
         version: link:../../packages/core
@@ -56,6 +59,9 @@ importers:
       '@rbf/resample':
         specifier: workspace:^
         version: link:../../packages/resample
+      '@rbf/stack':
+        specifier: workspace:^
+        version: link:../../packages/stack
       ws:
         specifier: ^8.23.4
         version: 8.23.4

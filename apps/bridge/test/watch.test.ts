@@ -98,7 +98,9 @@ test('a library of darks and flats that come at dawn calibrate the stack, and a 
   const darks = [await expose(join(scratch(), 'd.fits'), {}, glow)];
   const skies = async () => {
     const [samples] = (await readImage(join(output, 'M_31/stack_L.fits'))).image.channels;
-    const [left, middle, right] = [50, 200, 370].map((x) => median(samples.filter((_, i) => i % 420 === x)));
+    const [sky] = scene.expose(0).channels;
+    const at = (x) => (_, i) => i % 420 === x;
+    const [left, middle, right] = [50, 200, 370].map((x) => median(samples.filter(at(x))) / median(sky.filter(at(x))));
     return [left / middle, right / middle].map((ratio) => Math.round(10 * ratio) / 10);
   };
   await light(0);
@@ -129,7 +131,11 @@ test('sums of version 1 carry on, even without their registered frames', async (
   const { width, height, key } = JSON.parse(readFileSync(path).toString('latin1', 0, 256));
   const header = JSON.stringify({ version: 1, width, height, channels: 1, count: 1, key, exposure: 60 }).padEnd(256);
   const [samples] = (await readImage(join(output, 'M_31/L/r_1.fits'))).image.channels;
-  const planes = [Float64Array.of(1, 65535, 700), Float32Array.from(samples, (value) => value - 700), new Uint32Array(samples.length).fill(1)];
+  const planes = [
+    Float64Array.of(1, 65535, 700),
+    Float32Array.from(samples, (value) => value - 700),
+    new Uint32Array(samples.length).fill(1),
+  ];
   put(path, Buffer.concat([Buffer.from(header), ...planes.map(({ buffer }) => Buffer.from(buffer))]));
   rmSync(join(output, 'M_31/L/r_1.fits'));
   await shoot('2.fits', 'clear');

@@ -19,7 +19,8 @@ export async function readFirstVersion(
   for (const sky of skies) {
     const sums = new Float32Array(width * height);
     for (const { buffer } of [sums, counts]) await read(new Uint8Array(buffer));
-    for (let i = 0; i < sums.length; i++) sums[i] = counts[i] ? (sums[i] / counts[i] + sky / frames) / white || LEAST_FLOAT : 0;
+    for (let i = 0; i < sums.length; i++)
+      sums[i] = counts[i] ? (sums[i] / counts[i] + sky / frames) / white || LEAST_FLOAT : 0;
     channels.push(sums);
   }
   return { image: { width, height, channels }, frames };

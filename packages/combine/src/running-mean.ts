@@ -99,7 +99,12 @@ function divide(means: Float32Array, samples: Float32Array, weights: Float32Arra
   for (let start = 0; start < samples.length; start += width) {
     // Along a row the surface is a cubic in x alone.
     const y = (start / width - centre[1]) * step;
-    const [a, b, c, d] = [f[0] + y * (f[2] + y * (f[5] + y * f[9])), f[1] + y * (f[4] + y * f[8]), f[3] + y * f[7], f[6]];
+    const [a, b, c, d] = [
+      f[0] + y * (f[2] + y * (f[5] + y * f[9])),
+      f[1] + y * (f[4] + y * f[8]),
+      f[3] + y * f[7],
+      f[6],
+    ];
     for (let i = start, x = -centre[0] * step; i < start + width; i++, x += step) {
       means[i] = weights[i] > 0 ? samples[i] / weights[i] + a + x * (b + x * (c + x * d)) || LEAST_FLOAT : 0;
     }

@@ -152,7 +152,9 @@ test('darks that are brighter than the lights are not subtracted', async () => {
 test('lights that are marked as darks or flats do not calibrate the others', async () => {
   const root = await night({ light: 1 });
   for (const kind of ['dark', 'flat']) await save(join(root, `in/${kind}.fits`), KINDS[kind][0], KINDS.light[1]);
-  expect(Object.values(reasons(await prepare(root)))).toEqual(['dark', 'flat'].map((kind) => `a ${kind} that is full of stars, like a light`));
+  expect(Object.values(reasons(await prepare(root)))).toEqual(
+    ['dark', 'flat'].map((kind) => `a ${kind} that is full of stars, like a light`),
+  );
 });
 
 const normalised = (value) => (x, y) => value(x, y) / 65535;

@@ -32,7 +32,11 @@ interface Header extends Size, Omit<Sums, 'mean'> {
 /** Changes if any of the frames is replaced, registered again or calibrated otherwise. */
 export function keyOf(entries: readonly Entry[]): string {
   return digest(
-    entries.map(({ name, outcome, calibration }) => [name, outcome && 'key' in outcome && outcome.key, ...(calibration ? [calibration] : [])]),
+    entries.map(({ name, outcome, calibration }) => [
+      name,
+      outcome && 'key' in outcome && outcome.key,
+      ...(calibration ? [calibration] : []),
+    ]),
   );
 }
 
@@ -49,7 +53,11 @@ export function saveSums(path: string, { mean, ...counts }: Sums): Promise<void>
   const { width, height, channels } = mean.sums;
   const tally = serialize(mean.tally);
   const header: Header = { version: 2, width, height, channels: channels.length, tallyBytes: tally.length, ...counts };
-  return writeFileAtomic(path, [Buffer.from(`${JSON.stringify(header).padEnd(HEADER_BYTES - 1)}\n`), tally, ...planesOf(mean)]);
+  return writeFileAtomic(path, [
+    Buffer.from(`${JSON.stringify(header).padEnd(HEADER_BYTES - 1)}\n`),
+    tally,
+    ...planesOf(mean),
+  ]);
 }
 
 /** A checkpoint only saves time, so one that is missing, damaged or of other frames is passed over. */

@@ -43,7 +43,11 @@ export class Inbox {
   #wake?: () => void;
   #hasNews = false;
 
-  constructor(done: readonly Pick<Arrival, 'file' | 'stamp'>[], options: WatchOptions, onCalibration?: (file: string) => void) {
+  constructor(
+    done: readonly Pick<Arrival, 'file' | 'stamp'>[],
+    options: WatchOptions,
+    onCalibration?: (file: string) => void,
+  ) {
     this.#onCalibration = onCalibration;
     this.#settled = new Map(done.map(({ file, stamp }) => [file, stamp]));
     this.#options = options;
@@ -106,7 +110,9 @@ export class Inbox {
       const info = await inspectImage(file, { bayer: this.#options.bayer });
       const other = await namingFile(file, 'read', () => Promise.resolve(notALight(file, info)));
       if (other) {
-        settle(`Skipped ${file}: ${other.description}${other.calibrates ? ', which serves to calibrate the stacks' : ''}.`);
+        settle(
+          `Skipped ${file}: ${other.description}${other.calibrates ? ', which serves to calibrate the stacks' : ''}.`,
+        );
         if (other.calibrates) this.#onCalibration?.(file);
         return [];
       }

@@ -80,7 +80,11 @@ export class StackFrames {
     if (!frame) return undefined;
     const model = await readModel(join(folderOf(this.#options.output, entry), `${entry.name}.rbf.json`));
     const { interpolation, clamp } = this.#options;
-    return { image: applyRegistration(frame.image, model, model.grid, { interpolation, clamp }), metadata, white: frame.white };
+    return {
+      image: applyRegistration(frame.image, model, model.grid, { interpolation, clamp }),
+      metadata,
+      white: frame.white,
+    };
   }
 
   async #orNotify<T>(job: () => Promise<T>): Promise<T | undefined> {

@@ -94,7 +94,10 @@ export class Stack {
     const last = imageOf(this.#options.output, entries[entries.length - 1]) ?? '';
     const header = this.#header ?? (await inspectImage(last)).metadata;
     const length = this.#channels * width * height;
-    const mean = currentMean(this.#sums.mean, new Float32Array(scratch(length * Float32Array.BYTES_PER_ELEMENT).buffer, 0, length));
+    const mean = currentMean(
+      this.#sums.mean,
+      new Float32Array(scratch(length * Float32Array.BYTES_PER_ELEMENT).buffer, 0, length),
+    );
     this.published = await publish(this.paths, mean, this.#sums, { header, force: this.#options.force });
     this.#options.onEvent?.({ type: 'stack', file: this.paths.fits, frames: this.#sums.frames });
   }

@@ -40,7 +40,8 @@ export class Stacks {
     await this.#frames.match();
     for (const [id, entries] of byStack(state)) {
       const [first] = entries;
-      const stack = this.find(id) ?? new Stack(stackPaths(this.#options.output, first), first.colour, this.#frames, this.#options);
+      const stack =
+        this.find(id) ?? new Stack(stackPaths(this.#options.output, first), first.colour, this.#frames, this.#options);
       this.#stacks.set(id, stack);
       if (!(await stack.update(entries.filter(isRegistered), (byteLength) => this.#borrow(byteLength)))) continue;
       this.#stacks.delete(id);

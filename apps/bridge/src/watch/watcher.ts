@@ -57,7 +57,10 @@ interface Parts {
   readonly lock: Lock;
 }
 
-async function work({ source, state, frames, stacks, board, registrar, lock }: Parts, options: WatchOptions): Promise<void> {
+async function work(
+  { source, state, frames, stacks, board, registrar, lock }: Parts,
+  options: WatchOptions,
+): Promise<void> {
   const night = new Night(state, registrar, options);
   const inbox = new Inbox(state.frames, options, (file) => frames.note(file));
   const stop = new StopClock();

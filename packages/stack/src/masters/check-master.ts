@@ -19,17 +19,25 @@ export async function checkAgainstLight(
   { run, reading }: MasterContext,
 ): Promise<void> {
   const leaveOut = (why: string): UnusableFrames =>
-    new UnusableFrames(new Map(plan.frames.map(({ file }) => [file, { skip: `a ${plan.kind.replace('-', ' ')} ${why}` }])));
+    new UnusableFrames(
+      new Map(plan.frames.map(({ file }) => [file, { skip: `a ${plan.kind.replace('-', ' ')} ${why}` }])),
+    );
   const isAlike = otherSettings(plan.settings, set.light.settings).length === 0;
   const isComparable = plan.kind !== 'flat' && isAlike && !set.calibrated && set.darkScale === 1 && !set.levelOnly;
   if (isComparable && outshines(master.levels, light)) {
-    throw leaveOut('that is brighter than the lights: a leak of light, another offset, or lights that are calibrated already');
+    throw leaveOut(
+      'that is brighter than the lights: a leak of light, another offset, or lights that are calibrated already',
+    );
   }
 
   // Demosaicing turns hot pixels into false stars.
   const ratio = master.levels.level / master.levels.white / (light.level / light.white);
   if (plan.ready || set.light.info.channelCount > 1 || Math.abs(Math.log(ratio)) > Math.log(SIMILAR_LEVEL)) return;
-  const starsOf = (frame: NightFrame): Promise<number> => run('countStars', frame, reading).then(({ wideStars }) => wideStars, () => NaN);
+  const starsOf = (frame: NightFrame): Promise<number> =>
+    run('countStars', frame, reading).then(
+      ({ wideStars }) => wideStars,
+      () => NaN,
+    );
   const [own, wanted] = await Promise.all([starsOf(plan.frames[0]), starsOf(set.light)]);
   if (own >= FEWEST_STARS && own >= STAR_SHARE * wanted) throw leaveOut('that is full of stars, like a light');
 }

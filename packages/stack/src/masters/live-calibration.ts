@@ -44,7 +44,9 @@ export class LiveCalibration {
     const set = sets[groups.flatMap(({ lights }) => lights).find(({ file }) => file === light)?.set ?? 0];
     const masters = mastersOf(set).map(({ frames }) => Promise.all(frames.map(({ file }) => stampOf(file))));
     const { darkScale, levelOnly, area } = set;
-    return masters.length > 0 ? digest([await Promise.all(masters), darkScale, levelOnly, area, set.light.info.sampleType]) : undefined;
+    return masters.length > 0
+      ? digest([await Promise.all(masters), darkScale, levelOnly, area, set.light.info.sampleType])
+      : undefined;
   }
 
   /** The light of this `key`, calibrated and good until the next call. Undefined if its masters proved unusable. */
@@ -71,9 +73,13 @@ export class LiveCalibration {
       ...faults.map(({ file, reason }) => `Left out ${file}: ${reason}`),
       ...planRows(plan).map(({ dark, flat }) => `Calibrating the stack. Subtracted: ${dark}. Flat: ${flat || 'none'}.`),
     ];
-    for (const message of [...summary, ...plan.warnings]) if (!this.#told.has(message) && this.#told.add(message)) this.#tell(message);
+    for (const message of [...summary, ...plan.warnings])
+      if (!this.#told.has(message) && this.#told.add(message)) this.#tell(message);
     const set = plan.groups.flatMap(({ lights }) => lights).find(({ file }) => file === light)?.set ?? 0;
-    this.#loaded = { key, calibration: mastersOf(plan.sets[set]).length > 0 ? await night.load(set, spent) : undefined };
+    this.#loaded = {
+      key,
+      calibration: mastersOf(plan.sets[set]).length > 0 ? await night.load(set, spent) : undefined,
+    };
   }
 
   #present(): string[] {

@@ -121,4 +121,3 @@ async function levelsOfLights(
   }
   return undefined;
 }
-

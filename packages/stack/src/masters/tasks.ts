@@ -64,7 +64,10 @@ export async function glanceAt(
 }
 
 /** `wideStars` are those that no cluster of hot pixels resembles. */
-export async function countStars(source: Source, reading: Reading): Promise<{ stars: number; wideStars: number; levels: Levels }> {
+export async function countStars(
+  source: Source,
+  reading: Reading,
+): Promise<{ stars: number; wideStars: number; levels: Levels }> {
   const { image } = await readPixels(source, reading);
   const { flags, fwhms, roundnesses } = detectStars(image, { maxStars: 200 });
   const stars = [...flags.keys()].filter((i) => !(flags[i] & STAR_FLAGS.sharp));
