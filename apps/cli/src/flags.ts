@@ -112,3 +112,12 @@ export function forceFlag(): Option {
 export function withPixelOptions<Flags extends PixelFlags>(flags: Flags): Flags & PixelOptions {
   return { ...flags, sampleType: flags.depth && DEPTHS[flags.depth], fill: flags.fill === 'nan' ? 'nan' : 'zero' };
 }
+
+export function addCalibrationFlags(command: Command): void {
+  const another = (path: string, paths: string[] = []): string[] => [...paths, path];
+  command
+    .optionsGroup('Calibration (by default, whatever is found among the inputs; each can be repeated):')
+    .option('--darks <path>', 'a folder or file of darks, or a master', another)
+    .option('--flats <path>', 'the same for flats', another)
+    .option('--biases <path>', 'the same for biases', another);
+}

@@ -7,6 +7,7 @@ import { findLastNight, keepWatcher } from '@rbf/bridge/internal';
 import { namingFile, prepareFolder } from '@rbf/io/internal';
 import { type Command, Option } from 'commander';
 import {
+  addCalibrationFlags,
   addFitFlags,
   addPixelFlags,
   addStarFlags,
@@ -57,6 +58,7 @@ export function addLiveFlags(command: Command): void {
     .option('--host <address>', 'by default 127.0.0.1; 0.0.0.0 lets the whole network see it')
     .option('--port <number>', 'by default 8723, if that is free', portNumber)
     .option('--no-page', 'serve no page');
+  addCalibrationFlags(command);
   addStarFlags(command);
   addFitFlags(command);
   addPixelFlags(command);

@@ -8,7 +8,7 @@ const SHADOW_DEPTH = 2.8 * 1.4826;
 const SKY_BRIGHTNESS = 0.18;
 
 /** Evenly spread samples, without those that have no data. */
-export function sampleSky(samples: Samples): Float64Array {
+function sampleSky(samples: Samples): Float64Array {
   const count = Math.min(SKY_SAMPLES, samples.length);
   const picked = new Float64Array(count).map((_, i) => samples[Math.floor((i * samples.length) / count)]);
   return picked.filter((value) => value !== 0 && Number.isFinite(value));
