@@ -20,7 +20,7 @@ const STARS = Array.from({ length: 120 }, (_, i) => ({
 }));
 
 /** The part of the sky from column `left` on. `extra` is light that only this frame has. */
-function frame(seed, { gain = 1, fwhm = 3, noise = NOISE, left = 0, stars = STARS, extra = (_x, _y) => 500 } = {}) {
+function frame(seed, { gain = 1, fwhm = 3, noise = NOISE, left = 0, stars = STARS, extra = () => 500 } = {}) {
   const random = seededRandom(2, seed);
   const samples = new Float32Array(WIDTH * HEIGHT).map(
     (_, i) => extra(i % WIDTH, Math.floor(i / WIDTH)) + noise * random.normal(),
@@ -37,7 +37,7 @@ function frame(seed, { gain = 1, fwhm = 3, noise = NOISE, left = 0, stars = STAR
   return { width: WIDTH, height: HEIGHT, channels: [samples] };
 }
 
-const series = (count, optionsOf = (_i) => ({})) => Array.from({ length: count }, (_, i) => frame(i, optionsOf(i)));
+const series = (count, optionsOf = () => ({})) => Array.from({ length: count }, (_, i) => frame(i, optionsOf(i)));
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const deviation = (values, centre = mean(values)) => Math.sqrt(mean(values.map((value) => (value - centre) ** 2)));
 const where = (samples, isIn) => samples.filter((_, i) => isIn(i % WIDTH, Math.floor(i / WIDTH)));

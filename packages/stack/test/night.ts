@@ -10,7 +10,7 @@ import { scratch } from '../../../tooling/config/testing.js';
 
 export const SIZE = { width: 420, height: 300 };
 
-export function dithered(count: number, shotOf = (_i: number) => ({})) {
+export function dithered(count: number, shotOf = () => ({})) {
   return Array.from({ length: count }, (_, i) => ({
     pan: i ? [0.03 * Math.sin(2.4 * i), 0.03 * Math.cos(1.7 * i)] : [0, 0],
     roll: i % 3 === 2 ? 180 : 0,
@@ -19,7 +19,7 @@ export function dithered(count: number, shotOf = (_i: number) => ({})) {
 }
 
 /** Writes a raw night into a new folder. `cardsOf` gives more cards for a light, or replaces some. */
-export async function writeNight(shots, { calibration = 0, common = {}, cardsOf = (_i: number) => ({}) } = {}) {
+export async function writeNight(shots, { calibration = 0, common = {}, cardsOf = () => ({}) } = {}) {
   const scene = simulateScene({ stars: 90, faintest: 6000, common: { ...SIZE, hotPixels: 0, ...common }, shots });
   const root = scratch();
   const [night, output] = [join(root, 'night'), join(root, 'out')];
