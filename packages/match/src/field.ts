@@ -32,7 +32,8 @@ export class Field {
   readonly count: number;
   readonly points: Float64Array;
   readonly bounds: Bounds;
-  /** Stars per square pixel over the whole field. */
+  /** In square pixels, and in stars per square pixel. */
+  readonly area: number;
   readonly meanDensity: number;
   #index?: PointIndex;
   readonly #brightest = new Map<number, Field>();
@@ -40,7 +41,8 @@ export class Field {
   constructor(list: StarList, ids: readonly number[], bounds: Bounds) {
     [this.list, this.ids, this.count, this.bounds] = [list, ids, ids.length, bounds];
     this.points = pickPoints(list.points, ids);
-    this.meanDensity = ids.length / ((bounds.right - bounds.left) * (bounds.bottom - bounds.top));
+    this.area = (bounds.right - bounds.left) * (bounds.bottom - bounds.top);
+    this.meanDensity = ids.length / this.area;
   }
 
   get index(): PointIndex {

@@ -17,6 +17,8 @@ export interface MatchOptions {
    * where to look: the stars must still prove the match.
    */
   readonly guess?: Pick<Warp, 'map'>;
+  /** Whether the reference's list is known to hold stars, so that what stays on them is no lamp or hot pixel. */
+  readonly referenceIsSky?: boolean;
 }
 
 /** The same sources in both lists, by their indices there. */
@@ -29,12 +31,15 @@ export interface StarIndices {
 export interface Match extends Required<Pairs>, StarIndices {
   /** The sources that were set aside because they stayed still while the stars moved. */
   readonly still: StarIndices;
+  /** Those set aside because they moved while the stars stayed still, as lamps do under a tracking mount. */
+  readonly foreground?: StarIndices;
 }
 
 /** Pairs between the two whole lists: the stars', and those of what is not sky. */
 interface Separation {
   readonly stars: readonly Pair[];
   readonly setAside: readonly Pair[];
+  readonly foreground?: readonly Pair[];
   /** Frame pixels for one reference pixel. */
   readonly scale: number;
 }
@@ -44,10 +49,10 @@ const STATIC_SEEDS = 200;
 
 /** Pairs the stars of two lists, at any rotation, scale, mirror and distortion, or throws a `MatchError`. */
 export function matchStars(referenceList: StarList, frameList: StarList, options: MatchOptions = {}): Match {
-  const { maxPairs = 5000, guess } = options;
+  const { maxPairs = 5000 } = options;
   const [reference, frame] = [fieldOf(referenceList), fieldOf(frameList)];
   if (Math.min(reference.count, frame.count) < LEAST_STARS) throw new MatchError('too-few-stars');
-  const { stars, setAside, scale } = separateSky({ reference, frame }, guess);
+  const { stars, setAside, foreground, scale } = separateSky({ reference, frame }, options);
 
   const indices = (pairs: readonly Pair[]): StarIndices => ({
     referenceStars: new Uint32Array(pairs.map(([star]) => reference.ids[star])),
@@ -63,19 +68,34 @@ export function matchStars(referenceList: StarList, frameList: StarList, options
     referenceStars,
     frameStars,
     still: indices(setAside),
+    ...(foreground && { foreground: indices(foreground) }),
   };
 }
 
 /** Hot pixels, lamps and trees can outvote the stars, so whatever stays still is first left out. */
-function separateSky(fields: Fields, guess: MatchOptions['guess']): Separation {
+function separateSky(fields: Fields, { guess, referenceIsSky }: MatchOptions): Separation {
   const { reference, frame } = fields;
   const still = findStatic(reference, frame);
   const stayed = still?.pairs ?? [];
   const moving = findSkyMotion(withoutPairs(fields, stayed), guess);
+  const underDrift = still && hotPixelsAmong(fields, still);
+  const hot = underDrift ?? [];
+  const isHot = new Set(hot);
+  const rest = withoutPairs(fields, hot);
+  const unmoved = reindex(
+    stayed.filter((pair) => !isHot.has(pair)),
+    fields,
+    rest,
+  );
+  const staticSky = ({ start }: StaticSources): Separation => {
+    const finder = growPairs(rest.reference, rest.frame, start, spreadPairs(rest.reference, unmoved, STATIC_SEEDS));
+    return { stars: reindex(pairAll(finder), rest, fields), setAside: hot, scale: 1 };
+  };
   if (!moving) {
     if (!still || stayed.length < LEAST_STARS) throw new MatchError('no-common-stars');
-    if (!isStaticSky(fields, stayed)) throw new MatchError('only-still-sources');
-    return matchStaticSky(fields, still);
+    if (!isStaticSky(rest, unmoved, referenceIsSky, underDrift !== undefined))
+      throw new MatchError('only-still-sources');
+    return staticSky(still);
   }
 
   const moved = reindex(moving.pairs, moving.finder, fields);
@@ -83,19 +103,12 @@ function separateSky(fields: Fields, guess: MatchOptions['guess']): Separation {
   const starlike = stayed.filter(([star]) => reference.minorFwhm(star) >= leastWidth);
   const joined = movingWithSky(moving.finder, fields, starlike);
   const setAside = stayed.filter((pair) => !joined.has(pair));
-  if (still && setAside.length > joined.size && isSkyTheStaticPart(fields, stayed, moved)) {
-    return matchStaticSky(fields, still);
+  if (
+    still &&
+    setAside.length > joined.size &&
+    isSkyTheStaticPart(rest, unmoved, reindex(moved, fields, rest), underDrift !== undefined)
+  ) {
+    return { ...staticSky(still), foreground: moved };
   }
   return { stars: [...moved, ...joined].sort((a, b) => a[0] - b[0]), setAside, scale: moving.finder.fit.scale };
-}
-
-/** The still pairs, with whatever others they lead to. */
-function matchStaticSky(fields: Fields, still: StaticSources): Separation {
-  const setAside = hotPixelsAmong(fields, still);
-  const rest = withoutPairs(fields, setAside);
-  const isHot = new Set(setAside);
-  const stars = still.pairs.filter((pair) => !isHot.has(pair));
-  const pairs = reindex(stars, fields, rest);
-  const finder = growPairs(rest.reference, rest.frame, still.start, spreadPairs(rest.reference, pairs, STATIC_SEEDS));
-  return { stars: reindex(pairAll(finder), rest, fields), setAside, scale: 1 };
 }

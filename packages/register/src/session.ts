@@ -10,6 +10,7 @@ import { writeReport } from './records/report.ts';
 import { removeRosters, writeRoster } from './records/roster.ts';
 import { engineOf, Registrar } from './registrar.ts';
 import { checkSessionOptions, type SessionOptions, type SessionResult } from './session-options.ts';
+import { skyOf } from './survey/survey.ts';
 
 /**
  * Registers files and folders into an output folder, and writes its `report.json`. A bad frame is refused and the others
@@ -36,7 +37,7 @@ export async function registerSession(
     // Measure a sample, and survey it.
     const session = { engine, ...plan, ...(await runSurvey(engine, plan, options)) };
     const reference = addressOf(session.survey.reference);
-    const stars = session.survey.reference.stars.count;
+    const stars = skyOf(session.survey.reference, session.survey).stars.count;
     onEvent?.({ type: 'reference', reference, stars, chosen: options.reference === undefined });
 
     // Measure, fit and render each frame.

@@ -12,8 +12,8 @@ test('measure, survey, fit and render put a frame on its reference', () => {
   const scene = smallScene();
   const images = [0, 1, 2].map((i) => scene.expose(i));
   const measured = images.map((image, i) => ({ file: `${i}`, offCentre: i ? 9 : 0, ...measureImage(image) }));
-  const { reference, isConfirmed } = surveyFrames(measured);
-  expect([reference.file, isConfirmed]).toEqual(['0', true]);
+  const { reference, witnesses } = surveyFrames(measured);
+  expect([reference.file, witnesses.length]).toEqual(['0', 2]);
 
   const { warp } = fitFrame(measured[2], reference.stars, {});
   const source = { image: images[2], metadata: { format: 'fits', sampleType: 'uint16', cards: [] } };

@@ -1,7 +1,7 @@
 import { readFile, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { FrameResult, MeasuredFrame, RegisteredRecord, Registrar } from '@rbf/register';
-import { LEAST_STARS, rankReferences } from '@rbf/register/internal';
+import { engineOf, LEAST_STARS, rankReferences, registerFrame } from '@rbf/register/internal';
 import { addEntry, addTarget, findRewritten, findSame, headerText, moveEntry, outcomeOf } from './entries.ts';
 import type { Arrival } from './inbox.ts';
 import { notify, type WatchOptions } from './options.ts';
@@ -46,7 +46,11 @@ export class Night {
       entry = addEntry(this.#state, target, arrival, frame.info);
     }
     const target = this.#targetOf(entry);
+    this.#references.surveys.remember(entry, frame);
     if (await this.#references.isDue(target, entry, frame)) await this.#appoint(target, entry, frame);
+    const sounder = await this.#references.findSounder(target);
+    if (sounder) await this.#appoint(target, ...sounder);
+    await this.#references.redoFirstFrames(target);
     await this.#registerWaiting(frame);
     await this.#heedStrays(entry, frame);
   }
@@ -83,11 +87,11 @@ export class Night {
   }
 
   async #register(entry: Entry, frame: MeasuredFrame | undefined): Promise<FrameResult> {
-    const reference = await this.#references.of(this.#targetOf(entry));
-    if (!reference) return { record: withoutReference(entry, frame), resumed: false };
+    const survey = await this.#references.surveyOf(this.#targetOf(entry));
+    if (!survey) return { record: withoutReference(entry, frame), resumed: false };
     const output = folderOf(this.#options.output, entry);
     const options = { ...this.#options, output, name: entry.name, neighbours: await this.#neighbours(entry) };
-    return this.#registrar.register(frame ?? entry.file, reference, options);
+    return registerFrame(engineOf(this.#registrar), frame ?? { file: entry.file }, survey, options);
   }
 
   /** The frame before, which shows where to look when the field has drifted far from the reference. */

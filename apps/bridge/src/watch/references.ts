@@ -1,13 +1,16 @@
 import { FileError } from '@rbf/io';
 import type { MeasuredFrame, Registrar } from '@rbf/register';
-import { LEAST_STARS, outshines } from '@rbf/register/internal';
+import { isUnusual, LEAST_STARS, outshines, type Survey } from '@rbf/register/internal';
 import { stampOf } from './files.ts';
 import { isSameName } from './names.ts';
 import type { WatchOptions } from './options.ts';
 import { type Entry, imageOf, isRegistered, type State, type Target } from './state.ts';
+import { Surveys } from './surveys.ts';
 
 /** With more frames than this, a target keeps its reference: people may be using the results. */
 const MOST_FRAMES_TO_REDO = 20;
+/** The numbers of frames at which a survey can first find defects, and at which it has a whole sample. */
+const SECOND_THOUGHTS = [3, 9];
 /** A frame with this many stars, or half the reference's, shows a clear sky even if it does not match. */
 const CLEAR_SKY_STARS = 50;
 /** How many of the latest unmatched frames a new one is compared with. */
@@ -15,6 +18,7 @@ const ALLIES_TRIED = 3;
 
 /** Keeps each target's reference as the night grows, by the survey's judgement of the frames. */
 export class References {
+  readonly surveys: Surveys;
   readonly #state: State;
   readonly #registrar: Registrar;
   readonly #options: WatchOptions;
@@ -24,6 +28,7 @@ export class References {
     this.#state = state;
     this.#registrar = registrar;
     this.#options = options;
+    this.surveys = new Surveys(registrar, options, (file) => this.measure(file));
   }
 
   /** Makes `entry` the reference. The target's frames then wait to be registered again. */
@@ -66,6 +71,28 @@ export class References {
     const isBetter = entry.group === current.group && outshines(frame.stars, reference.stars);
     const registered = this.#framesOf(target).filter(isRegistered).length;
     return isBetter && registered <= MOST_FRAMES_TO_REDO && (registered <= 1 || this.#overlaps(reference, frame));
+  }
+
+  /** What the target's frames share. Undefined while it has no reference. */
+  async surveyOf(target: Target): Promise<Survey | undefined> {
+    const reference = await this.of(target);
+    const others = this.#framesOf(target).filter((entry) => entry !== this.#state.frames[target.reference ?? -1]);
+    return reference && this.surveys.around(reference, others);
+  }
+
+  /** A sound frame to replace a reference that later ones have shown to be doubled, trailed, defocused or binned. */
+  async findSounder(target: Target): Promise<[Entry, MeasuredFrame] | undefined> {
+    const frames = this.#framesOf(target);
+    const survey = frames.filter(isRegistered).length <= MOST_FRAMES_TO_REDO && (await this.surveyOf(target));
+    const best = survey && isUnusual(survey) ? await this.surveys.choose(frames) : undefined;
+    return best?.[0] === this.#state.frames[target.reference ?? -1] ? undefined : best;
+  }
+
+  /** The first frames were judged without a survey. Once one finds trouble, they wait to be registered again. */
+  async redoFirstFrames(target: Target): Promise<void> {
+    const frames = this.#framesOf(target);
+    if (!SECOND_THOUGHTS.includes(frames.length) || !(await this.surveyOf(target))?.defects) return;
+    for (const each of frames) if ((each.outcome?.stars ?? 0) >= LEAST_STARS) delete each.outcome;
   }
 
   /** Whether no frame has matched the reference yet. */

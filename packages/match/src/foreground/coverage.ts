@@ -1,69 +1,54 @@
+import { median } from '@rbf/core';
 import { typicalSpacing } from '@rbf/spatial';
 import type { Field } from '../field.ts';
 
-/** The grid has about this many sources in a cell, and at most this many cells a side. */
-const SOURCES_IN_CELL = 10;
-const MOST_CELLS = 12;
-/** A cell belongs to a motion that pairs at least this share of what it pairs in its typical cell. */
-const LEAST_RATE = 1 / 3;
-/** To share the field between two motions, it is sampled at this many places a side. */
-const PLACES = 16;
-/** A place over this many spacings from both belongs to neither. */
-const REACH = 2;
-/** Pairs count by this power of their number, which settles it only between nearly equal areas. */
+/** Sources count by this power of their number, which settles it only between areas that are not far apart. */
 const WEIGHT_OF_NUMBERS = 0.15;
-
-/** A coarse grid over a field, on which to compare the regions that rival motions explain. */
-export interface Grid {
-  readonly cellArea: number;
-  cellOf(x: number, y: number): number;
-  /** The cells in which `paired` stars of `field` are about as common as they are anywhere. */
-  coveredBy(field: Field, paired: readonly number[]): Set<number>;
-}
-
-export function gridOver({ bounds, count }: Field, cells: number = count / SOURCES_IN_CELL): Grid {
-  const { left, top, right, bottom } = bounds;
-  const side = Math.max(1, Math.min(MOST_CELLS, Math.floor(Math.sqrt(cells))));
-  const along = (value: number, first: number, last: number): number =>
-    Math.max(0, Math.min(side - 1, Math.floor((side * (value - first)) / (last - first))));
-  const cellOf = (x: number, y: number): number => along(y, top, bottom) * side + along(x, left, right);
-
-  function coveredBy({ points, count }: Field, paired: readonly number[]): Set<number> {
-    const cellOfStar = (star: number): number => cellOf(points[2 * star], points[2 * star + 1]);
-    // One more than there are keeps a lone chance pair from making a rate of 1.
-    const totals = new Float64Array(side * side).fill(1);
-    for (let star = 0; star < count; star++) totals[cellOfStar(star)]++;
-    const rates = new Float64Array(side * side);
-    for (const star of paired) rates[cellOfStar(star)] += 1 / totals[cellOfStar(star)];
-    const typical = Float64Array.from(paired.map((star) => rates[cellOfStar(star)])).sort()[paired.length >> 1];
-    return new Set([...rates.keys()].filter((cell) => rates[cell] > LEAST_RATE * typical));
-  }
-
-  return { cellOf, coveredBy, cellArea: ((right - left) * (bottom - top)) / side ** 2 };
-}
+/** A region counts in full if this share of its sources is paired. Else a dozen strays would cover everything. */
+const LEAST_SHARE = 1 / 12;
+/** Among random points, so many are expected within the median distance to a point's third neighbour. */
+const WITHIN_THIRD = 2.67;
+/** In spacings. Among random points, one place in a hundred is further than this from the nearest. */
+const REACH = 2.6;
 
 /**
- * Whether the stars `first` cover more of the field than `second`. Distances count in each side's own spacing: lamps
- * crowd into a strip, and a few strays above it must not claim the sky.
+ * The area over which random points as dense as these would lie, in square pixels. It holds for a region of any shape,
+ * and a few strays do not enlarge it. Lamps crowd into a strip and the blotches of a bad column into a line.
  */
-export function coversMore(field: Field, first: readonly number[], second: readonly number[]): boolean {
-  const { left, top, right, bottom } = field.bounds;
-  const [toFirst, toSecond] = [first, second].map((stars) => spacingsTo(field, stars));
-  let [ours, theirs] = [0, 0];
-  for (let row = 0.5; row < PLACES; row++) {
-    for (let column = 0.5; column < PLACES; column++) {
-      const [x, y] = [left + ((right - left) * column) / PLACES, top + ((bottom - top) * row) / PLACES];
-      const lead = toSecond(x, y) - toFirst(x, y);
-      if (lead > 0) ours++;
-      if (lead < 0) theirs++;
-    }
-  }
-  return ours * first.length ** WEIGHT_OF_NUMBERS > theirs * second.length ** WEIGHT_OF_NUMBERS;
+export function areaOf(field: Field): number {
+  const squares = field.ids.map((_, star) => {
+    const third = field.index.nearest(...field.place(star), 4).at(-1) as number;
+    return field.squareDistance(third, ...field.place(star));
+  });
+  return Math.min(field.area, (field.count * Math.PI * median(squares)) / WITHIN_THIRD);
 }
 
-function spacingsTo(field: Field, stars: readonly number[]): (x: number, y: number) => number {
+/** The area of the box around the points, without the outer tenth on each side and scaled to make up for it. */
+export function extentOf(points: Float64Array): number {
+  const [width, height] = [0, 1].map((axis) => {
+    const sorted = points.filter((_, i) => i % 2 === axis).sort();
+    const trimmed = Math.floor(sorted.length / 10);
+    return (
+      ((sorted[sorted.length - 1 - trimmed] - sorted[trimmed]) * (sorted.length + 1)) /
+      (sorted.length - 1 - 2 * trimmed)
+    );
+  });
+  return width * height;
+}
+
+/** Whether the sources `first` cover more of the field than `second`. */
+export function coversMore(field: Field, first: readonly number[], second: readonly number[]): boolean {
+  const [ours, theirs] = [first, second].map(
+    (stars) =>
+      Math.min(areaOf(field.only(stars)), stars.length / (LEAST_SHARE * field.meanDensity)) *
+      stars.length ** WEIGHT_OF_NUMBERS,
+  );
+  return ours > theirs;
+}
+
+/** Tells whether a source of the field lies in the region that these sources cover. */
+export function regionOf(field: Field, stars: readonly number[]): (star: number) => boolean {
   const some = field.only(stars);
-  // Without a limit, a dozen scattered hot pixels would reach everywhere.
-  const spacing = Math.min(typicalSpacing(some.points), 1 / Math.sqrt(field.meanDensity));
-  return (x, y) => Math.min(REACH, Math.sqrt(some.squareToNearest(x, y)) / spacing);
+  const reach = REACH * typicalSpacing(some.points);
+  return (star) => some.count > 0 && some.index.within(...field.place(star), reach).length > 0;
 }

@@ -1,5 +1,6 @@
 import { median, type Warp } from '@rbf/core';
 import type { Field } from '../field.ts';
+import { LEAST_STARS } from '../match-error.ts';
 import { growPairs, pairAll } from '../pairing/grow.ts';
 import type { PairFinder } from '../pairing/pair-finder.ts';
 import { PolynomialFit } from '../pairing/polynomial-fit.ts';
@@ -7,11 +8,13 @@ import { searchForMatch } from '../pairing/search.ts';
 import { type Verified, verifyGuess } from '../pairing/verify.ts';
 import { type Fields, type Pair, partnersOf, reindex, starsOf, withoutPairs } from '../pairs.ts';
 import { wideSources } from '../static-sources/hot-pixels.ts';
-import { coversMore, gridOver } from './coverage.ts';
+import { areaOf, coversMore, regionOf } from './coverage.ts';
 import { missOf, splitAtHorizon, STIFF } from './horizon.ts';
 
 /** A part of a list that is tried on its own has few stars, so a deep search would only slow down a refusal. */
 const DEPTH_IN_PARTS = 270;
+/** A motion faces a rival if the rest of the overlap has sources over this share of the area that it covers. */
+const OPEN_SHARE = 0.25;
 const ROUGHNESS_SAMPLE = 300;
 const SUSPECT_ROUGHNESS = 0.1;
 
@@ -59,26 +62,22 @@ function searchWithWideSources(reference: Field, frame: Field, deepest?: number)
 
 /**
  * On a tracking mount, or after a bump to the tripod, lamps move too, and they are the first to be tried because they
- * are bright. So a motion that leaves a third of the overlap unexplained must face a rival from there.
+ * are bright. So a motion that leaves much of the overlap unexplained must face a rival from there.
  * So must a rough one that leaves any part unexplained: it may have grown from the lamps into the sky, across a gap.
  */
 function bestCovering(motion: Motion, whole: Fields, rejected: readonly Pair[] = []): Motion {
   const { reference, frame } = whole;
-  const grid = gridOver(reference);
-  const coveredBy = (pairs: readonly Pair[]): Set<number> => grid.coveredBy(reference, starsOf(pairs));
   const pairs = reindex(motion.pairs, motion.finder, whole);
-  const covered = coveredBy(pairs);
-  const tried = new Set([...covered, ...coveredBy(rejected)]);
-  const open = new Set<number>();
-  const unexplained = reference.where((star) => {
-    const [x, y] = reference.place(star);
-    if (tried.has(grid.cellOf(x, y))) return false;
-    motion.finder.fit.locateRoughly(x, y);
-    if (motion.finder.isOnFrame()) open.add(grid.cellOf(x, y));
-    return true;
+  const [isCovered, wasTried] = [pairs, rejected].map((some) => regionOf(reference, starsOf(some)));
+  const unexplained = reference.where((star) => !isCovered(star) && !wasTried(star));
+  const open = unexplained.where((star) => {
+    motion.finder.fit.locateRoughly(...unexplained.place(star));
+    return motion.finder.isOnFrame();
   });
-  const roughness = open.size > 0 ? roughnessOf(motion) : 0;
-  if (2 * open.size <= covered.size && roughness < SUSPECT_ROUGHNESS) return motion;
+  if (open.count < LEAST_STARS) return motion;
+  const roughness = roughnessOf(motion);
+  const isMuch = areaOf(open) > OPEN_SHARE * areaOf(reference.only(starsOf(pairs)));
+  if (!isMuch && roughness < SUSPECT_ROUGHNESS) return motion;
 
   const parts = { reference: unexplained, frame: frame.without(partnersOf([...pairs, ...rejected])) };
   const verified = searchWithWideSources(parts.reference, parts.frame, DEPTH_IN_PARTS);

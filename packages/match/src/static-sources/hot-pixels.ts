@@ -1,7 +1,8 @@
 import { median } from '@rbf/core';
 import type { Field } from '../field.ts';
 import { LEAST_STARS } from '../match-error.ts';
-import { type Fields, type Pair, starsOf } from '../pairs.ts';
+import { PolynomialFit } from '../pairing/polynomial-fit.ts';
+import type { Fields, Pair } from '../pairs.ts';
 import type { StaticSources } from './find-static.ts';
 
 /** Sources this many times wider than others are not of the same nature. */
@@ -10,36 +11,49 @@ export const CLEARLY_WIDER = 1.25;
 export const WIDTH_RATIOS: readonly number[] = [CLEARLY_WIDER, 1.6, 2.1];
 /** In a pair's own variances, the squared drift that noise gives once in a hundred. */
 const SURE_DRIFT = 9;
+/** So many of the brightest drifting pairs are tried as the one whose drift most others share. */
+const SEEDS = 30;
+/** Fewer hot pixels than this share of the stars do no harm, and may be only the stars that noise held back. */
+const LEAST_HOT_SHARE = 0.05;
 
 export function typicalWidth(field: Field, stars: readonly number[]): number {
   return median(stars.map((star) => field.minorFwhm(star)));
 }
 
 /**
- * Under a drift of less than a pixel, stars seem still too. But they are wider than the smeared hot pixels, which do
- * not drift at all. Returns the pairs of those hot pixels, if both are there.
+ * Under a drift of less than a pixel, stars seem still too. But they all drift alike, and hot pixels not at all, whatever
+ * their shape. Returns the pairs of those hot pixels, or undefined if nothing drifts.
  */
-export function hotPixelsAmong({ reference, frame }: Fields, { pairs, start: { to, matrix } }: StaticSources): Pair[] {
-  const size = typicalWidth(reference, starsOf(pairs));
-  const drifts = pairs.map((pair) => {
-    const [[x, y], [u, v]] = [reference.place(pair[0]), frame.place(pair[1])];
-    const square = (to[0] + matrix[0] * x - u) ** 2 + (to[1] + matrix[3] * y - v) ** 2;
-    const uncertainty = SURE_DRIFT * (reference.variance(pair[0]) + frame.variance(pair[1]));
-    return { pair, square, uncertainty, minorFwhm: reference.minorFwhm(pair[0]) };
+export function hotPixelsAmong({ reference, frame }: Fields, { pairs, start }: StaticSources): Pair[] | undefined {
+  const fit = new PolynomialFit(reference.bounds, start, { distortion: 0, degree: 1, jitter: 0 });
+  const shifts = pairs.map((pair) => {
+    fit.locateRoughly(...reference.place(pair[0]));
+    const [u, v] = frame.place(pair[1]);
+    const [dx, dy, noise] = [u - fit.x, v - fit.y, reference.variance(pair[0]) + frame.variance(pair[1])];
+    return { pair, dx, dy, noise, drift: (dx * dx + dy * dy) / noise };
   });
-  for (const factor of WIDTH_RATIOS) {
-    const wide = drifts.filter(({ minorFwhm }) => minorFwhm > factor * size);
-    const sharp = drifts.filter(({ minorFwhm }) => minorFwhm <= factor * size);
-    const drift = median(wide.filter(({ square, uncertainty }) => square > uncertainty).map(({ square }) => square));
-    // Only pairs that are exact enough to show that drift have a vote on it.
-    const votes = (group: typeof drifts): number =>
-      group.reduce(
-        (sum, { square, uncertainty }) => sum + (uncertainty < drift ? Math.sign(square - drift / 4) : 0),
-        0,
-      );
-    if (votes(wide) >= LEAST_STARS && votes(sharp) <= -LEAST_STARS) return sharp.map(({ pair }) => pair);
+  const drifting = shifts.filter(({ drift }) => drift > SURE_DRIFT);
+  const alike = drifting
+    .slice(0, SEEDS)
+    .map((seed) =>
+      drifting.filter(
+        ({ dx, dy, noise }) =>
+          (dx - seed.dx) ** 2 + (dy - seed.dy) ** 2 < 4 * (noise + seed.noise) + (dx * dx + dy * dy) / 16,
+      ),
+    )
+    .reduce((best, group) => (group.length > best.length ? group : best), []);
+  if (alike.length < Math.max(LEAST_STARS, drifting.length / 2)) return undefined;
+  for (const { pair, noise, dx, dy } of alike) {
+    fit.predict(...reference.place(pair[0]));
+    fit.learn(...frame.place(pair[1]), noise + (dx * dx + dy * dy) / 16);
   }
-  return [];
+  const unmoved = shifts.flatMap(({ pair, noise, drift }) => {
+    fit.predict(...reference.place(pair[0]));
+    const miss = frame.squareDistance(pair[1], fit.x, fit.y) / (noise + fit.variance);
+    return drift < miss ? [{ pair, isSure: drift < SURE_DRIFT && miss > drift + SURE_DRIFT }] : [];
+  });
+  const sure = unmoved.filter(({ isSure }) => isSure).length;
+  return sure >= Math.max(LEAST_STARS, LEAST_HOT_SHARE * alike.length) ? unmoved.map(({ pair }) => pair) : [];
 }
 
 /** The sources that are too wide to be cosmic rays or smeared hot pixels, where those swamp a list. */

@@ -1,43 +1,42 @@
 import { median } from '@rbf/core';
 import { pickPoints, typicalSpacing } from '@rbf/spatial';
 import type { Field } from '../field.ts';
-import { gridOver } from '../foreground/coverage.ts';
+import { areaOf, coversMore, extentOf, regionOf } from '../foreground/coverage.ts';
 import { type Fields, type Pair, reindex, starsOf, withoutPairs } from '../pairs.ts';
 import { CLEARLY_WIDER, typicalWidth, WIDTH_RATIOS } from './hot-pixels.ts';
 
-/** To pass for stars that did not move, the still sources must reach this share of the area that has sources. */
-const LEAST_COVER = 0.6;
 /** Two parts of one sky differ by less than these factors in their sources' spacing, median rank and width. */
 const SAME_SKY = { spacing: 1.4, rank: 1.4, minorFwhm: 1.1 };
 /** The median change of the logarithm of brightness, about a third, that neither noise nor flicker gives so many. */
 const FILTER_CHANGE = 0.28;
+/** The median share by which one frame's stars differ from their usual width. */
+const WIDTH_SCATTER = 0.12;
 const LEAST_TO_COMPARE = 30;
 /** Where two populations are mixed, one lies about a spacing from the nearest of the other, and not this many. */
 const MINGLED = 1.6;
 /** Fixed tripods are commoner than trackers, so still sources pass for the sky only with this many times the area. */
-const SKY_OVER_GROUND = 2;
-/** Random points are 0.47 of the side of their share of the area from their neighbours. A town's lights are closer. */
-const LEAST_EVENNESS = 0.33;
+const SKY_OVER_GROUND = 1.6;
 
 /**
  * With no other match, whether the still sources are the stars of a session that did not move. They are not if either
  * list has a second population that the other lacks: a sky above the lamps, or stars among the hot pixels.
  */
-export function isStaticSky({ reference, frame }: Fields, pairs: readonly Pair[]): boolean {
+export function isStaticSky(
+  { reference, frame }: Fields,
+  pairs: readonly Pair[],
+  referenceIsSky = false,
+  hasDrifted = false,
+): boolean {
   if (changedBrightness(reference, frame, pairs)) return true;
-  return [reference, frame].every((field, side) => {
+  return (referenceIsSky ? [reference] : [reference, frame]).every((field, side) => {
     const stillStars = pairs.map((pair) => pair[side]).sort((a, b) => a - b);
     const still = new Set(stillStars);
-    const grid = gridOver(field, still.size / 4);
-    const cellOf = (star: number): number => grid.cellOf(...field.place(star));
-    const covered = grid.coveredBy(field, stillStars);
+    const isInside = regionOf(field, stillStars);
     const all = [...field.ids.keys()];
-    const [inside, outside] = [true, false].map((isCovered) =>
-      all.filter((star) => covered.has(cellOf(star)) === isCovered),
-    );
+    const [inside, outside] = [all.filter(isInside), all.filter((star) => !isInside(star))];
     // Cloud in the other image may hide a part of the sky, but that part looks like the rest.
     const isClouded = outside.length > 0 && areOneSky(field, inside, outside);
-    if (!isClouded && new Set(stillStars.map(cellOf)).size < LEAST_COVER * new Set(all.map(cellOf)).size) return false;
+    if (!isClouded && outside.length > 2 && coversMore(field, outside, inside)) return false;
 
     // Only sources brighter than most of the still ones are sure to show in the other list.
     const bright = (isClouded ? inside : all).filter((star) => star <= stillStars[Math.floor(0.7 * stillStars.length)]);
@@ -46,7 +45,7 @@ export function isStaticSky({ reference, frame }: Fields, pairs: readonly Pair[]
     const wider = WIDTH_RATIOS.map((factor) => bright.filter((star) => field.minorFwhm(star) > factor * size));
     const isLost = (stars: number[]): boolean =>
       stars.filter((star) => !still.has(star)).length > Math.max(2, stars.length / 2);
-    return !isLost(starlike) && !wider.some(isLost);
+    return !isLost(starlike) && (hasDrifted || !wider.some(isLost));
   });
 }
 
@@ -72,27 +71,29 @@ function areOneSky(field: Field, first: readonly number[], second: readonly numb
 }
 
 /** When some sources stay and others move, the moving ones are the stars, with two exceptions. */
-export function isSkyTheStaticPart(fields: Fields, still: readonly Pair[], moving: readonly Pair[]): boolean {
+export function isSkyTheStaticPart(
+  fields: Fields,
+  still: readonly Pair[],
+  moving: readonly Pair[],
+  hasDrifted: boolean,
+): boolean {
   const { reference } = fields;
   const [stayed, moved] = [still, moving].map(starsOf);
-  if (isTrackedOverGround(reference, stayed, moved)) return true;
+  // Under a tracking mount the ground moves. It keeps to a small region, where nothing stays but hot pixels.
+  const sky = areaOf(reference.only(stayed));
+  const isConfined = sky > SKY_OVER_GROUND * extentOf(reference.only(moved).points);
+  if (isConfined && (hasDrifted || !liesAmong(reference, moved, stayed))) return true;
   // In frames that were registered before, the stars stay and the hot pixels move. They mingle, as lamps do not.
   const isWider = typicalWidth(reference, stayed) >= CLEARLY_WIDER * typicalWidth(reference, moved);
-  if (!isWider || !liesAmong(reference, stayed, moved)) return false;
+  if (!isWider || !haveOneWidth(reference, stayed) || !liesAmong(reference, stayed, moved)) return false;
   const rest = withoutPairs(fields, moving);
   return isStaticSky(rest, reindex(still, fields, rest));
 }
 
-/** The stars stay and the ground moves: the moving ones keep to a small region, which has no still ones. */
-function isTrackedOverGround(field: Field, stayed: readonly number[], moved: readonly number[]): boolean {
-  const grid = gridOver(field);
-  const cells = grid.coveredBy(field, stayed).size;
-  return (
-    cells > SKY_OVER_GROUND * grid.coveredBy(field, moved).size &&
-    typicalSpacing(pickPoints(field.points, stayed)) >
-      LEAST_EVENNESS * Math.sqrt((cells * grid.cellArea) / stayed.length) &&
-    !liesAmong(field, moved, stayed)
-  );
+/** Stars do, and the blotches of bad columns do not. */
+function haveOneWidth(field: Field, stars: readonly number[]): boolean {
+  const size = typicalWidth(field, stars);
+  return median(stars.map((star) => Math.abs(Math.log(field.minorFwhm(star) / size)))) < WIDTH_SCATTER;
 }
 
 function liesAmong(field: Field, guests: readonly number[], hosts: readonly number[]): boolean {

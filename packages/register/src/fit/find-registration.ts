@@ -7,7 +7,10 @@ import { findForeground } from './foreground.ts';
 import { explainMismatch, Refusal, refuseIfUnfit, warningsFor } from './refusals.ts';
 
 export interface RegistrationOptions
-  extends Pick<FitWarpOptions, 'model' | 'width' | 'smoothing'>, DetectOptions, Pick<MatchOptions, 'guess'> {}
+  extends
+    Pick<FitWarpOptions, 'model' | 'width' | 'smoothing'>,
+    DetectOptions,
+    Pick<MatchOptions, 'guess' | 'referenceIsSky'> {}
 
 export interface Registration extends Assessment {
   /** From the reference to the frame. */
@@ -50,7 +53,7 @@ export function findRegistration(
       inliers,
       heldOut,
       pairs: inliers.reduce((count, used) => count + used, 0),
-      warnings: warningsFor(fit, match, assessment.quality, options),
+      warnings: warningsFor(fit, match, assessment.quality, options, [referenceStars, frameStars]),
     };
   } catch (error) {
     if (error instanceof MatchError) throw explainMismatch(error, frameStars, referenceStars);

@@ -1,10 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type FitWarpOptions, linearWarp, warpFromJson, type WarpJson } from '@rbf/core';
 import type { Stars } from '@rbf/detect';
+import { typicalShape } from '@rbf/detect/internal';
 import type { FrameStars } from '../measure/measure-image.ts';
 import { describeIdentity, describeRegistration, type FitFields } from '../records/describe.ts';
+import { findJolt, type Jolt, withoutSecondImages } from '../survey/doubled.ts';
+import type { Findings } from '../survey/survey.ts';
+import { flawOf } from '../survey/usual-star.ts';
+import { hasSameSampling } from '../survey/witnesses.ts';
 import { alignColours } from './colours.ts';
-import { findRegistration, type Registration } from './find-registration.ts';
+import { crossCheck } from './cross-check.ts';
+import { findRegistration, type Registration, type RegistrationOptions } from './find-registration.ts';
+import { warnOfFlaw } from './refusals.ts';
 
 export type FitOptions = Pick<FitWarpOptions, 'model' | 'width' | 'smoothing'>;
 
@@ -19,14 +26,45 @@ export function fitFrame(
   { stars, colours }: FrameStars,
   reference: Stars | undefined,
   options: FitOptions,
+  findings: Findings = {},
   neighbour?: Neighbour,
 ): FitFields {
   const guess = neighbour && chainThrough(neighbour, stars);
-  const registration = reference && findRegistration(stars, familiar(reference), { ...options, guess });
-  const fields = registration ? describeRegistration(registration, reference, stars) : describeIdentity(stars);
+  const found = reference && registerStars(stars, familiar(reference), { ...options, guess }, findings);
+  const registration = found?.registration;
+  const plain =
+    registration && reference ? describeRegistration(registration, reference, stars) : describeIdentity(stars);
+  const fields = withFlaw(plain, found ?? { stars, jolt: findings.jolt }, findings);
   if (!colours) return fields;
   const { warps, warnings } = alignColours(colours, reference ?? stars, registration?.warp ?? linearWarp(), options);
   return { ...fields, warnings: [...fields.warnings, ...warnings], channelWarps: warps.map((warp) => warp.toJSON()) };
+}
+
+interface Matched {
+  /** The list that was matched. */
+  readonly stars: Stars;
+  readonly registration?: Registration;
+  readonly jolt?: Jolt;
+}
+
+function registerStars(all: Stars, reference: Stars, options: RegistrationOptions, findings: Findings): Matched {
+  const { witnesses = [] } = findings;
+  const register = (stars: Stars, guess = options.guess): Registration =>
+    findRegistration(stars, reference, { ...options, guess, referenceIsSky: witnesses.length >= 2 });
+  const first = register(all);
+  const jolt = findJolt(all, first.match.frameStars);
+  const stars = jolt ? withoutSecondImages(all, jolt) : all;
+  const refit = (guess?: RegistrationOptions['guess']): Registration => register(stars, guess);
+  return { stars, jolt, registration: crossCheck(jolt ? refit() : first, stars, witnesses, refit) };
+}
+
+function withFlaw(fields: FitFields, { stars, registration, jolt }: Matched, { usualStar }: Findings): FitFields {
+  const shape = typicalShape(stars, registration?.match.frameStars);
+  const isComparable = usualStar && hasSameSampling(fields.scale);
+  const flaw = jolt ? 'doubled' : isComparable && flawOf(shape, usualStar);
+  if (!flaw) return fields;
+  const warning = warnOfFlaw(flaw, shape, usualStar, jolt && Math.hypot(...jolt));
+  return { ...fields, flaw, warnings: [...fields.warnings, warning] };
 }
 
 let latestReference: Stars | undefined;

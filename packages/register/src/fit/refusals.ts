@@ -2,6 +2,7 @@ import type { FitWarpOptions } from '@rbf/core';
 import type { Match, MatchError, MatchFailure, StarList } from '@rbf/match';
 import type { Quality, SoundFit } from '@rbf/quality';
 import { pickPoints, spreadSubset } from '@rbf/spatial';
+import type { Flaw, Shape } from '../survey/usual-star.ts';
 
 export type RefusalCode = MatchFailure | 'poor-fit';
 
@@ -25,6 +26,8 @@ const USELESS_ERROR = 3;
 const NOTABLE_ERROR = 0.3;
 const LEAST_SUPPORT = 0.8;
 const FEW_PAIRS = 12;
+/** A match that rests on under this share of the sources that moved, and on fewer pairs than this, may be of lamps. */
+const THIN_MATCH = { share: 0.05, pairs: 40 };
 /** In pixels. No mount guides this well. */
 const NO_MOTION = 0.02;
 const MOTION_PROBES = 24;
@@ -46,12 +49,14 @@ export function explainMismatch(error: MatchError, frame: StarList, reference: S
     case 'no-common-stars':
       return refuse(
         `Its ${stars(found)} share no pattern with the reference's ${number(wanted)}. ` +
-          (found < STARVED * wanted ? 'Cloud, dew, or lost focus?' : 'Another target, or too little overlap?'),
+          (found < STARVED * wanted
+            ? 'Cloud, dew, or lost focus?'
+            : 'Another target, too little overlap, or lost focus?'),
       );
   }
 }
 
-/** A model that the user demanded is theirs to judge, so it is never refused for a large error. */
+/** A model that the user asked for is theirs to judge, so it is never refused for a large error. */
 export function refuseIfUnfit({ repair }: SoundFit, { supportedError }: Quality, options: FitWarpOptions): void {
   if (!isAutomatic(options) || supportedError <= USELESS_ERROR) return;
   const why = repair ? 'no warp fits them without folding' : 'they do not fix the warp';
@@ -61,11 +66,29 @@ export function refuseIfUnfit({ repair }: SoundFit, { supportedError }: Quality,
   );
 }
 
+export function refuseAsInconsistent(miss: number): Refusal {
+  return new Refusal(
+    'poor-fit',
+    `Its match with the reference and its match with other frames are ${pixels(miss)} apart. Lamps or reflections among the stars?`,
+  );
+}
+
+/** For a frame whose stars are all unlike the session's usual one. A jolt's length is in pixels. */
+export function warnOfFlaw(flaw: Flaw, shape: Shape, usual: Shape = shape, jolt = 0): string {
+  const percent = ({ roundness }: Shape): string => `${Math.round(100 * roundness)}%`;
+  return {
+    doubled: `Its stars are doubled, ${pixels(jolt)} apart, and only one image of each lines up. Did the mount jump?`,
+    trailed: `Its stars are trailed: ${percent(shape)} as wide as long, against ${percent(usual)} in other frames.`,
+    defocused: `Its stars are ${pixels(shape.fwhm)} wide, against ${pixels(usual.fwhm)} in other frames. Lost focus, or dew?`,
+  }[flaw];
+}
+
 export function warningsFor(
   { warp, repair, inliers }: SoundFit,
   match: Match,
   quality: Quality,
   options: FitWarpOptions,
+  lists: readonly StarList[],
 ): string[] {
   const { support, supportedError, expectedError } = quality;
   const pairs = inliers.reduce((count, used) => count + used, 0);
@@ -81,6 +104,10 @@ export function warningsFor(
     warnings.push(`The warp is unsure by ${pixels(supportedError)}: ${cause}.`);
   }
   if (pairs < FEW_PAIRS) warnings.push(`Only ${stars(pairs)} matched, too few to measure lens distortion.`);
+  const sources = Math.min(...lists.map(({ points }) => points.length / 2)) - match.still.frameStars.length;
+  if (pairs < Math.min(THIN_MATCH.pairs, THIN_MATCH.share * quality.overlap * sources)) {
+    warnings.push(`Only ${pairs} of ${number(sources)} sources matched. Check that they are stars, and not lamps.`);
+  }
   const places = pickPoints(match.source, spreadSubset(match.source, MOTION_PROBES));
   if (warp.map(places).every((value, i) => Math.abs(value - places[i]) < NO_MOTION)) {
     warnings.push(

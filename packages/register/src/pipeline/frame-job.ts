@@ -7,7 +7,7 @@ import { type ImageNames, imageNames, outputTypeFor } from '../output/pictures.t
 import type { Wanted } from '../output/resume.ts';
 import type { Paths } from '../records/new-record.ts';
 import type { RenderOptions } from '../render/render-frame.ts';
-import type { Survey } from '../survey/survey.ts';
+import { factsOf, type Survey } from '../survey/survey.ts';
 import { renderOptionsFor } from './run-render.ts';
 
 /** A caller's options, sorted into what each stage is to do with one frame. */
@@ -20,7 +20,8 @@ export interface FrameJob {
   readonly wanted: Wanted;
 }
 
-export function describeJob(frame: Frame, paths: Paths, { reference }: Survey, options: FrameOptions): FrameJob {
+export function describeJob(frame: Frame, paths: Paths, survey: Survey, options: FrameOptions): FrameJob {
+  const { reference } = survey;
   const { model = 'auto', smoothing, interpolation = 'lanczos3', clamp = true, conserveFlux = false } = options;
   const { width, height, origin = [0, 0], scale = 1 }: OutputGrid = options.grid ?? reference.info;
   const grid = { width, height, origin, scale };
@@ -30,7 +31,7 @@ export function describeJob(frame: Frame, paths: Paths, { reference }: Survey, o
   const look = [interpolation, clamp, conserveFlux, options.fill ?? 'zero'];
   const wanted = {
     paths,
-    fitKey: digest([frame.key, reference.key, fit]),
+    fitKey: digest([frame.key, reference.key, ...factsOf(survey), fit]),
     imageKey: pictures.image && digest([grid, pictures, fileType, ...look]),
     grid: options.grid && grid,
   };

@@ -9,7 +9,7 @@ import { type Remaining, remainingWork } from '../output/resume.ts';
 import { type Figures, figuresOf, fittedRecord, pathsOf, refusedRecord } from '../records/new-record.ts';
 import type { FrameAddress, FrameResult, RegisteredRecord } from '../records/record.ts';
 import type { Placement } from '../render/render-frame.ts';
-import type { Survey } from '../survey/survey.ts';
+import { skyOf, type Survey } from '../survey/survey.ts';
 import { CallbackError, toCallbacks, toFolder } from './destinations.ts';
 import type { Engine, Workspace } from './engine.ts';
 import { describeJob, type FrameJob } from './frame-job.ts';
@@ -33,7 +33,7 @@ export async function registerFrame(
 
   const measureAndFit = async (workspace: Workspace, frame: Frame, job: FrameJob): Promise<RegisteredRecord> => {
     const known = identityOf(frame) === identityOf(reference) ? reference : isMeasured(source, frame) && source;
-    const measured = known || (await runMeasure(workspace, frame, options));
+    const measured = skyOf(known || (await runMeasure(workspace, frame, options)), survey);
     // Only the pixels' reader has the time of one frame of a video.
     const { metadata } = frame.frameIndex === undefined ? frame.info : await workspace.read(frame);
     figures = figuresOf(frame, measured.stars, exposureTime(metadata.cards));

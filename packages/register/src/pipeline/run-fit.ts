@@ -6,7 +6,7 @@ import { type Frame, identityOf, inspectFrame, type InspectOptions } from '../li
 import { type FrameStars, STARS } from '../measure/measure-image.ts';
 import type { FitFields } from '../records/describe.ts';
 import { addressOf, type RegisteredRecord } from '../records/record.ts';
-import type { Survey } from '../survey/survey.ts';
+import { findingsOf, referenceStars, skyOf, type Survey } from '../survey/survey.ts';
 import type { Workspace } from './engine.ts';
 import { runMeasure } from './run-measure.ts';
 
@@ -22,25 +22,28 @@ export async function runFit(
   workspace: Workspace,
   frame: Frame,
   bright: FrameStars,
-  { reference }: Survey,
+  survey: Survey,
   fitOptions: FitOptions,
   options: RetryOptions,
 ): Promise<FitFields> {
   const { engine, run } = workspace;
-  const allStars = (of: Frame): Promise<FrameStars> => runMeasure(workspace, of, options, STARS.most);
+  const { reference } = survey;
+  const findings = findingsOf(survey);
+  const measureAll = (of: Frame): Promise<FrameStars> => runMeasure(workspace, of, options, STARS.most);
+  const allStars = async (of: Frame): Promise<FrameStars> => skyOf(await measureAll(of), survey);
   let ours: FrameStars = { stars: bright.stars, colours: bright.colours };
-  let theirs = reference.stars;
+  let theirs = referenceStars(survey);
   workspace.begin('fit');
-  if (identityOf(frame) === identityOf(reference)) return run('fitFrame', ours, undefined, fitOptions);
+  if (identityOf(frame) === identityOf(reference)) return run('fitFrame', ours, undefined, fitOptions, findings);
 
-  let result = await orFailure(run('fitFrame', ours, theirs, fitOptions));
+  let result = await orFailure(run('fitFrame', ours, theirs, fitOptions, findings));
   if (!isEnough(result) && (wasCut(ours.stars) || wasCut(theirs))) {
     // A reference that has been moved away since it was measured still serves with the stars that it had.
-    const deep = wasCut(theirs) && (await orFailure(engine.faintStars.get(reference.key, () => allStars(reference))));
-    if (deep && !(deep instanceof Error)) theirs = deep.stars;
+    const deep = wasCut(theirs) && (await orFailure(engine.faintStars.get(reference.key, () => measureAll(reference))));
+    if (deep && !(deep instanceof Error)) theirs = referenceStars(survey, deep.stars);
     if (wasCut(ours.stars)) ours = await allStars(frame);
     workspace.begin('fit');
-    const second = await orFailure(run('fitFrame', ours, theirs, fitOptions));
+    const second = await orFailure(run('fitFrame', ours, theirs, fitOptions, findings));
     if (result instanceof Error || !(second instanceof Error)) result = second;
   }
   if (!(result instanceof Error)) return result;
@@ -49,7 +52,7 @@ export async function runFit(
     const via = addressOf(neighbour);
     const through = async (): Promise<FitFields> => {
       const { stars } = await allStars(await inspectFrame(via, options));
-      return run('fitFrame', ours, theirs, fitOptions, { stars, warp: neighbour.warp });
+      return run('fitFrame', ours, theirs, fitOptions, findings, { stars, warp: neighbour.warp });
     };
     const fields = await orFailure(through());
     if (!(fields instanceof Error)) return { via, ...fields };

@@ -5,7 +5,7 @@ import type { MeasuredFrame } from '../measure/measure-image.ts';
 import type { StarOptions } from '../options.ts';
 import type { Plan } from '../output/plan.ts';
 import type { FrameAddress } from '../records/record.ts';
-import { type Sampled, samplesOf, type Survey } from '../survey/survey.ts';
+import { isConclusive, type Sampled, samplesOf, type Survey } from '../survey/survey.ts';
 import { allEnded } from '../threads/parallel.ts';
 import type { Engine, Tasks } from './engine.ts';
 import { measureFile } from './run-measure.ts';
@@ -34,7 +34,7 @@ export async function runSurvey(engine: Engine, plan: Plan, options: SurveyOptio
     });
     if (unconfirmed) sample.push(unconfirmed.reference);
     const survey = await engine.workers.runner<Tasks>(options.signal)('surveyFrames', sample);
-    if (survey?.isConfirmed) return { survey, measured };
+    if (survey?.witnesses?.length) return { survey, measured };
     unconfirmed ??= survey;
   }
   if (unconfirmed) return { survey: unconfirmed, measured };
@@ -56,6 +56,7 @@ export async function loadReference(
   throw new FileError(reference.file, 'unsupported', `${found}. Choose another reference.`);
 }
 
+/** One frame from the far end of the night is measured first. Only if that leaves a doubt is the whole sample. */
 async function withReference(
   engine: Engine,
   { frames, names, own, earlier }: Plan,
@@ -63,14 +64,34 @@ async function withReference(
   options: StarOptions,
 ): Promise<Surveyed> {
   const identity = identityOf(resolveAddress(source));
-  const reference = loadReference(engine, source, options);
-  // The other threads need not wait for the reference. A frame that fails here will fail again when its turn comes.
-  const ahead = own
-    .slice(0, engine.workers.threads)
-    .filter((index) => !earlier.has(names[index]) && identityOf(frames[index]) !== identity)
-    .slice(0, engine.workers.threads - 1)
-    .map((index) => [frames[index], measureFile(engine, frames[index], options).catch(() => undefined)] as const);
-  return { survey: { reference: await reference }, measured: new Map(ahead) };
+  const place = frames.findIndex((frame) => identityOf(frame) === identity);
+  const others = frames.filter((frame, index) => frame.info && index !== place);
+  const loading = loadReference(engine, source, options);
+  const measured = new Map<Listed, Promise<MeasuredFrame | undefined>>();
+  // A frame that fails here will fail again when its turn comes.
+  const measure = (frame: Listed): Promise<MeasuredFrame | undefined> => {
+    if (!measured.has(frame))
+      measured.set(
+        frame,
+        measureFile(engine, frame, options).catch(() => undefined),
+      );
+    return measured.get(frame) as Promise<MeasuredFrame | undefined>;
+  };
+  const surveyWith = async (some: readonly Listed[]): Promise<Survey> => {
+    const [reference, ...found] = await Promise.all([loading, ...some.map(measure)]);
+    const sample = found.filter((frame) => frame !== undefined);
+    const given = some.filter((frame, i) => found[i] && frames.indexOf(frame) < place).length;
+    const run = engine.workers.runner<Tasks>(options.signal);
+    return (await run('surveyFrames', sample.toSpliced(given, 0, reference), given)) ?? { reference };
+  };
+
+  const first = surveyWith(2 * place < frames.length ? others.slice(-1) : others.slice(0, 1));
+  // The other threads need not wait for those two.
+  const waiting = own.filter((index) => index !== place && !earlier.has(names[index]));
+  for (const index of waiting.slice(0, Math.max(0, engine.workers.threads - 2))) void measure(frames[index]);
+  const survey = await first;
+  if (others.length < 2 || isConclusive(survey)) return { survey, measured };
+  return { survey: await surveyWith(samplesOf(others.length)[0].map(({ place }) => others[place])), measured };
 }
 
 function measureIfReadable(engine: Engine, frame: Listed, options: StarOptions): Promise<MeasuredFrame | undefined> {

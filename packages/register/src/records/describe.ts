@@ -11,7 +11,8 @@ const SAMPLED_PAIRS = 250;
 const JACOBIAN_BINS = 24;
 
 /** The fields of a record that come from the fit. */
-export type FitFields = FitSummary & Pick<RegisteredRecord, 'warnings' | 'warp' | 'channelWarps' | 'via' | 'details'>;
+export type FitFields = FitSummary &
+  Pick<RegisteredRecord, 'warnings' | 'flaw' | 'warp' | 'channelWarps' | 'via' | 'details'>;
 
 /** A registration as plain data, in the fields of a `.rbf.json`. */
 export function describeRegistration(registration: Registration, reference: Size, frame: Size): FitFields {

@@ -3,6 +3,7 @@ import type { FileErrorCode } from '@rbf/io';
 import type { Quality } from '@rbf/quality';
 import type { OutputGrid } from '@rbf/resample';
 import type { RefusalCode } from '../fit/refusals.ts';
+import type { Flaw } from '../survey/usual-star.ts';
 
 /** One exposure: a file, or one frame of a video or cube. */
 export interface FrameAddress {
@@ -86,6 +87,8 @@ export interface RegisteredRecord
   readonly status: 'registered' | 'reference';
   readonly reason: null;
   readonly grid: Required<OutputGrid>;
+  /** What is wrong with all its stars, beside those of the session's other frames. A warning says the same. */
+  readonly flaw?: Flaw;
   /** The frame through which this one was matched, if it could not be matched directly. */
   readonly via?: FrameAddress;
   /** The names of the registered image and of its coverage mask, in the record's folder, if they were written. */

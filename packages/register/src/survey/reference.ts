@@ -1,12 +1,22 @@
 import type { Stars } from '@rbf/detect';
 import { typicalShape } from '@rbf/detect/internal';
-import { MatchError, matchStars } from '@rbf/match';
 import { LEAST_STARS } from '../fit/refusals.ts';
+import { findJolt } from './doubled.ts';
+import { tryMatch } from './star-lists.ts';
+import { flawOf } from './usual-star.ts';
+import {
+  asWitness,
+  hasSameSampling,
+  isPlain,
+  pairedBy,
+  shapesOf,
+  WIDE_COVER,
+  withoutDissenters,
+  type Witness,
+} from './witnesses.ts';
 
 /** A frame at either end of the night must be this much better than one in the middle, which overlaps more frames. */
 const END_HANDICAP = 1.3;
-/** A reference must match this many of the other candidates. One could be a second frame of the wrong target. */
-const WITNESSES = 2;
 /** Only this many of the best are tried, since a match that fails takes far longer than one that succeeds. */
 const MOST_TRIED = 4;
 /** A frame with under this share of the usual number of stars is cloudy or dark, however sharp it seems. */
@@ -24,41 +34,67 @@ export interface Candidate {
 export interface Choice {
   /** Among the candidates. */
   readonly index: number;
-  /** How many other candidates are known to match it. With none, it may be of another target. */
-  readonly witnesses: number;
+  /** The other candidates that are known to match it. With none, it may be of another target. */
+  readonly witnesses: readonly Witness[];
 }
 
-/** A sharp, star-rich frame near the middle that other frames match. Undefined if none has enough stars. */
+/** A sound frame near the middle, of the target and at the sampling of most. Undefined if none has enough stars. */
 export function chooseReference(candidates: readonly Candidate[]): Choice | undefined {
-  const ranked = rankReferences(candidates);
-  const answers = new Map<string, boolean>();
-  const matches = (first: number, second: number): boolean => {
-    const pair = [first, second].sort().join();
-    if (!answers.has(pair)) answers.set(pair, sharesStars(candidates[first].stars, candidates[second].stars));
-    return answers.get(pair) === true;
-  };
-  let best: Choice | undefined;
-  for (const index of ranked.slice(0, MOST_TRIED)) {
-    let witnesses = 0;
-    for (const other of ranked) if (witnesses < WITNESSES && other !== index && matches(index, other)) witnesses++;
-    if (!best || witnesses > best.witnesses) best = { index, witnesses };
-    if (witnesses >= Math.min(WITNESSES, ranked.length - 1)) break;
+  let best: (Choice & { score: number }) | undefined;
+  for (const index of rankReferences(candidates).slice(0, MOST_TRIED)) {
+    const { stars } = candidates[index];
+    const witnesses = findWitnesses(candidates, index);
+    const { own, usual } = shapesOf(stars, witnesses);
+    const isSound = !flawOf(own, usual) && !findJolt(stars, pairedBy(witnesses));
+    // Frames at another sampling, and soundness, count only between candidates that are otherwise equal.
+    const score = alikeCount(witnesses) + witnesses.length / candidates.length / 2 + (isSound ? 0 : -1.5);
+    if (!best || score > best.score) best = { index, witnesses, score };
+    if (isSound && isMajority(witnesses, candidates.length)) return { index, witnesses };
   }
   return best;
 }
 
+/** Matches the others to one candidate, farthest in time first, until most are known to agree and none raises a doubt. */
+export function findWitnesses(candidates: readonly Candidate[], index: number): Witness[] {
+  const others = [...candidates.keys()].filter((other) => other !== index);
+  const witnesses: Witness[] = [];
+  for (const other of others.sort((a, b) => Math.abs(b - index) - Math.abs(a - index))) {
+    const witness = asWitness(candidates[index].stars, candidates[other].stars);
+    if (witness) witnesses.push(witness);
+    if (isMajority(witnesses, candidates.length) && witnesses.length >= 2 && witnesses.every(isPlain)) break;
+  }
+  return withoutDissenters(witnesses);
+}
+
+/** How many have the same sampling. One that shares only a strip, which may be lamps, counts for less. */
+function alikeCount(witnesses: readonly Witness[]): number {
+  return witnesses.reduce(
+    (sum, { scale, cover }) => sum + (hasSameSampling(scale) ? Math.min(1, cover / WIDE_COVER) : 0),
+    0,
+  );
+}
+
+function isMajority(witnesses: readonly Witness[], frames: number): boolean {
+  return 2 * (1 + alikeCount(witnesses)) >= frames && witnesses.length >= Math.min(1, frames - 1);
+}
+
 /** The indices of the candidates that could serve, best first. */
 export function rankReferences(candidates: readonly Candidate[]): number[] {
-  const counts = candidates.map(({ stars }) => stars.count).filter((count) => count >= LEAST_STARS);
-  // The upper quartile is a clear frame's count even when most of the night was cloudy.
-  const usual = counts.sort((a, b) => a - b)[Math.floor(0.75 * counts.length)];
-  const scored = candidates.flatMap(({ stars, offCentre = 0 }, index) => {
-    if (stars.count < LEAST_STARS) return [];
+  const usable = [...candidates.keys()].filter((index) => candidates[index].stars.count >= LEAST_STARS);
+  const sideOf = (index: number): number => Math.sqrt(candidates[index].stars.width * candidates[index].stars.height);
+  const scored = usable.map((index) => {
+    const { stars, offCentre = 0 } = candidates[index];
+    const alike = usable.filter((other) => hasSameSampling(sideOf(other) / sideOf(index)));
+    const counts = alike.map((other) => candidates[other].stars.count).sort((a, b) => a - b);
+    // The upper quartile is a clear frame's count even when most of the night was cloudy.
+    const isClear = stars.count >= LEAST_SHARE_OF_STARS * counts[Math.floor(0.75 * counts.length)];
     const { fwhm, roundness } = typicalShape(stars);
     const merit = (stars.count * roundness) / fwhm / (1 + (END_HANDICAP - 1) * offCentre ** 2) || 0;
-    return [{ index, merit, isClear: stars.count >= LEAST_SHARE_OF_STARS * usual }];
+    // Of two sizes that are equally common, the larger is the one that was not binned.
+    return { index, keys: [alike.length, Math.max(...alike.map(sideOf)), Number(isClear), merit] };
   });
-  return scored.sort((a, b) => Number(b.isClear) - Number(a.isClear) || b.merit - a.merit).map(({ index }) => index);
+  scored.sort((a, b) => b.keys.map((key, i) => key - a.keys[i]).find((lead) => lead !== 0) ?? 0);
+  return scored.map(({ index }) => index);
 }
 
 /** For a session that is still growing: whether a new frame is worth registering the earlier ones again. */
@@ -68,11 +104,5 @@ export function outshines(frame: Stars, reference: Stars): boolean {
 
 /** Whether two frames have stars in common, beyond what chance could explain. */
 export function sharesStars(first: Stars, second: Stars): boolean {
-  try {
-    matchStars(first, second);
-    return true;
-  } catch (error) {
-    if (error instanceof MatchError) return false;
-    throw error;
-  }
+  return tryMatch(first, second) !== undefined;
 }

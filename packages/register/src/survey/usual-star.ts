@@ -1,0 +1,36 @@
+import { median } from '@rbf/core';
+import type { Stars } from '@rbf/detect';
+import { starsWhere } from './star-lists.ts';
+
+/** A frame is flawed if its stars are this many times as wide as usual, or under this share as round. */
+const FLAWED = { width: 1.75, roundness: 0.7 };
+/** Seeing never makes a star narrower than this share of the usual one. */
+const NARROWEST = 1 / 3;
+/** So many of a frame's brightest sources show whether its stars are like the usual one. */
+const BRIGHTEST = 10;
+
+/** A star's FWHM in pixels, and its short axis over its long one. */
+export interface Shape {
+  readonly fwhm: number;
+  readonly roundness: number;
+}
+
+/** What is wrong with all the stars of a frame. */
+export type Flaw = 'doubled' | 'trailed' | 'defocused';
+
+export function usualShape(shapes: readonly Shape[]): Shape {
+  return { fwhm: median(shapes.map(({ fwhm }) => fwhm)), roundness: median(shapes.map(({ roundness }) => roundness)) };
+}
+
+export function flawOf(shape: Shape, usual: Shape): Flaw | undefined {
+  if (shape.roundness < FLAWED.roundness * usual.roundness) return 'trailed';
+  return shape.fwhm > FLAWED.width * usual.fwhm ? 'defocused' : undefined;
+}
+
+/** Leaves out what is far too narrow for a star of this session, unless the frame is the one that was in focus. */
+export function atUsualScale(stars: Stars, usual: Shape): Stars {
+  const isWide = (fwhm: number): boolean => fwhm > NARROWEST * usual.fwhm;
+  return isWide(median(stars.fwhms.slice(0, BRIGHTEST)))
+    ? starsWhere(stars, (star) => isWide(stars.fwhms[star]))
+    : stars;
+}
