@@ -13,6 +13,15 @@ export function mixtureWarning(records: readonly FrameRecord[]): string | undefi
   );
 }
 
-function footingOf({ reference, grid }: RegisteredRecord): string {
-  return JSON.stringify([reference.file, reference.frameIndex, grid.width, grid.height, grid.origin, grid.scale]);
+function footingOf({ reference, grid, cometShift }: RegisteredRecord): string {
+  const origin = grid.origin.map((value, axis) => Math.round(1000 * (value - (cometShift?.[axis] ?? 0))));
+  return JSON.stringify([
+    reference.file,
+    reference.frameIndex,
+    grid.width,
+    grid.height,
+    origin,
+    grid.scale,
+    !cometShift,
+  ]);
 }

@@ -1,3 +1,4 @@
+export type { Comet, MovingObject } from './comet/find-comet.ts';
 export { findRegistration, type Registration, type RegistrationOptions } from './fit/find-registration.ts';
 export type { FitOptions } from './fit/fit-frame.ts';
 export { Refusal, type RefusalCode } from './fit/refusals.ts';

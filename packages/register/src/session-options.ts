@@ -2,12 +2,14 @@ import { type FramingOptions, FRAMINGS } from '@rbf/resample';
 import type { Skipped } from './list/skip.ts';
 import { checkChoice, checkOptions, type FrameOptions } from './options.ts';
 import type { PlanOptions } from './output/plan.ts';
+import { checkComet, type CometOptions } from './pipeline/run-comet.ts';
 import type { FrameAddress, FrameRecord, FrameResult } from './records/record.ts';
 import type { Registrar, RegistrarOptions } from './registrar.ts';
 
 type PerFrame = 'output' | 'name' | 'imageName' | 'grid' | 'neighbours' | 'previous' | 'onStage';
 
-export interface SessionOptions extends Omit<FrameOptions, PerFrame>, PlanOptions, FramingOptions, RegistrarOptions {
+export interface SessionOptions
+  extends Omit<FrameOptions, PerFrame>, PlanOptions, FramingOptions, CometOptions, RegistrarOptions {
   /** It is written only if it is among the inputs. Default: a sharp, star-rich frame near the middle of the session. */
   readonly reference?: string | FrameAddress;
   /** Warm threads to use, which are left open. Default: new ones, which are closed at the end. */
@@ -36,5 +38,6 @@ export function checkSessionOptions(options: SessionOptions): void {
     throw new RangeError(`There is no shard ${index} of ${count}. Count them from 1.`);
   }
   checkChoice('framing', options.framing ?? 'reference', FRAMINGS);
+  checkComet(options);
   checkOptions(options);
 }

@@ -1,10 +1,11 @@
 import { findOutputGrid } from '@rbf/resample';
+import { placedFrames } from './comet/shifts.ts';
 import { resolveAddress, type SessionInput } from './list/frame.ts';
 import { listFrames } from './list/list-frames.ts';
 import { planOutputs } from './output/plan.ts';
 import { registerFrames, type Session } from './pipeline/register-frames.ts';
+import { runComet } from './pipeline/run-comet.ts';
 import { runSurvey } from './pipeline/run-survey.ts';
-import { modelFromJson } from './records/model.ts';
 import { addressOf, type FrameResult } from './records/record.ts';
 import { writeReport } from './records/report.ts';
 import { removeRosters, writeRoster } from './records/roster.ts';
@@ -52,14 +53,19 @@ export async function registerSession(
   }
 }
 
-/** On the reference's field a frame is rendered as soon as it is fitted. Any other framing needs every warp first. */
+/** On the reference's field a frame is rendered as soon as it is fitted. Any other, or a comet, needs every warp first. */
 export async function fitAndRender(session: Session, options: SessionOptions): Promise<FrameResult[]> {
   const { framing = 'reference', scale, onEvent } = options;
   const telling = (type: 'fitted' | 'finished') => (result: FrameResult, done: number, total: number) =>
     onEvent?.({ type, done, total, ...result });
   const fitOnly = { ...options, images: false, onPixels: undefined, onResult: telling('fitted') };
-  const fits = framing === 'reference' ? undefined : await registerFrames(session, [...session.frames.keys()], fitOnly);
-  const placed = (fits ?? []).flatMap(({ record }) => (record.status === 'refused' ? [] : [modelFromJson(record)]));
+  const fits =
+    framing === 'reference' && !options.comet
+      ? undefined
+      : await registerFrames(session, [...session.frames.keys()], fitOnly);
+  const records = (fits ?? []).map(({ record }) => record);
+  const track = options.comet ? await runComet(session, records, options) : undefined;
+  const placed = placedFrames(records, track);
   const grid = findOutputGrid(session.survey.reference.info, placed, { scale, ...(placed.length > 0 && { framing }) });
-  return registerFrames(session, session.own, { ...options, grid, fits, onResult: telling('finished') });
+  return registerFrames(session, session.own, { ...options, grid, fits, track, onResult: telling('finished') });
 }

@@ -5,6 +5,8 @@ import { type BakedWarp, resample, type ResampleOptions } from '@rbf/resample';
 
 export { findPeaks, gatherPeaks, measureStars, scanRows } from '@rbf/detect/internal';
 export { writeImage } from '@rbf/io';
+export { findComet } from './comet/find-comet.ts';
+export { measureSources } from './comet/measure-sources.ts';
 export { fitFrame } from './fit/fit-frame.ts';
 export { measureImage } from './measure/measure-image.ts';
 export { bake } from './render/render-frame.ts';

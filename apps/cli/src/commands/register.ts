@@ -4,6 +4,7 @@ import { registerSession, Registrar, type SessionOptions, type SessionResult } f
 import { startReport } from '@rbf/report';
 import { FRAMINGS } from '@rbf/resample';
 import type { Command } from 'commander';
+import { cometFlag, narrateComet } from '../comet.ts';
 import {
   addFitFlags,
   addPixelFlags,
@@ -52,6 +53,7 @@ export function define(command: Command): void {
   addPixelFlags(command);
   command
     .addOption(alignChannelsFlag())
+    .addOption(cometFlag())
     .addOption(choice('--framing <name>', 'the field of the output; by default the reference', FRAMINGS))
     .option('--scale <factor>', 'output pixels for each reference pixel', positiveNumber)
     .option('--coverage', 'also write coverage_<name>, white where a frame has data')
@@ -70,12 +72,19 @@ async function run(inputs: string[], given: Partial<Flags>): Promise<void> {
   const registrar = new Registrar(flags);
   const report = flags.shard ? undefined : await startReport(flags.output, flags);
   const progress = new Progress();
-  const tell = narrate(progress, (flags.framing ?? 'reference') !== 'reference');
+  const tell = narrate(progress, (flags.framing ?? 'reference') !== 'reference' || flags.comet !== undefined);
   const onEvent: typeof tell = (event) => {
     fixHeapSize();
     tell(event);
   };
-  const options = { ...withPixelOptions(flags), registrar, signal: interruption(), onEvent, onFrame: report?.onFrame };
+  const options = {
+    ...withPixelOptions(flags),
+    registrar,
+    signal: interruption(),
+    onEvent,
+    onComet: narrateComet(progress),
+    onFrame: report?.onFrame,
+  };
   const session: Promise<SequenceResult> = sequence
     ? (await import('@rbf/bridge')).registerSequence(sequence, options)
     : registerSession(inputs, options);

@@ -4,7 +4,7 @@ import type { Quality, SoundFit } from '@rbf/quality';
 import { pickPoints, spreadSubset } from '@rbf/spatial';
 import type { Flaw, Shape } from '../survey/usual-star.ts';
 
-export type RefusalCode = MatchFailure | 'poor-fit';
+export type RefusalCode = MatchFailure | 'poor-fit' | 'no-comet';
 
 /** A frame that cannot be registered. The message gives the counts and a likely cause. */
 export class Refusal extends Error {

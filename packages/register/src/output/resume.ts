@@ -11,6 +11,7 @@ export interface Wanted {
   readonly imageKey?: string;
   /** Absent if any will do. */
   readonly grid?: Required<OutputGrid>;
+  readonly cometShift?: RegisteredRecord['cometShift'];
 }
 
 /** What earlier runs left. */
@@ -37,6 +38,8 @@ export function remainingWork(wanted: Wanted, { saved, hasPictures, previous }: 
     wanted.imageKey === undefined
       ? !wanted.grid || isDeepStrictEqual(saved.grid, wanted.grid)
       : saved.keys.image === wanted.imageKey && hasPictures;
+  // The reference has the same grid with and without a comet.
+  const hasShift = !wanted.grid || isDeepStrictEqual(saved.cometShift, wanted.cometShift);
   const isInPlace = saved.file === wanted.paths.file && saved.reference.file === wanted.paths.reference.file;
-  return { from: !isRendered ? 'render' : isInPlace ? 'done' : 'rename', record: saved };
+  return { from: !isRendered || !hasShift ? 'render' : isInPlace ? 'done' : 'rename', record: saved };
 }

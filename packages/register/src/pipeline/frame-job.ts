@@ -1,5 +1,7 @@
 import type { OutputType } from '@rbf/io/internal';
 import type { OutputGrid } from '@rbf/resample';
+import type { Shift } from '../comet/find-comet.ts';
+import { shiftGrid } from '../comet/shifts.ts';
 import type { FitOptions } from '../fit/fit-frame.ts';
 import { digest, type Frame } from '../list/frame.ts';
 import type { FrameOptions } from '../options.ts';
@@ -20,11 +22,17 @@ export interface FrameJob {
   readonly wanted: Wanted;
 }
 
-export function describeJob(frame: Frame, paths: Paths, survey: Survey, options: FrameOptions): FrameJob {
+export function describeJob(
+  frame: Frame,
+  paths: Paths,
+  survey: Survey,
+  options: FrameOptions,
+  cometShift?: Shift,
+): FrameJob {
   const { reference } = survey;
   const { model = 'auto', smoothing, interpolation = 'lanczos3', clamp = true, conserveFlux = false } = options;
   const { width, height, origin = [0, 0], scale = 1 }: OutputGrid = options.grid ?? reference.info;
-  const grid = { width, height, origin, scale };
+  const grid = shiftGrid({ width, height, origin, scale }, cometShift);
   const fit = { model, width: options.width, smoothing };
   const fileType = outputTypeFor(frame.info, options, options.imageName);
   const pictures = imageNames(frame.file, frame.info, paths.name, options);
@@ -34,6 +42,7 @@ export function describeJob(frame: Frame, paths: Paths, survey: Survey, options:
     fitKey: digest([frame.key, reference.key, ...factsOf(survey), fit]),
     imageKey: pictures.image && digest([grid, pictures, fileType, ...look]),
     grid: options.grid && grid,
+    cometShift,
   };
   const render = { ...renderOptionsFor(frame.info, fileType, options), coverage: options.coverage };
   return { fit, render, grid, pictures, fileType, wanted };

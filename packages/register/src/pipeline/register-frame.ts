@@ -1,5 +1,7 @@
 import { basename } from 'node:path';
 import { exposureTime, realPath } from '@rbf/io/internal';
+import type { Shift } from '../comet/find-comet.ts';
+import { Refusal } from '../fit/refusals.ts';
 import { defaultName, type Frame, identityOf, resolveAddress } from '../list/frame.ts';
 import type { MeasuredFrame } from '../measure/measure-image.ts';
 import type { FrameOptions } from '../options.ts';
@@ -23,6 +25,7 @@ export async function registerFrame(
   source: FrameAddress | MeasuredFrame,
   survey: Survey,
   options: FrameOptions,
+  cometShift?: Shift | Refusal,
 ): Promise<FrameResult> {
   const { reference } = survey;
   const { output: folder, name = defaultName(source), force, mask = reference.file } = options;
@@ -42,8 +45,9 @@ export async function registerFrame(
   };
 
   try {
+    if (cometShift instanceof Refusal) throw cometShift;
     const frame = await engine.inspect(source, options);
-    const job = describeJob(frame, paths, survey, options);
+    const job = describeJob(frame, paths, survey, options, cometShift);
     const work = await findRemainingWork(job, files, options);
     if (work.from === 'done' && !options.onPixels) return { record: work.record, resumed: true };
 
@@ -54,7 +58,8 @@ export async function registerFrame(
     const bytes = frame.info.byteLength + (mustRender ? renderedBytes(frame.info, job.grid, job.render) : 0);
     return await engine.withWorkspace(bytes, options, async (workspace) => {
       const fitted = { ...(work.record ?? (await measureAndFit(workspace, frame, job))), ...paths };
-      const record = resumed ? fitted : withPictures({ ...fitted, grid: job.grid }, job.pictures, job.wanted.imageKey);
+      const placed = { ...fitted, grid: job.grid, cometShift };
+      const record = resumed ? fitted : withPictures(placed, job.pictures, job.wanted.imageKey);
       const rendering = mustRender
         ? await runRender(workspace, frame, placementOf(record, survey), job.render)
         : undefined;
@@ -87,5 +92,6 @@ function placementOf(record: RegisteredRecord, { reference }: Survey): Placement
   const { warp, channelWarps, grid, model, pairs, expectedError, status } = record;
   const fit = `${model}, ${pairs} stars, error ${expectedError.toPrecision(2)} px`;
   const lines = status === 'reference' ? ['the reference frame'] : [`registered to ${basename(reference.file)}`, fit];
+  if (record.cometShift) lines.push('lined up on a moving object');
   return { warp, channelWarps, grid, header: reference.info.metadata, history: lines.map((line) => `rbf: ${line}`) };
 }

@@ -1,4 +1,6 @@
 import { exposureTime } from '@rbf/io/internal';
+import type { CometTrack } from '../comet/find-comet.ts';
+import { shiftOrRefusal } from '../comet/shifts.ts';
 import { identityOf, type Listed } from '../list/frame.ts';
 import type { MeasuredFrame } from '../measure/measure-image.ts';
 import type { FrameOptions } from '../options.ts';
@@ -18,6 +20,8 @@ export interface Session extends Plan, Surveyed {
 interface PassOptions extends FrameOptions {
   /** The results of an earlier pass over all the frames. What it refused is not tried again. */
   readonly fits?: readonly FrameResult[];
+  /** The object to line the frames up on. */
+  readonly track?: CometTrack;
   readonly onResult?: (result: FrameResult, done: number, total: number) => void;
 }
 
@@ -28,18 +32,24 @@ export function registerFrames(
   options: PassOptions,
 ): Promise<FrameResult[]> {
   const { engine, frames, names, earlier, survey, measured } = session;
-  const { fits, onResult } = options;
+  const { fits, track, onResult } = options;
   const failure = new AbortController();
   const signal = AbortSignal.any([failure.signal, ...(options.signal ? [options.signal] : [])]);
   const own = new Set(session.own);
 
   const register = async (index: number, neighbours?: FrameOptions['neighbours']): Promise<FrameResult> =>
-    registerFrame(engine, (await measured.get(frames[index])) ?? addressOf(frames[index]), survey, {
-      ...options,
-      ...{ signal, neighbours, name: names[index], imageName: frames[index].imageName },
-      // Another shard's frame is fitted here only for its warp.
-      ...(!own.has(index) && { output: undefined, onPixels: undefined, previous: earlier.get(names[index]) }),
-    });
+    registerFrame(
+      engine,
+      (await measured.get(frames[index])) ?? addressOf(frames[index]),
+      survey,
+      {
+        ...options,
+        ...{ signal, neighbours, name: names[index], imageName: frames[index].imageName },
+        // Another shard's frame is fitted here only for its warp.
+        ...(!own.has(index) && { output: undefined, onPixels: undefined, previous: earlier.get(names[index]) }),
+      },
+      track && shiftOrRefusal(track, index),
+    );
   const resultOf = fits
     ? async (index: number) => (fits[index].record.status === 'refused' ? fits[index] : register(index))
     : throughNeighbours(frames.length, placeInTime(survey.reference, frames), register);

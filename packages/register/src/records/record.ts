@@ -89,6 +89,8 @@ export interface RegisteredRecord
   readonly grid: Required<OutputGrid>;
   /** What is wrong with all its stars, beside those of the session's other frames. A warning says the same. */
   readonly flaw?: Flaw;
+  /** For a frame that is lined up on a moving object: how far that had moved. It is part of the grid's `origin`. */
+  readonly cometShift?: readonly [x: number, y: number];
   /** The frame through which this one was matched, if it could not be matched directly. */
   readonly via?: FrameAddress;
   /** The names of the registered image and of its coverage mask, in the record's folder, if they were written. */
