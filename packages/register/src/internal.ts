@@ -1,4 +1,7 @@
 // For the other @rbf packages only. Unsupported: anything here may change or go in any release.
+export type { Shift } from './comet/find-comet.ts';
+export { binned, blurred, levelAndNoise, medianFiltered, type Plane } from './comet/planes.ts';
+export { shiftGrid, shiftOrRefusal } from './comet/shifts.ts';
 export { sizeOf } from './fit/find-registration.ts';
 export { LEAST_STARS } from './fit/refusals.ts';
 export { digest, type Frame, identityOf, resolveAddress, stampOf } from './list/frame.ts';
@@ -8,6 +11,7 @@ export { chooseNames, folded } from './output/names.ts';
 export { planOutputs, type Plan } from './output/plan.ts';
 export { Engine } from './pipeline/engine.ts';
 export type { Preparation } from './pipeline/preparation.ts';
+export { checkComet, runComet } from './pipeline/run-comet.ts';
 export { measureFile } from './pipeline/run-measure.ts';
 export type { Tasks } from './pipeline/engine.ts';
 export { runSurvey } from './pipeline/run-survey.ts';

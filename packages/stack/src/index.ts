@@ -14,5 +14,5 @@ export type {
   Subtraction,
 } from './plan/types.ts';
 export { planOptions, type StackEvent, type StackOptions, type StackStep } from './options.ts';
-export type { LeftOut, Stack, StackedLight, StackEntry, StackPreviews, StackResult } from './results.ts';
+export type { CometFiles, LeftOut, Stack, StackedLight, StackEntry, StackPreviews, StackResult } from './results.ts';
 export { stackNight } from './stack-night.ts';

@@ -1,7 +1,7 @@
 import { type Weighting, WEIGHTINGS } from '@rbf/combine';
 import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
 import type { FrameResult, SessionOptions } from '@rbf/register';
-import { checkChoice, checkSessionOptions } from '@rbf/register/internal';
+import { checkChoice, checkComet, checkSessionOptions } from '@rbf/register/internal';
 import type { NightPlan, PlanOptions } from './plan/types.ts';
 
 /** These mean what they do for `registerSession`. */
@@ -30,7 +30,7 @@ const REGISTER_OPTIONS = {
 
 export interface StackOptions
   extends
-    Pick<SessionOptions, keyof typeof REGISTER_OPTIONS>,
+    Pick<SessionOptions, keyof typeof REGISTER_OPTIONS | 'comet' | 'onComet'>,
     Pick<PlanOptions, 'darks' | 'flats' | 'biases' | 'overrule'> {
   /** Default `noise`. */
   readonly weight?: Weighting;
@@ -60,6 +60,8 @@ export type StackEvent =
 
 const OPTIONS: OptionNames<StackOptions> = {
   ...REGISTER_OPTIONS,
+  comet: true,
+  onComet: true,
   darks: true,
   flats: true,
   biases: true,
@@ -77,6 +79,7 @@ const OPTIONS: OptionNames<StackOptions> = {
 export function checkStackOptions(options: StackOptions): void {
   warnOfUnknown('stackNight', options, OPTIONS);
   checkSessionOptions(sessionOptions(options));
+  checkComet(options);
   checkChoice('weight', options.weight ?? 'noise', WEIGHTINGS);
   const { memory = 1, format } = options;
   if (!(memory > 0)) throw new RangeError(`The memory is ${memory} GB. It must be above 0.`);

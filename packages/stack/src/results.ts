@@ -1,5 +1,5 @@
 import type { Image } from '@rbf/core';
-import type { FrameRecord } from '@rbf/register';
+import type { Comet, FrameRecord } from '@rbf/register';
 import type { OutputGrid } from '@rbf/resample';
 import type { NightPlan } from './plan/types.ts';
 
@@ -20,6 +20,9 @@ export interface LeftOut {
   readonly reason: string;
 }
 
+/** Beside a picture on a comet: the stars without it, and both sharp. Each has a file and a stretched JPEG. */
+export type CometFiles = Record<'stars' | 'both', { readonly file: string; readonly preview: string }>;
+
 /** One picture, as `report.json` lists it under `stacks`. Files are names in the output folder. */
 export interface StackEntry {
   readonly file: string;
@@ -27,6 +30,9 @@ export interface StackEntry {
   readonly preview: string;
   /** With `maps`: how many frames went into each pixel, and how many were rejected. */
   readonly maps?: { readonly coverage: string; readonly rejection: string };
+  /** With `comet`: the object that `file` is lined up on, and the two other pictures. */
+  readonly comet?: Comet;
+  readonly cometFiles?: CometFiles;
   readonly target?: string;
   readonly filter?: string;
   /** The stems of the lights that went in, in the order of time. */

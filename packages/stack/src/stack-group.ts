@@ -5,6 +5,8 @@ import type { FrameRecord, MeasuredFrame } from '@rbf/register';
 import { adviceFor } from './advice.ts';
 import { type CombineContext, combineGroup } from './combine/combine-group.ts';
 import { type Member, weighGroup } from './combine/weigh-group.ts';
+import { CometStack } from './comet/comet-stack.ts';
+import { type FollowedComet, withoutLost } from './comet/follow.ts';
 import type { StackOptions } from './options.ts';
 import { stackMetadata, totalExposure } from './picture/header.ts';
 import { filesOf, writeStack } from './picture/write-stack.ts';
@@ -15,6 +17,7 @@ export interface GroupContext extends CombineContext {
   readonly records: ReadonlyMap<PlannedLight, FrameRecord>;
   readonly sets: readonly CalibrationSet[];
   readonly reference: MeasuredFrame;
+  readonly followed?: FollowedComet;
 }
 
 /** Weighs, combines and writes one group of fitted lights. Undefined if none can be used, and for a shard. */
@@ -23,8 +26,8 @@ export async function stackGroup(
   context: GroupContext,
   options: StackOptions,
 ): Promise<Stack | undefined> {
-  const { records, sets, reference, lights, workers } = context;
-  const weighed = await weighGroup(group, records, lights, workers, options);
+  const { records, sets, reference, followed, lights, workers } = context;
+  const weighed = await weighGroup(group, withoutLost(records, followed), lights, workers, options);
   context.onProgress(weighed.leftOut.length);
   if (!weighed.deepest) return undefined;
   const gain = 1 / weighed.deepest.white;
@@ -38,7 +41,8 @@ export async function stackGroup(
     if (options.previews && !options.shard && member === typical)
       frame = await workers.run('previewLight', grid, light, gain);
   };
-  const { sums, outcomes } = await combineGroup(weighed.members, { ...context, onLight }, options);
+  const comet = followed && new CometStack(followed, weighed.members, workers);
+  const { sums, outcomes } = await combineGroup(weighed.members, { ...context, onLight, comet }, options);
   const members = weighed.members.filter((member) => typeof outcomes.get(member) === 'number');
   if (options.shard || members.length === 0) return undefined;
   const unread = [...outcomes].flatMap(([{ record }, reason]) =>
@@ -52,6 +56,7 @@ export async function stackGroup(
   const history = [
     `rbf: mean of ${members.length} frames, weighted by ${options.weight ?? 'noise'}${rejects ? ', outliers rejected' : ''}`,
     `rbf: registered to ${basename(reference.file)}`,
+    ...(followed ? ['rbf: stars and a moving object combined apart'] : []),
   ];
   const metadata = stackMetadata({
     lights: used,
@@ -62,11 +67,13 @@ export async function stackGroup(
     history,
   });
   const files = filesOf(group, options);
+  if (files.cometFiles) await comet?.finish(sums, files.cometFiles, metadata, gain, options);
   const previews = await writeStack(sums, { files, metadata, gain, frame }, workers, options);
   const described = describeLights(members, outcomes);
   return {
     ...files,
     ...{ target: group.target, filter: group.filter, frames: members.map(({ record }) => record.name), grid },
+    ...(followed && { comet: followed.comet }),
     reference: reference.file,
     exposure: totalExposure(used),
     fwhm: round(members.reduce((sum, { brightness }, i) => sum + brightness.fwhm * described[i].weight, 0)),

@@ -41,7 +41,9 @@ export async function stackNight(inputs: readonly string[], options: StackOption
     const lights = new Lights(night, workers, cache, memory, sessionOptions(options));
     const fitted = await fitLights(plan, lights.engine, options);
     const records = inTimeOrder([...fitted.own]);
-    if (shard && !fitted.wasFitted) return { plan, records, stacks: [], warnings: plan.warnings, shard: 'fitted' };
+    // Each batch of a comet's stack builds on those before it, so shards cannot share them.
+    if (shard && (!fitted.wasFitted || options.comet))
+      return { plan, records, stacks: [], warnings: plan.warnings, shard: 'fitted' };
 
     // Read each light again, and combine.
     const { stacks, failures } = await stackGroups(plan, fitted, { lights, workers, cache }, options);
@@ -69,11 +71,11 @@ async function stackGroups(
   const onProgress = (frames: number): void =>
     options.onEvent?.({ type: 'progress', step: 'combine', done: Math.min(total, (done += frames)), total });
   const [stacks, failures] = [[] as Stack[], [] as FileError[]];
-  for (const { groups, reference } of targets) {
+  for (const { groups, reference, followed } of targets) {
     if (reference instanceof FileError) failures.push(reference);
     else {
       for (const group of groups) {
-        const stack = await stackGroup(group, { ...shared, records, sets, reference, onProgress }, options);
+        const stack = await stackGroup(group, { ...shared, records, sets, reference, followed, onProgress }, options);
         const [first] = group.lights;
         const why = records.get(first)?.reason ?? '';
         if (stack) stacks.push(stack);

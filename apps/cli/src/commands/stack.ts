@@ -5,6 +5,7 @@ import { startReport } from '@rbf/report';
 import { FRAMINGS, INTERPOLATIONS } from '@rbf/resample';
 import { formatPlan, planNight, planOptions, stackNight, type StackOptions, type StackResult } from '@rbf/stack';
 import type { Command } from 'commander';
+import { cometFlag, narrateComet } from '../comet.ts';
 import {
   addFitFlags,
   addStarFlags,
@@ -53,6 +54,7 @@ export function define(command: Command): void {
     .addOption(choice('--weight <name>', 'what makes a frame count; by default its noise', WEIGHTINGS))
     .option('--no-reject', 'keep satellites and cosmic rays')
     .option('--keep-all', 'also stack clouded and smeared frames')
+    .addOption(cometFlag())
     .optionsGroup('Picture:')
     .addOption(choice('--framing <name>', 'the field; by default the reference, and union for a mosaic', FRAMINGS))
     .option('--scale <factor>', 'output pixels for each reference pixel', positiveNumber)
@@ -92,7 +94,15 @@ async function run(
     tell(event);
   };
   const forReport = report && { previews: true, onFrame: report.onFrame };
-  const options = { ...flags, ...forReport, output, registrar, signal: interruption(), onEvent };
+  const options = {
+    ...flags,
+    ...forReport,
+    output,
+    registrar,
+    signal: interruption(),
+    onEvent,
+    onComet: narrateComet(progress),
+  };
   const result = await stackNight(inputs, options).finally(() => {
     progress.end();
     void registrar.close();
@@ -117,6 +127,7 @@ function summarise({ plan, records, stacks, warnings, shard }: StackResult, outp
     );
   }
   sayLines([...warnings.slice(plan.warnings.length), ...stacks.flatMap(stackLines)]);
-  const pictures = stacks.map(({ file }) => shortPath(join(output, file))).join(', ');
-  say(`Done in ${duration(process.uptime())}. The ${stacks.length > 1 ? 'pictures are' : 'picture is'} ${pictures}`);
+  const files = stacks.flatMap((stack) => [stack, ...Object.values(stack.cometFiles ?? {})]);
+  const pictures = files.map(({ file }) => shortPath(join(output, file))).join(', ');
+  say(`Done in ${duration(process.uptime())}. The ${files.length > 1 ? 'pictures are' : 'picture is'} ${pictures}`);
 }

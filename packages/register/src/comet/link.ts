@@ -31,6 +31,9 @@ const HINT_PIXELS = 10;
 /** With no times, the frames outside a pair are searched this many times as far as an even pace would go. */
 const UNEVEN_PACE = 4;
 
+/** In its own widths: how far around a source others are counted. Noise makes more of them on a nebula. */
+const NEIGHBOURHOOD = 8;
+
 /** Draws a line through each two alike sources of two frames, and keeps those that the other frames confirm, best first. */
 export function linkSources(
   transients: readonly (readonly Sighting[])[],
@@ -128,12 +131,11 @@ function confirm(
     const { source, miss } = best;
     // With no times, a faint star that shows in a few frames would confirm any line through it.
     const isNew = times !== undefined || [a, b, ...found].every((other) => distance(other, source) > tolerance(a));
-    // The chance that one of the frame's alike sources lies as near, and the ways to choose the frames in which one does.
+    // The chance that an alike source lies as near, and the ways to choose the frames in which one does.
     const reach = Math.max(miss, tolerance(a) / 2);
     const band = Math.PI * reach ** 2 + 2 * reach * (to - from) * length;
     const ways = (frames.length - found.length) / (found.length + 1);
-    const rivals = transients[frame].filter((other) => areAlike(a, other)).length;
-    if (isNew) chance += Math.log(ways * Math.min(1, (rivals * band) / area));
+    if (isNew) chance += Math.log(ways * Math.min(1, band * densityAt(source, transients, area)));
     found.push({ ...source, frame, time: times ? times[frame] : shareAt(line, source) * length });
   }
   if (!(chance < Math.log(FALSE_ALARMS.atHint))) return undefined;
@@ -150,4 +152,17 @@ function sharesAllowed(line: Line, frame: number): [from: number, to: number] {
   if (times) return [shareOfTime(line, times, times[frame]), shareOfTime(line, times, times[frame])];
   if (frame < first) return [(UNEVEN_PACE * (frame - first)) / (last - first), 0];
   return frame < last ? [0, 1] : [1, 1 + (UNEVEN_PACE * (frame - last)) / (last - first)];
+}
+
+/** Alike sources in a square pixel of one frame: around this one, or over the whole field if that is more. */
+function densityAt(source: Sighting, transients: readonly (readonly Sighting[])[], area: number): number {
+  const radius = NEIGHBOURHOOD * source.fwhm;
+  let [everywhere, around] = [0, 0];
+  for (const others of transients) {
+    const alike = others.filter((other) => areAlike(source, other));
+    everywhere += alike.length;
+    // One in each frame may be the object itself.
+    around += Math.max(0, alike.filter((other) => distance(source, other) < radius).length - 1);
+  }
+  return Math.max(everywhere / area, around / (Math.PI * radius ** 2)) / transients.length;
 }

@@ -42,7 +42,11 @@ export function fitMotion(all: readonly TimedSighting[]): Motion {
 
 function bestPolynomial(sightings: readonly TimedSighting[]): Fit {
   let fit = fitPolynomial(sightings, 1);
-  for (let degree = 2; degree <= HIGHEST_DEGREE && sightings.length >= WORTH_A_TERM.sightings * (degree + 1); degree++) {
+  for (
+    let degree = 2;
+    degree <= HIGHEST_DEGREE && sightings.length >= WORTH_A_TERM.sightings * (degree + 1);
+    degree++
+  ) {
     const bent = fitPolynomial(sightings, degree);
     if (bent.scatter < WORTH_A_TERM.share * fit.scatter) fit = bent;
   }

@@ -3,6 +3,7 @@ import { prepareFolder } from '@rbf/io/internal';
 import { allEnded, digest, mapLimited, splitRows } from '@rbf/register/internal';
 import { BAND_ROWS, type BakedWarp, findFootprint, type Rectangle } from '@rbf/resample';
 import type { Cache } from '../cache.ts';
+import type { CometStack } from '../comet/comet-stack.ts';
 import type { Lights } from '../lights/lights.ts';
 import { floatBytes } from '../masters/pixels.ts';
 import { batchSize, largestOf } from '../memory.ts';
@@ -22,6 +23,8 @@ export interface CombineContext {
   readonly onProgress: (frames: number) => void;
   /** Lends each light as it is combined. */
   readonly onLight?: (member: Member, light: LoadedLight) => Promise<void>;
+  /** Takes over the combining. The sums are then those on the comet. */
+  readonly comet?: CometStack;
 }
 
 export interface CombinedGroup {
@@ -36,13 +39,15 @@ export async function combineGroup(
   context: CombineContext,
   options: StackOptions,
 ): Promise<CombinedGroup> {
-  const { lights, workers, cache, onProgress } = context;
+  const { lights, workers, cache, onProgress, comet } = context;
   const { shard, interpolation, clamp, reject, maps } = options;
   const { grid } = members[0].record;
   const channels = members[0].adjustment.scales.length;
   const settings = { interpolation, clamp, reject, blend: options.framing === 'union' };
   const sums = createSums(grid, channels, { shared: true, countFrames: maps });
-  const most = batchSize(options.memory, largestOf(members.map(({ light }) => light)), grid, channels);
+  // A comet's stack also holds the sums on the stars, and their overlay.
+  const held = { ...grid, height: (comet ? 3 : 1) * grid.height };
+  const most = batchSize(options.memory, largestOf(members.map(({ light }) => light)), held, channels);
   const batches = planBatches(
     members.map((member) => ({ ...member, key: member.light.set })),
     most,
@@ -61,7 +66,7 @@ export async function combineGroup(
     const defects = await allEnded(batch.map(async ({ light }) => (await lights.defectsOf(light.set)).length));
     const facts = batch.map(({ record, adjustment }) => [record.keys.fit, record.warp, adjustment]);
     const part = cache.pathOf('sums', digest([grid, settings, maps, defects, facts]));
-    const saved = shard ? undefined : await workers.run('addPart', part, sums, area, batch.length);
+    const saved = shard || comet ? undefined : await workers.run('addPart', part, sums, area, batch.length);
     if (saved) onProgress(batch.length);
     const results = saved ?? (await addLights(sums, batch, warps, context, settings));
     batch.forEach((member, i) => outcomes.set(member, results[i]));
@@ -78,7 +83,7 @@ async function addLights(
   sums: Sums,
   batch: readonly Member[],
   warps: readonly BakedWarp[][],
-  { lights, workers: { run, threads }, onProgress, onLight }: CombineContext,
+  { lights, workers: { run, threads }, onProgress, onLight, comet }: CombineContext,
   settings: BandOptions,
 ): Promise<(number | string)[]> {
   const memories = borrow(
@@ -93,10 +98,16 @@ async function addLights(
 
   const lost = layers.map(() => 0);
   const bands = splitRows(sums.height, BANDS_PER_THREAD * threads, BAND_ROWS);
-  const combining = mapLimited(bands, 2 * threads, async (rows) => {
-    (await run('combineBand', sums, layers, rows, settings)).forEach((count, i) => (lost[i] += count));
-    onProgress(batch.length / bands.length);
-  });
+  const tally = (counts: readonly number[], share: number): void => {
+    counts.forEach((count, i) => (lost[i] += count));
+    onProgress(share * batch.length);
+  };
+  const read = batch.filter((_, i) => typeof loaded[i] !== 'string');
+  const combining =
+    comet?.add(sums, read, layers, settings).then((counts) => tally(counts, 1)) ??
+    mapLimited(bands, 2 * threads, async (rows) =>
+      tally(await run('combineBand', sums, layers, rows, settings), 1 / bands.length),
+    );
   const lending = loaded.map(async (light, i) => (typeof light === 'string' ? undefined : onLight?.(batch[i], light)));
   await allEnded<unknown>([combining, ...lending]);
   return loaded.map((light) => (typeof light === 'string' ? light : lost[layers.indexOf(light)]));

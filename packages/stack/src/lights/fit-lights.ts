@@ -10,6 +10,7 @@ import {
   resolveAddress,
   runSurvey,
 } from '@rbf/register/internal';
+import { followComet, type FollowedComet } from '../comet/follow.ts';
 import { sessionOptions, type StackOptions } from '../options.ts';
 import { groupBy } from '../plan/clusters.ts';
 import type { LightGroup, NightPlan, PlannedLight } from '../plan/types.ts';
@@ -19,6 +20,7 @@ export interface FittedTarget {
   readonly groups: readonly LightGroup[];
   /** Or why there is none. */
   readonly reference: MeasuredFrame | FileError;
+  readonly followed?: FollowedComet;
 }
 
 export interface FittedNight {
@@ -80,14 +82,17 @@ export async function fitLights(night: NightPlan, engine: Engine, options: Stack
       if (error instanceof FileError && targets.length > 1 && !settings.reference) return error;
       throw error;
     });
+    let followed: FollowedComet | undefined;
     if (!(surveyed instanceof FileError)) {
       options.onEvent?.({ type: 'reference', file: surveyed.survey.reference.file });
-      for (const [place, { record }] of (await fitAndRender({ engine, ...part, ...surveyed }, settings)).entries()) {
+      const session = { engine, ...part, ...surveyed };
+      for (const [place, { record }] of (await fitAndRender(session, settings)).entries()) {
         own.push(record);
         records.set(lights[start + part.own[place]], record);
       }
+      followed = await followComet(session, lights.slice(start, start + count), records, options);
     }
-    fitted.push({ groups, reference: surveyed instanceof FileError ? surveyed : surveyed.survey.reference });
+    fitted.push({ groups, followed, reference: surveyed instanceof FileError ? surveyed : surveyed.survey.reference });
     start += count;
   }
   return { targets: fitted, own, records, wasFitted };

@@ -9,20 +9,23 @@ import type { LightGroup, NightPlan } from '../plan/types.ts';
 import type { Stack, StackEntry } from '../results.ts';
 import type { Workers } from '../workers.ts';
 
-export type StackFiles = Pick<StackEntry, 'file' | 'preview' | 'maps'>;
+export type StackFiles = Pick<StackEntry, 'file' | 'preview' | 'maps' | 'cometFiles'>;
 
-export function filesOf(group: LightGroup, { format = 'fits', maps }: StackOptions): StackFiles {
+export function filesOf(group: LightGroup, { format = 'fits', maps, comet }: StackOptions): StackFiles {
   const file = nameForFormat(group.file, format);
   const named = (kind: string): string => file.replace(/^stack/, kind);
+  const pair = (kind: string): StackFiles => ({ file: named(kind), preview: `${imageStem(named(kind))}.jpg` });
   return {
     file,
     preview: `${imageStem(group.file)}.jpg`,
     ...(maps && { maps: { coverage: named('coverage'), rejection: named('rejection') } }),
+    ...(comet && { cometFiles: { stars: pair('stars'), both: pair('comet-and-stars') } }),
   };
 }
 
-export function namesOf({ file, preview, maps }: StackFiles): string[] {
-  return [file, preview, maps?.coverage, maps?.rejection].filter((name) => typeof name === 'string');
+export function namesOf({ file, preview, maps, cometFiles }: StackFiles): string[] {
+  const others = Object.values(cometFiles ?? {}).flatMap((each) => [each.file, each.preview]);
+  return [file, preview, maps?.coverage, maps?.rejection, ...others].filter((name) => typeof name === 'string');
 }
 
 /** The files of the stacks that the folder's `report.json` lists. */
