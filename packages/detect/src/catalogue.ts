@@ -15,6 +15,11 @@ const EXTENDED = 2;
 const MERGED = { size: 1.25, roundness: 0.7 };
 /** An extended source has no one centre: in another frame it may seem this share of its FWHM away. */
 const VAGUENESS = 0.03;
+/**
+ * The brightest sources are the true stars, however many narrow ones there are, if at least `count` of the first ten have
+ * one width to within `tolerance` and such sources span `fluxRange`. Galaxies and overexposed stars grow with their flux.
+ */
+const WIDE_STARS = { first: 10, count: 5, tolerance: 0.2, fluxRange: 5, narrowest: 1 / 3 };
 
 export type Columns = Omit<Stars, 'width' | 'height' | 'count' | 'background'>;
 
@@ -29,7 +34,7 @@ export function catalogue(measured: readonly Star[], size: Size): Columns {
     return isNew;
   });
   const clear = stars.filter((star) => star.significance > 10 && !star.saturated);
-  const models = clear.length > 0 ? clear : stars;
+  const models = clear.length > 0 ? withoutCosmicRays(clear) : stars;
   const typical = median(models.map((star) => star.fwhm));
   const usualRoundness = median(models.map((star) => star.roundness));
 
@@ -64,4 +69,17 @@ export function catalogue(measured: readonly Star[], size: Size): Columns {
     roundnesses: column((star) => star.roundness),
     flags,
   };
+}
+
+/** In a long exposure of a small field, cosmic rays outnumber the stars. `stars` are in the order of brightness. */
+function withoutCosmicRays(stars: readonly Star[]): readonly Star[] {
+  const brightest = stars.slice(0, WIDE_STARS.first);
+  const width = median(brightest.map(({ fwhm }) => fwhm));
+  const isAlike = ({ fwhm }: Star): boolean => Math.abs(fwhm / width - 1) < WIDE_STARS.tolerance;
+  const isWide = ({ fwhm }: Star): boolean => fwhm > WIDE_STARS.narrowest * width;
+  const [alike, wide] = [stars.filter(isAlike), stars.filter(isWide)];
+  const areStars =
+    brightest.filter(isAlike).length >= WIDE_STARS.count &&
+    alike[0].flux > WIDE_STARS.fluxRange * alike[alike.length - 1].flux;
+  return areStars && 2 * wide.length <= stars.length ? wide : stars;
 }

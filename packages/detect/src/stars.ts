@@ -36,7 +36,10 @@ export function typicalShape(
   stars: Stars,
   among: Iterable<number> = stars.fwhms.keys(),
 ): { fwhm: number; roundness: number } {
-  const all = [...among];
+  const given = [...among];
+  // Cosmic rays may outnumber the stars.
+  const soft = given.filter((i) => !(stars.flags[i] & STAR_FLAGS.sharp));
+  const all = soft.length > 0 ? soft : given;
   const clean = all.filter((i) => stars.flags[i] === 0);
   const usable = (clean.length > all.length / 4 ? clean : all).sort((a, b) => a - b);
   // The shapes of faint stars are mostly noise.
