@@ -108,6 +108,9 @@ importers:
       '@rbf/stack':
         specifier: workspace:^
         version: link:../../packages/stack
+      '@rbf/window':
+        specifier: workspace:^
+        version: link:../window
       commander:
         specifier: ^14.0.0
         version: 14.0.3
@@ -174,6 +177,21 @@ importers:
       '@rbf/sky':
         specifier: workspace:^
         version: link:../../tooling/sky
+
+  apps/window:
+    dependencies:
+      '@rbf/editor':
+        specifier: workspace:^
+        version: link:../editor
+      '@rbf/io':
+        specifier: workspace:^
+        version: link:../../packages/io
+      '@rbf/report':
+        specifier: workspace:^
+        version: link:../../packages/report
+      '@rbf/stack':
+        specifier: workspace:^
+        version: link:../../packages/stack
 
   packages/calibrate:
     dependencies:

@@ -25,7 +25,7 @@ const LAYERS = [
     'stack',
     'report',
   ].map((name) => `packages/${name}`),
-  ...['pjsr', 'bridge', 'editor', 'cli'].map((name) => `apps/${name}`),
+  ...['pjsr', 'bridge', 'editor', 'window', 'cli'].map((name) => `apps/${name}`),
 ];
 const FIRST_LAYER_WITH_IO = LAYERS.indexOf('packages/libraw');
 

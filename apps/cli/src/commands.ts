@@ -10,6 +10,7 @@ interface Entry {
 // prettier-ignore
 export const COMMANDS: Record<string, Entry> = {
   stack: { summary: "from a night's folder to its picture", load: () => import('./commands/stack.ts') },
+  app: { summary: 'the same in a window, in the browser', load: () => import('./commands/app.ts') },
   register: { summary: 'line up the stars of files or folders', load: () => import('./commands/register.ts') },
   report: { summary: 'rebuild the report of an output folder, joining shards', load: () => import('./commands/report.ts') },
   apply: { summary: 'resample an image with a saved model', load: () => import('./commands/apply.ts') },

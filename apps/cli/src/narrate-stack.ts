@@ -1,11 +1,10 @@
 import { formatPlan, type Stack, type StackEvent, type StackStep } from '@rbf/stack';
+import { COMBINING_SHARE } from '@rbf/stack/internal';
 import { frameLines } from './narrate.ts';
 import type { Progress } from './progress.ts';
 import { counted, duration, pixels, say, shortPath } from './terminal.ts';
 
 const LABELS: Record<StackStep, string> = { masters: 'Making masters', fit: 'Lining up', combine: 'Combining' };
-/** Combining a frame takes about this share of the time that lining it up did. */
-const COMBINING_SHARE = 0.8;
 /** How many lights that were left out are named. The report has them all. */
 const NAMED_LIGHTS = 8;
 

@@ -1,5 +1,4 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { FitError, type Image, type Pairs } from '@rbf/core';
 import { FileError, formatOfName, readImage, readLandmarks } from '@rbf/io';
@@ -11,16 +10,11 @@ import { fitBackward } from './landmark-warp.ts';
 import { readSettings } from './model-file.ts';
 import { parseDraft, parseJson } from './parse-draft.ts';
 import { type Draft, type Landmark, landmarksCsv, pairsOf, type Start } from './protocol.ts';
-import { type LocalServer, refusal, type Reply, serveLocally } from './server.ts';
+import { jsonReply, type LocalServer, pageRoutes, refusal, type Reply, type Route, serveLocally } from './server.ts';
 import { writeWarped } from './warp-picture.ts';
 
 /** The same folder from `src` and from `dist`. */
 const PAGE_FOLDER = new URL('../dist/page/', import.meta.url);
-const PAGE_FILES = [
-  { path: '', name: 'index.html', type: 'text/html; charset=utf-8' },
-  { path: 'style.css', name: 'style.css', type: 'text/css; charset=utf-8' },
-  { path: 'main.js', name: 'main.js', type: 'text/javascript; charset=utf-8' },
-];
 
 export interface EditorOptions extends Pick<JobOptions, 'image' | 'reference' | 'force'> {
   /** Default: `<stem>_warped` in the working folder, in the picture's format; a JPEG becomes a PNG. */
@@ -70,7 +64,7 @@ export async function startEditor(options: EditorOptions): Promise<Editor> {
     draft = sent;
     const { warnings } = await writeWarped(job, pairs, sent.settings);
     onSave?.(paths);
-    return json([`Saved ${basename(output)}, its landmarks and model.`, ...warnings].join(' '));
+    return jsonReply([`Saved ${basename(output)}, its landmarks and model.`, ...warnings].join(' '));
   }
 
   // Saves take turns, so the three files always belong together.
@@ -80,11 +74,11 @@ export async function startEditor(options: EditorOptions): Promise<Editor> {
     lastSave = reply.catch(() => undefined);
     return reply;
   };
-  const routes = new Map<string, (body: string) => Reply | Promise<Reply>>([
-    ...(await Promise.all(PAGE_FILES.map(pageRoute))),
-    ...pictureRoutes('picture', job.file.image),
-    ...(reference ? pictureRoutes('reference', reference) : []),
-    ['GET start', () => json({ ...overview, draft })],
+  const routes = new Map<string, Route>([
+    ...(await pageRoutes(PAGE_FOLDER, ['index.html', 'style.css', 'main.js'])),
+    pictureRoute('picture', job.file.image),
+    ...(reference ? [pictureRoute('reference', reference)] : []),
+    ['GET start', () => jsonReply({ ...overview, draft })],
     ['POST save', saveInTurn],
   ]);
   const server = await serveLocally(routes, port);
@@ -128,18 +122,9 @@ function landmarksOf({ source, target }: Pairs): Landmark[] {
   }));
 }
 
-async function pageRoute({ path, name, type }: (typeof PAGE_FILES)[number]): Promise<[string, () => Reply]> {
-  const body = await readFile(new URL(name, PAGE_FOLDER));
-  return [`GET ${path}`, () => ({ type, body })];
-}
-
-function pictureRoutes(name: string, image: Image): [string, () => Reply][] {
-  return [false, true].map((stretched) => [
-    `GET ${name}${stretched ? '?stretched' : ''}`,
-    () => ({ type: 'application/octet-stream', body: displayBytes(image, stretched) }),
-  ]);
-}
-
-function json(value: unknown): Reply {
-  return { type: 'application/json', body: JSON.stringify(value) };
+function pictureRoute(name: string, image: Image): [string, Route] {
+  return [
+    `GET ${name}`,
+    (_, query) => ({ type: 'application/octet-stream', body: displayBytes(image, query.has('stretched')) }),
+  ];
 }

@@ -5,7 +5,7 @@ import { namingFile } from '@rbf/io/internal';
 const OPENING = '<!doctype html>\n<html lang="en" data-rbf-report="';
 const VERSION = 1;
 /** The browser itself keeps the page from asking for anything. */
-const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
+export const REPORT_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
 /** Far above any report, and keeps some other huge file out of memory. */
 const MAX_PAGE_BYTES = 256 * 2 ** 20;
 const KEPT_BLOCK = /<script type="application\/json" id="(?:crops|pictures)-(\w+)">([^<]*)<\/script>/g;
@@ -24,7 +24,7 @@ export function assemble(blocks: readonly string[]): Buffer[] {
   const head = `${OPENING}${VERSION}">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="${POLICY}">
+<meta http-equiv="Content-Security-Policy" content="${REPORT_POLICY}">
 <link rel="icon" href="data:,">
 <title>rbf report</title>
 <style>${asset('uPlot.min.css')}\n${asset('style.css')}</style>

@@ -62,7 +62,9 @@ export async function sortFiles(
       const kind = given ?? (hasLights ? is.named : undefined) ?? own;
       if (!kind) skip(is.kind === 'stack' || is.kind === 'output' ? is.kind : 'left-out', is.description);
       else {
-        const frame = { file, root, info, kind, settings: settingsOf(file, info, root), given: !!given };
+        // A calibration frame that is only corrected joins the others of its kind, and does not go before them.
+        const isGiven = !!(kind === 'light' ? given : found.given);
+        const frame = { file, root, info, kind, settings: settingsOf(file, info, root), given: isGiven };
         const sorted = { ...frame, master: is.master || is.kind === 'stack', doubtful: !given && !!is.named };
         if (info.frameCount === 1) frames.push(sorted);
         else

@@ -1,0 +1,49 @@
+import type { LightView, StackView } from '@rbf/report/internal';
+import type { View } from '../src/protocol.ts';
+import type { Client } from './client.ts';
+import { frameAddress } from './controls.ts';
+import { factsOf, fixed, percent, titleOf } from './parts.ts';
+
+/** A stack or a frame in the list beside the picture. */
+export interface Entry {
+  readonly name: string;
+  /** A few words for the list, and more for the heading. */
+  readonly figure: string;
+  readonly facts: string;
+  readonly address: string;
+  readonly stack?: StackView;
+  /** The file that its tick is for. A stack has none, and a frame of a video cannot be left out alone. */
+  readonly file?: string;
+  readonly isLeftOut?: boolean;
+}
+
+/** Each stack followed by its lights, and then the lights that are in none. */
+export function entriesOf({ stacks, files, runs }: View, client: Client): Entry[] {
+  const stacked = new Set(stacks.flatMap(({ lights }) => lights.map(({ file }) => file)));
+  const others = files.filter((file) => client.kindOf(file) === 'light' && !stacked.has(file.file));
+  return [
+    ...stacks.flatMap((stack) => [stackEntry(stack, runs), ...stack.lights.map(lightEntry)]),
+    ...others.map(({ file, name }) => {
+      return { name, file, figure: 'not in', facts: 'It is not in the stack.', address: frameAddress(file) };
+    }),
+  ];
+}
+
+function stackEntry(stack: StackView, runs: number): Entry {
+  const address = `stack.jpg?${new URLSearchParams({ file: stack.file, run: String(runs) })}`;
+  return { name: titleOf(stack), figure: 'the stack', facts: factsOf(stack), address, stack };
+}
+
+function lightEntry({ file, frameIndex, label, weight, fwhm, reason }: LightView): Entry {
+  const isLeftOut = reason !== undefined;
+  return {
+    name: label,
+    figure: isLeftOut ? 'left out' : percent(weight),
+    facts: isLeftOut
+      ? `Left out. ${reason}`
+      : `weight ${percent(weight)} · stars ${fixed(fwhm, 1)} px wide · not calibrated`,
+    address: frameAddress(file, frameIndex),
+    file: frameIndex === undefined ? file : undefined,
+    isLeftOut,
+  };
+}

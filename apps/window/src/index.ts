@@ -1,0 +1,1 @@
+export { type StackWindow, startWindow, type WindowOptions } from './window.ts';
