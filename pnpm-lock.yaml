@@ -146,6 +146,9 @@ importers:
       '@rbf/calibrate':
         specifier: workspace:^
         version: link:../../packages/calibrate
+      '@rbf/combine':
+        specifier: workspace:^
+        version: link:../../packages/combine
       '@rbf/core':
         specifier: workspace:^
         version: link:../../packages/core

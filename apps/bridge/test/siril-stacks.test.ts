@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { registerSequence } from '@rbf/bridge';
 import { median } from '@rbf/core';
 import { cardNumber, readImage } from '@rbf/io';
-import { Registrar } from '@rbf/register';
+import { modelFromJson, Registrar } from '@rbf/register';
+import { bakeWarp, drizzle } from '@rbf/resample';
 import { simulateScene } from '@rbf/sky';
 import { afterAll, describe, expect, test } from 'vitest';
 import { available } from '../../../tooling/config/needs.js';
@@ -16,6 +17,8 @@ const siril = realSiril().run;
 const [width, height] = [420, 300];
 /** The last is blurred, for -filter-fwhm to drop. */
 const SHOTS = [{}, { pan: [0.05, 0.02] }, { roll: 183 }, { pan: [-0.04, 0.03], roll: 1 }, { pan: [0, -0.03], fwhm: 5 }];
+
+const DRIZZLE = { drizzle: true, scale: 2, drop: 0.8 };
 
 async function night(common = {}, shots = SHOTS) {
   const scene = simulateScene({ stars: 90, faintest: 9000, common: { width, height, hotPixels: 0, ...common }, shots });
@@ -60,6 +63,10 @@ describe.runIf(available('siril-1.4'))('Siril 1.4 calibrates, rbf registers, and
     { kind: 'SER', convert: '-ser' },
     { kind: 'compressed', setting: 'setcompress 1 -type=rice 16' },
     { kind: 'compressed one-file', setting: 'setcompress 1 -type=rice 16', convert: '-fitseq', calibrate: '-fitseq' },
+    { kind: 'drizzled', options: DRIZZLE },
+    { kind: 'drizzled colour', bayer: 'GRBG', calibrate: '-cfa', options: { drizzle: true } },
+    { kind: 'drizzled SER', convert: '-ser', options: DRIZZLE },
+    { kind: 'compressed, drizzled', setting: 'setcompress 1 -type=rice 16', options: DRIZZLE },
   ])('$kind frames, weighted and filtered by their stars', async ({ kind, bayer, ...steps }) => {
     const { convert = '', calibrate = '', setting = 'setcompress 0', options } = steps;
     const { scene, folder, work } = await night({ bayer });
@@ -80,6 +87,28 @@ describe.runIf(available('siril-1.4'))('Siril 1.4 calibrates, rbf registers, and
     expect(starOffset(image, scene.stars(0), records[0].grid)).toBeLessThan(0.1);
     const extension = kind.startsWith('compressed') ? '.fit.fz' : '.fit';
     expect(readdirSync(work)).toContain(`r_pp_light_00005${extension}`);
+  });
+
+  test('drizzled frames, each by the drops that fell on a pixel', async () => {
+    const { scene, folder, work } = await night({}, SHOTS.slice(0, 4));
+    await siril(folder, 'convert light_ -out=work', 'cd work', 'setref light_ 1');
+    const { records } = await registerSequence(join(work, 'light_.seq'), { registrar, ...DRIZZLE });
+    await siril(work, 'stack r_light_ rej none -nonorm -out=result');
+    const drizzled = records.map((record, i) => {
+      const { warp, grid } = modelFromJson(record);
+      return drizzle(scene.expose(i), bakeWarp(warp, grid), { drop: DRIZZLE.drop });
+    });
+    const total = (of) => drizzled.reduce((sum, each) => sum + of(each), 0);
+    const { image } = await readImage(join(work, 'result.fit'));
+    const errors = image.channels[0].map((value, i) => {
+      const weight = total(({ weights }) => weights[0][i]);
+      const mean = total(({ channels, weights }) => channels[0][i] * weights[0][i]) / weight;
+      return weight > 0.1 ? Math.abs((65535 * value) / mean - 1) : 0;
+    });
+    expect(errors.reduce((most, error) => Math.max(most, error))).toBeLessThan(1e-3);
+
+    await registerSequence(join(work, 'light_.seq'), { registrar });
+    expect(readdirSync(join(work, 'drizztmp'))).toEqual([]);
   });
 
   test('panels under different skies, levelled where they overlap', async () => {

@@ -72,12 +72,24 @@ test('across a dropped connection and a kill, each frame is registered once and 
   expect(stacksIn(broken).map((bytes, i) => bytes.equals(stacksIn(unbroken)[i]))).toEqual([true, true]);
 });
 
-test("N.I.N.A.'s launchers start in the background, stop after the last frame, and keep a log", async () => {
+test("N.I.N.A.'s launchers start in the background, stop after the last frame, stack the night, and keep a log", async () => {
   const root = scratch();
   const [images, results, launchers] = ['images', "it's 100% live", 'launchers'].map((name) => join(root, name));
   const nina = await startNina(images);
   nina.announce(await expose(images, 0));
-  const words = ['install', 'nina', '-o', launchers, '--results', results, '--api', nina.address, '--', ...QUICK];
+  const words = [
+    'install',
+    'nina',
+    '-o',
+    launchers,
+    '--results',
+    results,
+    '--api',
+    nina.address,
+    '--stack',
+    '--',
+    ...QUICK,
+  ];
   const installed = spawnSync(process.execPath, [MAIN, ...words], { encoding: 'utf8' });
   const [start, stop] = installed.stderr.match(/"[^"]+"/g);
   const run = async (line) => (await once(spawn(line, { shell: true, stdio: 'ignore' }), 'exit'))[0];
@@ -95,6 +107,9 @@ test("N.I.N.A.'s launchers start in the background, stop after the last frame, a
   nina.announce(await expose(images, 2));
   expect(await stopped).toBe(0);
   expect(readFileSync(log, 'utf8')).toContain('stack_L.fits: 2 frames');
+  const [night] = readdirSync(join(results, 'nights'));
+  const { stacks } = JSON.parse(readFileSync(join(results, 'nights', night, 'report.json'), 'utf8'));
+  expect([night, stacks.map(({ frames }) => frames.length)]).toEqual([expect.stringMatching(/^2026-03-0[78]$/), [2]]);
   expect([existsSync(lock), await run(stop)]).toEqual([false, 0]);
 });
 

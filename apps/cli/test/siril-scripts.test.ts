@@ -1,5 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { median } from '@rbf/core';
+import { readImage } from '@rbf/io';
 import { describe, expect, test } from 'vitest';
 import { available } from '../../../tooling/config/needs.js';
 import { runRbf } from '../../../tooling/config/testing.js';
@@ -46,6 +48,29 @@ describe.runIf(available(...NEEDS))("the scripts for Siril's menu, in Siril 1.4"
     );
     expect(log).toMatch(/No sequence is loaded[^]*r_light_\.seq: is there already[^]*rbf: 3 of 3[^]*Registered 3 of 3/);
     expect(existsSync(join(work, 'r_light_stacked.fit'))).toBe(true);
+  });
+
+  test("stack the working folder, without what Siril's scripts left there, and load the picture", async () => {
+    const { folder, register } = await install([{}, { pan: [0.05, 0.02] }, { roll: 3 }]);
+    const earlier = [
+      'cd lights',
+      'convert light -out=../process',
+      'cd ../process',
+      'calibrate light -bias="=10"',
+      'cd ..',
+    ];
+    const log = await siril.run(
+      folder,
+      ...earlier,
+      `${register.replace('rbf_register', 'rbf_stack')} ${QUICK}`,
+      'save loaded',
+    );
+    expect(log).toMatch(/rbf: 3 of 3[^]*3 of 3 lights/);
+    const [stack, loaded] = await Promise.all(
+      ['rbf-stack/stack.fits', 'loaded.fit'].map((name) => readImage(join(folder, name))),
+    );
+    const skies = [stack, loaded].map(({ image }) => median(image.channels[0]));
+    expect([skies[0], skies[0] / 65535]).toContainEqual(expect.closeTo(skies[1], 6));
   });
 
   test('leave no rbf running when they are killed, as by the Stop button', async () => {

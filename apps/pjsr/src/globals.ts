@@ -52,3 +52,4 @@ export { CosmeticCorrection } from './processes/cosmetic-correction.ts';
 export { Debayer } from './processes/debayer.ts';
 export { ImageCalibration } from './processes/image-calibration.ts';
 export { PixelMath } from './processes/pixel-math.ts';
+export { ImageIntegration } from './processes/image-integration.ts';

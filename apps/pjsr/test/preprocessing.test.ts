@@ -142,6 +142,28 @@ test("Debayer goes by the header, or by the script's pattern, which starts at th
   }
 });
 
+test('ImageIntegration rejects if asked to, and names what it does in its own way', async () => {
+  const random = seededRandom(2);
+  for (const i of [0, 1, 2, 3, 4]) {
+    await save(`sub${i}`, (x, y) => 1100 + 20 * random.uniform() + (i === 2 && y === 20 ? 5000 : 0), { PEDESTAL: 100 });
+  }
+  const images = [0, 1, 2, 3, 4].map((i) => [true, `@sub${i}.fits`, '', '']);
+  const integrate = (settings) =>
+    observe(`${run('ImageIntegration', { images, ...settings })}
+      var view = ImageWindow.activeWindow.mainView, map = View.viewById(P.highRejectionMapImageId);
+      out.result = [view.id, 65535 * view.image.sample(9, 20), map.isNull ? null : map.image.sample(9, 20)];`);
+  const level = (value) => expect.closeTo(value, -1.5);
+  expect(await integrate({ bufferSizeMB: 32 })).toMatchObject({
+    result: ['integration', level(2010), null],
+    stderr: '5 images -> integration\n',
+  });
+  expect(await integrate({ rejection: 3, sigmaHigh: 2, weightMode: 6 })).toMatchObject({
+    result: ['integration', level(1010), expect.closeTo(0.2)],
+    stderr: expect.stringMatching(/ignores sigmaHigh\.[^]*rejection SigmaClip[^]*weightMode KeywordWeight/),
+  });
+  expect((await integrate({ combination: 3, normalization: 0 })).result[1]).toEqual(level(6010));
+});
+
 test.runIf(available('python:numpy'))('drizzle data names the mosaic that was demosaiced', async () => {
   const common = { width: 300, height: 200, hotPixels: 0, bayer: 'GBRG' };
   const scene = simulateScene({ stars: 60, faintest: 9000, common, shots: [{}, { pan: [0.1, 0], roll: 3 }] });

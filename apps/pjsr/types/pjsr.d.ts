@@ -23,6 +23,7 @@ declare global {
   export import Image = pjsr.Image;
   export import ImageCalibration = pjsr.ImageCalibration;
   export import ImageDescription = pjsr.ImageDescription;
+  export import ImageIntegration = pjsr.ImageIntegration;
   export import ImageOp = pjsr.ImageOp;
   export import ImageWindow = pjsr.ImageWindow;
   export import Matrix = pjsr.Matrix;

@@ -52,12 +52,19 @@ export function checkChoice(option: string, value: string, choices: readonly str
 }
 
 /** Throws a `RangeError` for options that would fail with every frame. */
-export function checkOptions(options: FitOptions & PixelOptions): void {
+export function checkOptions(options: FitOptions & PixelOptions & OutputOptions): void {
   const { model = 'auto', width, smoothing, interpolation = 'lanczos3', fill, format, sampleType } = options;
   checkChoice('model', model, ['auto', ...MODEL_NAMES]);
   checkChoice('interpolation', interpolation, INTERPOLATIONS);
   if (LINEAR_MODELS.includes(model) && (width ?? smoothing) !== undefined) {
     throw new RangeError(`The ${model} model has no width or smoothing. Leave them out, or choose a kernel.`);
+  }
+  const { drizzle, drop, conserveFlux, coverage, xdrz } = options;
+  if (drop !== undefined && !(drizzle && drop >= 0.05 && drop <= 1)) {
+    throw new RangeError('A drop is from 0.05 to 1 pixel, and is only for --drizzle.');
+  }
+  if (drizzle && (options.interpolation ?? (conserveFlux || coverage || xdrz))) {
+    throw new RangeError('With --drizzle, leave out --interpolation, --conserve-flux, --coverage and --xdrz.');
   }
   if (fill === 'nan' && (format === 'png' || (sampleType && !sampleType.startsWith('float')))) {
     throw new RangeError('Only float samples can hold NaN. Fill with zero, or write floats to FITS, XISF or TIFF.');

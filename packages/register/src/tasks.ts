@@ -1,7 +1,7 @@
 // What worker threads do. Inputs and results are plain data, and pixels lie in shared memory.
 import type { Image, Size } from '@rbf/core';
 import { FileError, type ImageFile, readImage, type ReadOptions, writeImage, type WriteOptions } from '@rbf/io';
-import { type BakedWarp, resample, type ResampleOptions } from '@rbf/resample';
+import { type BakedWarp, drizzle, type DrizzleOptions, resample, type ResampleOptions } from '@rbf/resample';
 
 export { findPeaks, gatherPeaks, measureStars, scanRows } from '@rbf/detect/internal';
 export { writeImage } from '@rbf/io';
@@ -24,6 +24,10 @@ export function read(path: string, memory: SharedArrayBuffer, options: ReadOptio
 
 export function resampleBand(image: Image, warps: readonly BakedWarp[], options: ResampleOptions): void {
   resample(image, warps, options);
+}
+
+export function drizzleBand(image: Image, warps: readonly BakedWarp[], options: DrizzleOptions): void {
+  drizzle(image, warps, options);
 }
 
 /** White where there is data, so that the mask can be seen, and given to `--mask`. */

@@ -4,7 +4,7 @@ import { basename, dirname, resolve } from 'node:path';
 import { FileError, inspectImage } from '@rbf/io';
 import { checkTarget, writeFileAtomic } from '@rbf/io/internal';
 import { registerSession, type SessionOptions, type SessionResult } from '@rbf/register';
-import { formatSequence } from './format-sequence.ts';
+import { formatSequence, SEQUENCE_VERSION } from './format-sequence.ts';
 import { type Layout, locateSequence } from './locate.ts';
 import { frameStem } from './seq-file.ts';
 import { convertAsSirilDoes } from './video-frames.ts';
@@ -43,7 +43,16 @@ export async function registerSequence(path: string, options: SequenceOptions = 
   const records = new Map(result.records.map((record) => [record.name, record]));
   const frames = chosen.flatMap(({ number, name, imageName }) => {
     const record = records.get(name);
-    return record && record.status !== 'refused' ? [{ number, record, path: resolve(output, imageName) }] : [];
+    return record && record.status !== 'refused'
+      ? [
+          {
+            number,
+            record,
+            path: resolve(output, imageName),
+            weights: record.weights && resolve(output, record.weights),
+          },
+        ]
+      : [];
   });
   if (frames.length === 0) {
     await rm(sequence, { force: true });
@@ -56,11 +65,11 @@ export async function registerSequence(path: string, options: SequenceOptions = 
     frames,
     channels: (await inspectImage(frames[0].path)).channelCount,
     isCompressed: layout.extension.endsWith('.fz'),
-    isDrizzled: false,
+    isDrizzled: Boolean(options.drizzle),
     isUnion: options.framing === 'union',
   });
   await writeFileAtomic(sequence, text);
-  return { ...result, sequence, sequenceWarnings: warningsAbout(path, layout) };
+  return { ...result, sequence, sequenceWarnings: warningsAbout(path, layout, options) };
 }
 
 function refuseWhatSirilCannotStack({ format = 'fits', fill, images, shard }: SequenceOptions): void {
@@ -70,11 +79,15 @@ function refuseWhatSirilCannotStack({ format = 'fits', fill, images, shard }: Se
   );
 }
 
-/** Siril trusts a sequence that is there, and does not renew it when more frames are converted. */
-function warningsAbout(path: string, { unlisted }: Layout): string[] {
-  if (unlisted.length === 0) return [];
+function warningsAbout(path: string, { unlisted, version }: Layout, { drizzle }: SequenceOptions): string[] {
   const files = unlisted.length > 1 ? `${unlisted[0]} and ${unlisted.length - 1} more` : unlisted[0];
-  return [`${basename(path)}: warning. It does not list ${files} beside it. To take in every frame, delete it.`];
+  return [
+    // Siril trusts a sequence that is there, and does not renew it when more frames are converted.
+    ...(files ? [`It does not list ${files} beside it. To take in every frame, delete it.`] : []),
+    ...(drizzle && version < SEQUENCE_VERSION.drizzle
+      ? ['Stack the result in Siril 1.4. An older one would blur it.']
+      : []),
+  ].map((warning) => `${basename(path)}: warning. ${warning}`);
 }
 
 /** Siril rewrites a sequence when it stacks it, so ours is known by its frames and not by a mark. */

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { packageFile } from '../package-file.ts';
 
 /** The scripts for Siril 1.4's Scripts menu. */
-export const SIRIL_SCRIPTS = ['rbf_register.py'] as const;
+export const SIRIL_SCRIPTS = ['rbf_register.py', 'rbf_stack.py'] as const;
 
 /** The text of a script. `command` starts rbf: the full paths of Node.js and of `rbf`. */
 export function sirilScript(

@@ -6,6 +6,8 @@ import { exposureSeconds, exposureTime, reverseRows } from '@rbf/io/internal';
 export interface VideoFrame {
   readonly number: number;
   readonly path: string;
+  /** The file of its weights, if it was drizzled. */
+  readonly weights?: string;
 }
 
 /**
@@ -13,16 +15,16 @@ export interface VideoFrame {
  * bottom. A video has no exposure time, so Siril takes the time from one frame to the next.
  */
 export async function convertAsSirilDoes(frames: readonly VideoFrame[], signal?: AbortSignal): Promise<void> {
-  const headers = [];
-  for (const { path } of frames) headers.push((await inspectImage(path)).metadata.cards);
-  const times = headers.map((cards) => Date.parse(exposureTime(cards) ?? '') / 1000);
+  const times: number[] = [];
+  for (const { path } of frames)
+    times.push(Date.parse(exposureTime((await inspectImage(path)).metadata.cards) ?? '') / 1000);
   const steps = frames.slice(1).map(({ number }, i) => (times[i + 1] - times[i]) / (number - frames[i].number));
   const seconds = Number(median(steps.filter((step) => step > 0)).toPrecision(4));
 
-  for (const [index, { path }] of frames.entries()) {
+  for (const path of frames.flatMap(({ path, weights }) => (weights ? [path, weights] : [path]))) {
     signal?.throwIfAborted();
     // An earlier run has turned it.
-    if (cardValue(headers[index], 'ROWORDER') !== 'TOP-DOWN') continue;
+    if (cardValue((await inspectImage(path)).metadata.cards, 'ROWORDER') !== 'TOP-DOWN') continue;
     const { image, metadata } = await readImage(path);
     const cards = metadata.cards.map((card) => (card.key === 'ROWORDER' ? { ...card, value: 'BOTTOM-UP' } : card));
     if (seconds > 0 && exposureSeconds(cards) === undefined) {

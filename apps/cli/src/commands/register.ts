@@ -57,6 +57,8 @@ export function define(command: Command): void {
     .addOption(choice('--framing <name>', 'the field of the output; by default the reference', FRAMINGS))
     .option('--scale <factor>', 'output pixels for each reference pixel', positiveNumber)
     .option('--coverage', 'also write coverage_<name>, white where a frame has data')
+    .option('--drizzle', "drizzle each frame, with its weights in drizztmp, for Siril 1.4's stack")
+    .option('--drop <size>', 'the side of a drop in pixels, or pixfrac; by default 1', positiveNumber)
     .option('--xdrz', "also write r_<stem>.xdrz, for PixInsight's DrizzleIntegration");
 }
 

@@ -8,8 +8,8 @@ import { installFile, rbfCommand } from './launchers.ts';
 
 export function defineSiril(command: Command): void {
   command
-    .summary("a script for Siril 1.4's Scripts menu")
-    .description('Writes rbf_register.py, a script for Siril 1.4 that registers the loaded sequence by calling rbf.')
+    .summary("scripts for Siril 1.4's Scripts menu")
+    .description('Writes rbf_register.py, which registers a sequence, and rbf_stack.py, which stacks a folder.')
     .option('-o, --output <folder>', "one of Siril's script folders", scriptFolder())
     .addOption(forceFlag())
     .action(run);

@@ -67,7 +67,7 @@ export function align(plan: Plan, targets: readonly (Source | undefined)[]): Out
     if (stopped) return { reason: 'An earlier target failed.' };
     try {
       const aligned = alignOne(plan, reference, target, outputs);
-      report(basename(target.name), aligned, plan);
+      report(target, aligned, plan);
       return aligned;
     } catch (error) {
       stopped = plan.stopAtRefusal;
@@ -156,12 +156,14 @@ function products(
   ];
 }
 
-function report(name: string, { registration, output }: Aligned, { homographyOnly }: Plan): void {
+function report(target: Source, { registration, output }: Aligned, { homographyOnly, reference }: Plan): void {
+  const name = basename(target.name);
   const { pairs, model, quality, warnings } = registration;
   const pixels = (length: number): string => `${length.toFixed(3)} px`;
   const fit = homographyOnly ? 'homography' : `${model}, expected error ${pixels(quality.expectedError)}`;
   warn(`${name}: ${pairs} stars, ${fit}${output && ` -> ${output}`}`);
-  for (const warning of warnings) warn(`${name}: ${warning}`);
+  // The reference is often among the targets, and is bound to match suspiciously well.
+  for (const warning of target.name === reference.name ? [] : warnings) warn(`${name}: ${warning}`);
   const distortion = Math.sqrt(quality.homographyResidual ** 2 - quality.residual ** 2);
   if (homographyOnly && output && distortion > VISIBLE_DISTORTION) {
     warn(`${name}: ${pixels(distortion)} of distortion is left in. Set distortionCorrection = true to remove it.`);

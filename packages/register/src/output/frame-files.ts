@@ -49,7 +49,7 @@ export async function saveRefusal(files: FrameFiles, record: RefusedRecord, caus
 /** The record with these pictures in the place of those that it names. */
 export function withPictures(record: RegisteredRecord, names: ImageNames, imageKey?: string): RegisteredRecord {
   const fields = Object.entries(record).filter(
-    ([field, value]) => value !== undefined && !['image', 'coverage', 'xdrz'].includes(field),
+    ([field, value]) => value !== undefined && !['image', 'coverage', 'xdrz', 'weights'].includes(field),
   );
   const keys = { fit: record.keys.fit, ...(imageKey && { image: imageKey }) };
   return { ...(Object.fromEntries(fields) as unknown as RegisteredRecord), keys, ...names };

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { basename, extname, join } from 'node:path';
+import { basename, dirname, extname, join } from 'node:path';
 import { formatOfName, type ImageInfo, type SampleType, type WritableFormat } from '@rbf/io';
 import {
   checkTarget,
@@ -37,6 +37,10 @@ export interface OutputOptions extends FileOptions, Pick<SessionInput, 'imageNam
   readonly coverage?: boolean;
   /** Also write PixInsight's drizzle data beside the image, as `r_<name>.xdrz`. Default false. */
   readonly xdrz?: boolean;
+  /** Drizzle each frame, into floats, and write its weights as `drizztmp/r_<name>`, where Siril looks. Default false. */
+  readonly drizzle?: boolean;
+  /** The side of a drop as a share of a pixel, from 0.05 to 1. Default 1. */
+  readonly drop?: number;
 }
 
 /** The names of a frame's pictures in the output folder. */
@@ -44,12 +48,16 @@ export interface ImageNames {
   readonly image?: string;
   readonly coverage?: string;
   readonly xdrz?: string;
+  readonly weights?: string;
 }
 
+const WEIGHTS_FOLDER = 'drizztmp';
+
 /** A `name` that the caller chose for the file sets the default format. */
-export function outputTypeFor({ metadata }: ImageInfo, options: FileOptions, name?: string): OutputType {
+export function outputTypeFor({ metadata }: ImageInfo, options: OutputOptions, name?: string): OutputType {
   const type = outputType(metadata, { ...options, format: formatFor(name, options) });
-  if (options.fill !== 'nan' || type.sampleType.startsWith('float')) return type;
+  const needsFloats = options.fill === 'nan' || (options.drizzle && !options.sampleType);
+  if (!needsFloats || type.sampleType.startsWith('float')) return type;
   return { format: type.format === 'png' ? 'tiff' : type.format, sampleType: 'float32' };
 }
 
@@ -60,6 +68,7 @@ export function imageNames(file: string, info: ImageInfo, name: string, options:
   const image = options.imageName ?? `r_${name}${extension}`;
   return {
     image,
+    ...(options.drizzle && { weights: `${WEIGHTS_FOLDER}/${image}` }),
     ...(options.xdrz && { xdrz: `${imageStem(image)}.xdrz` }),
     ...(options.coverage && { coverage: `coverage_${name}${extension}` }),
   };
@@ -99,7 +108,7 @@ export async function removeOutdated(
   inputs: ReadonlySet<string>,
 ): Promise<void> {
   for (const file of listed(old).filter((each) => !listed(next).includes(each))) {
-    const path = join(folder, basename(file));
+    const path = join(folder, dirname(file) === WEIGHTS_FOLDER ? WEIGHTS_FOLDER : '', basename(file));
     if (!inputs.has(realPath(path)) && (await isStillOurs(path))) await removeFile(path);
   }
 }
@@ -114,6 +123,6 @@ function isXdrz(path: string): boolean {
 }
 
 export function listed(names: ImageNames | FrameRecord | undefined): string[] {
-  const { image, coverage, xdrz } = (names ?? {}) as ImageNames;
-  return [image, coverage, xdrz].filter((file) => file !== undefined);
+  const { image, coverage, xdrz, weights } = (names ?? {}) as ImageNames;
+  return [image, coverage, xdrz, weights].filter((file) => file !== undefined);
 }

@@ -6,6 +6,7 @@ import { type FrameFiles, saveFrame } from '../output/frame-files.ts';
 import type { RegisteredRecord } from '../records/record.ts';
 import type { Rendering } from '../render/render-frame.ts';
 import type { Workspace } from './engine.ts';
+import { writeWeights } from './run-drizzle.ts';
 import { writeRendering } from './run-render.ts';
 
 /** A registered frame, while its pixels are still in the workspace. */
@@ -34,6 +35,7 @@ export function toFolder(files: FrameFiles, fileType?: OutputType): Destination 
       if (!fileType || !rendering) return saveFrame(files, record);
       return saveFrame(files, record, async (image, coverage) => {
         await writeRendering(workspace, rendering, fileType, image, coverage);
+        if (record.weights) await writeWeights(workspace, rendering, join(files.folder, record.weights));
         const named = { source: record.file, registered: resolve(image) };
         if (record.xdrz) await workspace.run('writeXdrz', join(files.folder, record.xdrz), record, named);
       });

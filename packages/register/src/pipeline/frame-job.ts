@@ -36,7 +36,8 @@ export function describeJob(
   const fit = { model, width: options.width, smoothing };
   const fileType = outputTypeFor(frame.info, options, options.imageName);
   const pictures = imageNames(frame.file, frame.info, paths.name, options);
-  const look = [interpolation, clamp, conserveFlux, options.fill ?? 'zero'];
+  const drop = options.drizzle ? (options.drop ?? 1) : undefined;
+  const look = [interpolation, clamp, conserveFlux, options.fill ?? 'zero', ...(drop ? [drop] : [])];
   const wanted = {
     paths,
     fitKey: digest([frame.key, reference.key, ...factsOf(survey), fit]),
@@ -44,6 +45,6 @@ export function describeJob(
     grid: options.grid && grid,
     cometShift,
   };
-  const render = { ...renderOptionsFor(frame.info, fileType, options), coverage: options.coverage };
+  const render = { ...renderOptionsFor(frame.info, fileType, options), coverage: options.coverage, drop };
   return { fit, render, grid, pictures, fileType, wanted };
 }

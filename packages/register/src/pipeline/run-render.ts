@@ -9,6 +9,7 @@ import { type Placement, type Rendering, type RenderOptions, startRendering } fr
 import { planSamples } from '../render/samples.ts';
 import { allEnded, splitRows } from '../threads/parallel.ts';
 import type { Workspace } from './engine.ts';
+import { runDrizzle } from './run-drizzle.ts';
 
 /** More bands than threads, so that none waits long for the last one. */
 const BANDS_PER_THREAD = 3;
@@ -21,8 +22,9 @@ export function renderOptionsFor(info: ImageInfo, type: OutputType, options: Pix
   return { interpolation, clamp, conserveFlux, fill: fill === 'nan' ? NaN : 0, ...planSamples(info, type.sampleType) };
 }
 
-export function renderedBytes(info: ImageInfo, { width, height }: Size, { sampleType }: RenderOptions): number {
-  return width * height * (info.bayer ? 3 : info.channelCount) * SAMPLE_TYPES[sampleType].bytes;
+export function renderedBytes(info: ImageInfo, { width, height }: Size, { sampleType, drop }: RenderOptions): number {
+  const bytes = drop ? 2 * SAMPLE_TYPES.float32.bytes : SAMPLE_TYPES[sampleType].bytes;
+  return width * height * (info.bayer ? 3 : info.channelCount) * bytes;
 }
 
 /** `renderFrame` on the threads, in bands, into the workspace's buffers. */
@@ -38,6 +40,7 @@ export async function runRender(
     const reason = `would become ${grid.width} x ${grid.height} pixels, over the limit of 4 GiB. Choose a smaller scale or framing.`;
     throw new FileError(frame.file, 'too-large', reason);
   }
+  if (options.drop) return runDrizzle(workspace, frame, placement, options);
   const source = await workspace.read(frame);
   workspace.begin('resample');
   const { image } = source;

@@ -96,8 +96,9 @@ export interface RegisteredRecord
   /** The names of the registered image and of its coverage mask, in the record's folder, if they were written. */
   readonly image?: string;
   readonly coverage?: string;
-  /** The same for PixInsight's drizzle data. */
+  /** The same for PixInsight's drizzle data, and for the weights of a drizzled image. */
   readonly xdrz?: string;
+  readonly weights?: string;
   /** The reference has none. */
   readonly details?: FitDetails;
   /** Digests of the inputs and options behind the fit and the image, by which a later run knows what is done. */

@@ -19,6 +19,8 @@ export interface InterpolationOptions {
 export interface RenderOptions extends InterpolationOptions, SamplePlan, Pick<ResampleOptions, 'fill'> {
   /** Also say which pixels have data. */
   readonly coverage?: boolean;
+  /** With this, a session drizzles the frame, with drops of this side. */
+  readonly drop?: number;
 }
 
 /** Where a frame's pixels go. */
@@ -33,6 +35,8 @@ export interface Placement extends Pick<ModelJson, 'warp' | 'channelWarps'> {
 export interface Rendering extends ImageFile {
   /** 1 where the frame has data. */
   readonly coverage?: Uint8Array;
+  /** After a drizzle, how many drops fell on each pixel, and a number that none exceeds. */
+  readonly weights?: { readonly channels: readonly Float32Array[]; readonly white: number };
 }
 
 type Allocate = (use: 'output' | 'coverage', byteLength: number) => ArrayBufferLike;
