@@ -4,6 +4,7 @@ import { judgeWhite } from '../convert.ts';
 import { formatValue } from '../fits/format-cards.ts';
 import { bytesOf, isFloat, SAMPLE_TYPES } from '../samples.ts';
 import type { Card, Chunks, Metadata } from '../types.ts';
+import { packageVersion } from '../version.ts';
 import { ORIENTATIONS, PREAMBLE_BYTES, SAMPLE_FORMATS, SIGNATURE } from './names.ts';
 
 /** PixInsight starts its blocks on multiples of this. */
@@ -41,7 +42,7 @@ function headerXml({ width, height, channels, bayer }: Image, metadata: Metadata
     children.push(element('ICCProfile', { location: 'inline:base64' }, bytesOf(iccProfile).toString('base64')));
   const properties = [
     element('Property', { id: 'XISF:CreationTime', type: 'TimePoint', value: creationTime(cards) }),
-    element('Property', { id: 'XISF:CreatorApplication', type: 'String' }, 'rbf'),
+    element('Property', { id: 'XISF:CreatorApplication', type: 'String' }, `rbf ${packageVersion()}`),
   ];
   const body = [element('Image', attributes, children.join('\n')), element('Metadata', {}, properties.join('\n'))];
   const root = element('xisf', { version: '1.0', xmlns: 'http://www.pixinsight.com/xisf' }, body.join('\n'));
