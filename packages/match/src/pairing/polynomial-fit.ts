@@ -92,13 +92,26 @@ export class PolynomialFit {
     this.locate(x, y);
     const terms = this.#terms;
     const covariance = this.#covariance;
-    let variance = 0;
-    for (let i = 0, entry = 0; i < terms.length; i++) {
-      let sum = 0;
-      for (let j = 0; j < terms.length; j++) sum += covariance[entry++] * terms[j];
-      this.#gain[i] = sum;
-      variance += sum * terms[i];
+    const gain = this.#gain;
+    const size = terms.length;
+    // Three rows at a time, so that no addition waits for the last. The last turn may repeat a row.
+    for (let first = 0; first < size; first += 3) {
+      const row = Math.min(first, size - 3);
+      let a = 0;
+      let b = 0;
+      let c = 0;
+      for (let j = 0, entry = row * size; j < size; j++, entry++) {
+        const term = terms[j];
+        a += covariance[entry] * term;
+        b += covariance[entry + size] * term;
+        c += covariance[entry + 2 * size] * term;
+      }
+      gain[row] = a;
+      gain[row + 1] = b;
+      gain[row + 2] = c;
     }
+    let variance = 0;
+    for (let i = 0; i < size; i++) variance += gain[i] * terms[i];
     this.variance = Math.max(0, variance);
   }
 
