@@ -10,15 +10,25 @@ export const RBF = join(import.meta.dirname, '..', '..', 'apps', 'cli', 'dist', 
 
 export const frameName = (index) => `light_${String(index + 1).padStart(5, '0')}.fits`;
 
-/** Writes a scene's shots, and links to all but the first in turn until there are `count` frames. */
+/** Writes a scene's shots, and then all but the first again in turn, moved by whole pixels, until there are `count` frames. */
 export async function writeFrames(folder, scene, count = scene.shots.length) {
   mkdirSync(folder, { recursive: true });
-  const shots = scene.shots.length;
+  const shots = scene.shots.map((_, i) => scene.expose(i));
   for (let i = 0; i < count; i++) {
-    if (i < shots) await writeImage(join(folder, frameName(i)), scene.expose(i));
-    else linkSync(join(folder, frameName(1 + ((i - 1) % (shots - 1)))), join(folder, frameName(i)));
+    const image = i < shots.length ? shots[i] : moved(shots[1 + ((i - 1) % (shots.length - 1))], i);
+    await writeImage(join(folder, frameName(i)), image);
   }
   return folder;
+}
+
+/** By even steps, which keep a Bayer pattern. What leaves at one edge comes back at the other. */
+export function moved(image, turn) {
+  const [samples] = image.channels;
+  const step = 2 * (turn % 13) + 2 * Math.floor(turn / 13) * image.width;
+  const shifted = new Uint16Array(samples.length);
+  shifted.set(samples.subarray(step));
+  shifted.set(samples.subarray(0, step), samples.length - step);
+  return { ...image, channels: [shifted] };
 }
 
 /** Seconds on the clock and, where GNU time is installed, the peak memory in MB. `work` starts empty. */

@@ -38,7 +38,9 @@ export class Lights implements Preparation {
   /** Register's stages see the lights calibrated through this. */
   readonly engine: Engine;
   /** The memory of calibrated frames, which the second reading uses again. */
-  readonly spareMemory: Set<SharedArrayBuffer> = new Set();
+  readonly spareMemory: Set<SharedArrayBuffer>;
+  readonly #unlent: SharedArrayBuffer[];
+  readonly #lent = new WeakMap<FrameBuffers, SharedArrayBuffer>();
   readonly #night: PreparedNight;
   readonly #workers: Workers;
   readonly #cache: Cache;
@@ -55,6 +57,8 @@ export class Lights implements Preparation {
     const all = night.plan.groups.flatMap(({ lights }) => lights);
     this.engine = new Engine(workers.pool, { preparation: this, memory });
     [this.#night, this.#workers, this.#cache, this.#options] = [night, workers, cache, options];
+    this.spareMemory = new Set(night.spareMemory);
+    this.#unlent = [...night.spareMemory];
     this.#calibrations = new Calibrations((set, spent) => night.load(set, spent));
     this.#lights = new Map(all.map((light) => [identityOf(light), light]));
     this.#samples = new Map(groupBy(all, ({ set }) => set).map((alike) => [alike[0].set, sampleOf(alike)]));
@@ -69,7 +73,9 @@ export class Lights implements Preparation {
     const light = this.#lights.get(identityOf(frame));
     // A reference from outside the night only gives its stars.
     if (!light) return raw;
-    const memory = buffers.get('calibrated', floatBytes(frame.info));
+    const [bytes, own] = [floatBytes(frame.info), this.#lent.get(buffers) ?? this.#unlent.pop()];
+    const memory = own && own.byteLength >= bytes ? own : new SharedArrayBuffer(bytes);
+    this.#lent.set(buffers, memory);
     this.spareMemory.add(memory);
     const calibrated = await this.#calibrations.use(light.set, (calibration) =>
       this.#workers.run('calibrateLight', raw.image, frame.info, calibration, memory, this.#mendsAlone(light)),

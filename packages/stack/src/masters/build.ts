@@ -80,9 +80,7 @@ async function build(
   let zero: Awaited<ReturnType<typeof flatZero>> | undefined;
 
   for (const batch of inBatches(plan.frames)) {
-    const reads = batch.map((frame, i) =>
-      run('readFrame', frame, reading, buffers.get(`frame ${i}`, frame.info.byteLength)),
-    );
+    const reads = batch.map((frame, i) => run('readFrame', frame, reading, buffers.forFrame(i, frame.info)));
     const read = await allEnded(reads).catch(asUnusable);
     batch.forEach((frame, i) => levels.set(frame, read[i].levels));
     zero ??= await flatZero(plan, read[0].levels, stored, context);

@@ -1,7 +1,7 @@
-import { FileError } from '@rbf/io';
+import { FileError, type ImageInfo } from '@rbf/io';
 import type { Run } from '@rbf/register/internal';
 import type { Levels } from './levels.ts';
-import type { Reading, Source } from './pixels.ts';
+import { floatBytes, type Reading, type Source } from './pixels.ts';
 import type * as tasks from './tasks.ts';
 
 export type MasterTasks = typeof tasks;
@@ -54,6 +54,11 @@ export class Buffers {
     return buffer;
   }
 
+  /** With room for the frame as floats too, for when it serves a light. Pages that are not touched cost nothing. */
+  forFrame(slot: number, info: ImageInfo): SharedArrayBuffer {
+    return this.get(`frame ${slot}`, Math.max(info.byteLength, floatBytes(info)));
+  }
+
   /** As `get`, but for the caller to keep. */
   take(use: string, bytes: number): SharedArrayBuffer {
     const buffer = this.get(use, bytes);
@@ -61,7 +66,8 @@ export class Buffers {
     return buffer;
   }
 
-  keepOnly(...uses: string[]): void {
-    for (const use of this.#buffers.keys()) if (!uses.includes(use)) this.#buffers.delete(use);
+  /** Gives up all but these, for the caller to use. */
+  keepOnly(...uses: string[]): SharedArrayBuffer[] {
+    return [...this.#buffers.keys()].filter((use) => !uses.includes(use)).map((use) => this.take(use, 0));
   }
 }

@@ -28,6 +28,8 @@ export interface PreparedNight {
   readonly keys: readonly string[];
   /** The masters that are used, ours and ready ones. */
   readonly masterFiles: readonly string[];
+  /** Buffers that frames were read into. Nothing frees them soon, so the lights had better use them. */
+  readonly spareMemory: readonly SharedArrayBuffer[];
   /** The calibration of a set, in shared memory. That of `spent`, which nothing may use any more, is used again. */
   load(set: number, spent?: Calibration): Promise<Calibration>;
 }
@@ -87,9 +89,9 @@ async function withMasters(plan: NightPlan, context: MasterContext): Promise<Pre
       if (light) await checkAgainstLight(master, stored(master), set, light, context);
     }
   }
-  context.buffers.keepOnly('master', 'dark');
   return {
     plan,
+    spareMemory: context.buffers.keepOnly('master', 'dark'),
     keys: plan.sets.map((set) => {
       const { dark, bias, flat, darkScale, levelOnly, area, overscan } = set;
       return digest([
@@ -113,7 +115,7 @@ async function levelsOfLights(
 ): Promise<Levels | undefined> {
   for (const light of groups.flatMap(({ lights }) => lights).filter((each) => each.set === set)) {
     try {
-      const { levels } = await run('readFrame', light, reading, buffers.get('frame 0', light.info.byteLength));
+      const { levels } = await run('readFrame', light, reading, buffers.forFrame(0, light.info));
       if (levels.noise > 0) return levels;
     } catch (error) {
       if (!(error instanceof FileError)) throw error;
