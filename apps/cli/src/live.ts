@@ -113,7 +113,7 @@ async function detach(output: string): Promise<void> {
   const path = join(output, 'watch.log');
   await prepareFolder(output);
   const file = await namingFile(path, 'written', () => Promise.resolve(openSync(path, 'a')));
-  const child = spawn(process.execPath, process.argv.slice(1), {
+  const child = spawn(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {
     detached: true,
     windowsHide: true,
     stdio: ['ignore', file, file, 'ipc'],

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { addressSpaceLimit, restartWithinLimit } from './address-space.ts';
 import { COMMANDS } from './commands.ts';
 import { EXIT, say } from './terminal.ts';
 
@@ -14,6 +15,7 @@ Examples:
   rbf register --help`;
 
 async function main(words: readonly string[]): Promise<void> {
+  if (await restartWithinLimit()) return;
   const program = new Command('rbf')
     .description('Calibrates, lines up and stacks astronomical exposures, sharp from corner to corner.')
     .version(version)
@@ -37,14 +39,18 @@ function exitCodeFor(error: unknown): number {
     say('rbf: stopped. Run the same command again to finish.');
     return EXIT.interrupted;
   }
-  say(`rbf: ${message}`);
+  const limit = /memory|allocation failed|EAGAIN/i.test(message) ? addressSpaceLimit() : undefined;
+  const hint = limit
+    ? ` The address space is limited to ${(limit / 2 ** 30).toFixed(1)} GB: raise "ulimit -v", or use fewer --threads.`
+    : '';
+  say(`rbf: ${message}${hint}`);
   return name === 'Refusal' ? EXIT.refused : EXIT.failed;
 }
 
-// A reader such as `head` may leave early. That is no fault, and must not cut short the writing of files.
+// A reader such as `head` may leave early, and a terminal may be closed. That is no fault, and must not cut short the writing of files.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE') process.exitCode = EXIT.failed;
+    if (error.code !== 'EPIPE' && !(error.code === 'EIO' && stream.isTTY)) process.exitCode = EXIT.failed;
   });
 }
 

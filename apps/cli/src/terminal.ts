@@ -31,13 +31,13 @@ export function duration(seconds: number): string {
   return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-/** Windows never sends SIGTERM. It has Ctrl-Break, and gives a few seconds' notice when the console is closed. */
-const STOP_SIGNALS = process.platform === 'win32' ? ['SIGINT', 'SIGBREAK', 'SIGHUP'] : ['SIGINT', 'SIGTERM'];
+/** Windows never sends SIGTERM, but has Ctrl-Break. */
+const STOP_SIGNALS = ['SIGINT', process.platform === 'win32' ? 'SIGBREAK' : 'SIGTERM'];
 
 /** npx and other launchers pass on a signal that the process has had already. */
 const ECHO_MILLISECONDS = 500;
 
-/** Fires at Ctrl-C or a polite kill, so that the command can stop cleanly. A second one ends the process at once. */
+/** Fires at Ctrl-C, a polite kill or a closed terminal, so that the command can stop cleanly. A second one ends the process at once. */
 export function interruption(): AbortSignal {
   const controller = new AbortController();
   for (const signal of STOP_SIGNALS) {
@@ -53,5 +53,7 @@ export function interruption(): AbortSignal {
       .on('close', () => controller.abort())
       .resume()
       .unref?.();
+  // A terminal that closes may send this several times, and nobody is there to insist.
+  process.on('SIGHUP', () => controller.abort());
   return controller.signal;
 }

@@ -8,7 +8,7 @@ const MOST_SAMPLES = 100_000;
 /** Linear data is too dark to see if this share of it is under this brightness. The Moon's disc is not. */
 const DARK = { share: 0.95, brightness: 0.3 };
 /** EXIF orientations. */
-export const UPRIGHT = 1;
+const UPRIGHT = 1;
 const BOTTOM_UP = 4;
 
 /** Grey, or red, green and blue, at 8 bits, one channel after another. */

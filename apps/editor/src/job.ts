@@ -28,13 +28,14 @@ export interface Job extends Sizes {
   readonly options: JobOptions;
   readonly file: ImageFile;
   readonly referenceMetadata?: Metadata;
+  readonly referenceHeight?: number;
   readonly modelPath: string;
 }
 
 /** Finds out what can be wrong with the files before any work is done, by the computer or by hand. */
 export async function openJob(options: JobOptions): Promise<Job> {
   if (options.size) checkSize(options.size, options.output);
-  const file = await readImage(options.image);
+  const file = await readImage(options.image, { alpha: true });
   const reference = options.reference === undefined ? undefined : await inspectImage(options.reference);
   const modelPath = `${imageStem(options.output)}.rbf.json`;
   await prepareOutputs(options, modelPath);
@@ -42,6 +43,7 @@ export async function openJob(options: JobOptions): Promise<Job> {
     options,
     file,
     referenceMetadata: reference?.metadata,
+    referenceHeight: reference?.height,
     picture: sizeOf(file.image),
     output: sizeOf(options.size ?? reference ?? file.image),
     modelPath,

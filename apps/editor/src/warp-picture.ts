@@ -1,16 +1,19 @@
 import { FitError, type Image, type Pairs, type Warp } from '@rbf/core';
 import {
   FileError,
+  formatOfName,
   type ImageFormat,
-  inspectImage,
   type Metadata,
   readLandmarks,
   registeredMetadata,
+  type SampleType,
+  type WritableFormat,
   writeImage,
 } from '@rbf/io';
+import { describeLosses, outputType, unmarkedMosaicWarning } from '@rbf/io/internal';
+import { scaleAt } from '@rbf/register/internal';
 import type { FoldRegion, Unfolding } from '@rbf/quality';
 import { bakeWarp, drawGrid, type Interpolation, resample } from '@rbf/resample';
-import { UPRIGHT } from './display.ts';
 import { doubtsAbout } from './doubts.ts';
 import { type Job, type JobOptions, openJob } from './job.ts';
 import {
@@ -26,6 +29,8 @@ import { writeLandmarkModel } from './model-file.ts';
 
 /** In these, black is a colour. In the astronomers' formats an area of zeros has no data. */
 const EVERYDAY_FORMATS: readonly ImageFormat[] = ['png', 'jpeg', 'tiff'];
+/** Resampling cannot weigh these by their opacity. */
+const WIDE_TYPES: readonly SampleType[] = ['uint32', 'int32', 'float64'];
 
 interface Rendering {
   /** Default `lanczos3`. */
@@ -92,40 +97,55 @@ export async function writeWarped(
   rendering: Rendering = {},
 ): Promise<{ warp: Warp; warnings: string[] }> {
   const warp = fitBackward(landmarks, settings);
-  const { image, isEmpty } = render(job, warp, rendering);
   const { output } = job.options;
-  const metadata = outputMetadata(job);
-  await writeImage(output, image, { metadata, ...keptType(job.file.metadata) });
+  const { file, referenceMetadata, referenceHeight } = job;
+  const type = outputType(file.metadata, {
+    format: formatOfName(output) as WritableFormat,
+    ...keptType(file.metadata),
+  });
+  const { image, isEmpty, losesAlpha } = render(job, warp, rendering, type.format);
+  // The picture's own world coordinates no longer hold, so without a reference the output has none.
+  const { format, orientation, cards } = file.metadata;
+  const reference = referenceMetadata ?? { format, orientation, cards: cards.filter(({ key }) => key === 'ROWORDER') };
+  const grid = { height: image.height, referenceHeight };
+  const metadata = registeredMetadata(file.metadata, reference, {
+    ...grid,
+    format: type.format,
+    frameScale: scaleAt(warp, job.output),
+    demosaiced: file.image.bayer !== undefined,
+    history: ['rbf: warped by landmarks'],
+  });
+  await writeImage(output, image, { metadata, ...keptType(file.metadata) });
   await writeLandmarkModel(job, warp, settings);
-  const isTurned = (metadata.orientation ?? UPRIGHT) !== UPRIGHT;
-  const losesTurn = isTurned && (await inspectImage(output)).metadata.orientation === undefined;
   const warnings = [
-    ...(isEmpty ? ['The output is blank: the landmarks carry all of the picture out of it. Are they in pixels?'] : []),
-    ...(losesTurn
-      ? ['This format drops the EXIF orientation, so viewers will show it turned. JPEG, PNG and TIFF keep it.']
-      : []),
+    isEmpty && 'The output is blank: the landmarks carry all of the picture out of it. Are they in pixels?',
+    losesAlpha && 'This format holds no transparency, so transparent places are black. PNG, TIFF and XISF keep it.',
+    unmarkedMosaicWarning(file.image) !== undefined &&
+      'The pixels look like a colour mosaic that no header card names, and were warped as mono. Demosaic it first.',
+    ...describeLosses({ frame: file.metadata, image: file.image, reference, grid, output: type }),
   ];
-  return { warp, warnings };
+  return { warp, warnings: warnings.filter((warning) => warning !== false) };
 }
 
-function render(job: Job, warp: Warp, { interpolation, grid }: Rendering): { image: Image; isEmpty: boolean } {
-  const baked = bakeWarp(warp, { ...job.output, source: job.picture });
-  const zeroIsData = EVERYDAY_FORMATS.includes(job.file.metadata.format);
-  const coverage = new Uint8Array(job.output.width * job.output.height);
-  const image = resample(job.file.image, baked, { interpolation, zeroIsData, coverage });
-  return { image: grid ? drawGrid(image, baked) : image, isEmpty: !coverage.includes(1) };
+function render(
+  { file, output, picture }: Job,
+  warp: Warp,
+  { interpolation, grid }: Rendering,
+  format: WritableFormat,
+): { image: Image; isEmpty: boolean; losesAlpha: boolean } {
+  const baked = bakeWarp(warp, { ...output, source: picture });
+  const zeroIsData = EVERYDAY_FORMATS.includes(file.metadata.format);
+  const { channels } = file.image;
+  const hasAlpha = file.metadata.format !== 'fits' && channels.length % 2 === 0;
+  const coverage = new Uint8Array(output.width * output.height);
+  const canWeigh = hasAlpha && !WIDE_TYPES.includes(file.metadata.sampleType);
+  const warped = resample(file.image, baked, { interpolation, zeroIsData, coverage, hasAlpha: canWeigh });
+  const losesAlpha = hasAlpha && (format === 'fits' || format === 'jpeg');
+  const image = losesAlpha ? { ...warped, channels: warped.channels.slice(0, -1) } : warped;
+  return { image: grid ? drawGrid(image, baked) : image, isEmpty: !coverage.includes(1), losesAlpha };
 }
 
 /** A JPEG stays at 8 bits. Only frames that will be stacked gain from more. */
 function keptType({ format }: Metadata): { sampleType?: 'uint8' } {
   return format === 'jpeg' ? { sampleType: 'uint8' } : {};
-}
-
-/** The picture's own world coordinates no longer hold, so without a reference the output has none. */
-function outputMetadata({ file: { image, metadata }, referenceMetadata }: Job): Metadata {
-  const grid = referenceMetadata ?? { ...metadata, cards: metadata.cards.filter(({ key }) => key === 'ROWORDER') };
-  return registeredMetadata(metadata, grid, {
-    demosaiced: image.bayer !== undefined,
-    history: ['rbf: warped by landmarks'],
-  });
 }

@@ -134,3 +134,15 @@ test("someone else's file is not taken for ours because a model of ours shares i
     await expect(warpPicture({ ...options, output })).rejects.toThrow(/is there already/);
   }
 });
+
+test('a transparent border stays transparent, and does not darken the edge', async () => {
+  const plane = (value) => Uint8Array.from({ length: 160 * 120 }, (_, i) => (i % 160 < 30 ? 0 : value));
+  const { options } = await setUp([[60, 50, 63.5, 50]], 'in.png', { ...SIZE, channels: [plane(200), plane(255)] });
+  expect((await warpPicture(options)).warnings).toEqual([]);
+  const { image } = await readImage(options.output, { alpha: true });
+  expect([20, 33, 40].map((x) => colourAt(image, x, 50))).toEqual([
+    [0, 0],
+    [200, expect.closeTo(128, -1)],
+    [200, 255],
+  ]);
+});

@@ -6,7 +6,19 @@ import type { Card } from './types.ts';
 const PATTERNS: readonly string[] = ['RGGB', 'BGGR', 'GRBG', 'GBRG'];
 /** 6x6 letters, among which are all three colours. */
 const X_TRANS = /^(?=.*R)(?=.*G)(?=.*B)[RGB]{36}$/;
-const BAYER_KEY = /^(BAYERPAT|COLORTYP|[XY]BAYROFF|BAYOFF[XY]|CFAIMAGE|CFATYPE)$/;
+/** The cards that may name the pattern, in the order of trust. */
+const PATTERN_KEYS = [
+  'BAYERPAT',
+  'COLORTYP',
+  'CFAIMAGE',
+  'CFATYPE',
+  'CFAPAT',
+  'CFA-PAT',
+  'CFA_PAT',
+  'BAYERPTN',
+  'BAYER',
+];
+const BAYER_KEY = new RegExp(`^(${PATTERN_KEYS.join('|')}|[XY]BAYROFF|BAYOFF[XY])$`);
 /** What capture programs put in BAYERPAT for a mono camera. */
 const NO_PATTERN = /^(|NONE|NO|N\/A|MONO(CHROME)?|FALSE|INVALID|0)$/;
 
@@ -16,9 +28,11 @@ export function isBayerPattern(text: string): text is BayerPattern {
 
 /** The mosaic of the first stored cell. One that is neither Bayer nor X-Trans is returned as it was named. */
 export function mosaicFromCards(cards: readonly Card[], height: number): string | undefined {
-  const colourType = cardWord(cards, 'COLORTYP');
-  const named = cardWord(cards, 'BAYERPAT') || (isBayerPattern(colourType) ? colourType : '');
-  if (NO_PATTERN.test(named)) return undefined;
+  const stated = cardWord(cards, 'BAYERPAT');
+  // Such as "Bayer_RGGB" and "RG/GB".
+  const patterns = PATTERN_KEYS.map((key) => cardWord(cards, key).replace(/BAYER|[^A-Z]/g, ''));
+  const named = stated && NO_PATTERN.test(stated) ? '' : (patterns.find(isBayerPattern) ?? stated);
+  if (named === '') return undefined;
   if (!isBayerPattern(named)) return named;
   const offset = (axis: string): number =>
     Math.round(cardNumber(cards, `${axis}BAYROFF`) ?? cardNumber(cards, `BAYOFF${axis}`) ?? 0);

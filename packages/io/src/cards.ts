@@ -12,6 +12,8 @@ export function endsWithMarker(cards: readonly Card[]): boolean {
 /** Other formats start at the top, and FITS viewers at the bottom unless they are told. */
 export const TOP_DOWN: Card = { key: 'ROWORDER', value: 'TOP-DOWN' };
 
+export const BOTTOM_UP: Card = { key: 'ROWORDER', value: 'BOTTOM-UP' };
+
 /** Cards about how the bytes lie in one particular file. Each writer makes its own. */
 const LAYOUT_KEY =
   /^(SIMPLE|XTENSION|BITPIX|NAXIS\d*|EXTEND|NEXTEND|INHERIT|PCOUNT|GCOUNT|GROUPS|BZERO|BSCALE|BLANK|CHECKSUM|DATASUM|LONGSTRN|END)$/;
@@ -37,6 +39,18 @@ export function cardWord(cards: readonly Card[], key: string): string {
   return String(cardValue(cards, key) ?? '')
     .trim()
     .toUpperCase();
+}
+
+/** The cards with new numbers. Those that stay the same keep their spelling. */
+export function changeNumbers(
+  cards: readonly Card[],
+  change: (key: string, value: number, card: Card) => number,
+): Card[] {
+  return cards.map((card) => {
+    const value = cardNumber([card], card.key);
+    const changed = value === undefined ? value : change(card.key, value, card);
+    return changed === value ? card : { ...card, value: changed };
+  });
 }
 
 /** A decimal number, with Fortran's D allowed for the exponent. */

@@ -1,11 +1,14 @@
 import type { Image, Samples } from '@rbf/core';
+import { changeNumbers } from './cards.ts';
 import { isFloat, newSamples, SAMPLE_TYPES, sampleTypeOf } from './samples.ts';
-import type { SampleType } from './types.ts';
+import type { Card, SampleType } from './types.ts';
 
 /** The counts of a 16-bit camera, which is what data of undeclared range hold unless they are normalised. */
 const CAMERA_WHITE = 0xffff;
 /** Calibrated 0..1 floats overshoot a little. Siril draws the line between them and counts here too. */
 const LARGEST_NORMALISED = 10;
+
+const LEVEL_KEY = /^(SATURATE|SATLEVEL|CBLACK|CWHITE|DATAMIN|DATAMAX)$/;
 
 export interface ConvertOptions {
   /** The sample of `image` that means white. Default: 255 or 65535 by its type; for wider types, judged by its maximum. */
@@ -22,6 +25,11 @@ export function convertImage(image: Image, sampleType: SampleType, options: Conv
   const sameUnits = type === sampleType || (isFloat(type) && isFloat(sampleType));
   const white = options.white ?? (sameUnits ? whiteOfType(sampleType) : judgeWhite(image, type));
   return rescale(image, sampleType, whiteOfType(sampleType) / white);
+}
+
+/** Cards that name a sample's value follow the samples when these are multiplied. */
+export function scaleLevels(cards: readonly Card[], factor: number): Card[] {
+  return changeNumbers(cards, (key, value) => (LEVEL_KEY.test(key) ? value * factor : value));
 }
 
 export function whiteOfType(type: SampleType): number {

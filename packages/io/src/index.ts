@@ -3,7 +3,7 @@ export { convertImage, type ConvertOptions } from './convert.ts';
 export { FileError, type FileErrorCode } from './errors.ts';
 export { formatOfName } from './formats.ts';
 export { decodeImage, inspectImage, type InspectOptions, readImage, type ReadOptions } from './read.ts';
-export { registeredMetadata, type RegisteredOptions } from './registered.ts';
+export { registeredMetadata, type ReferenceHeader, type RegisteredOptions } from './registered.ts';
 export {
   type PointTable,
   readLandmarks,
@@ -24,5 +24,6 @@ export type {
   Metadata,
   SampleType,
   WritableFormat,
+  XisfElement,
 } from './types.ts';
 export { encodeImage, writeImage, type WriteOptions } from './write.ts';

@@ -22,3 +22,8 @@ export { formatJson, peekJson, readJson } from './json.ts';
 export { SAMPLE_TYPES } from './samples.ts';
 export { checkTarget, imageState, prepareFolder, realPath, type TargetRules } from './targets.ts';
 export { expandWildcards, hasWildcards } from './wildcards.ts';
+export { describeLosses } from './losses.ts';
+export { unmarkedMosaicWarning } from './unmarked-mosaic.ts';
+export { holdingFolder, type Share } from './folder-lock.ts';
+export { findRepeats } from './repeats.ts';
+export { processedCopies } from './processed-copies.ts';

@@ -17,6 +17,7 @@ const FRAMING_BYTES = 12;
 const IHDR_BYTES = 13;
 /** The bit of the colour type that is set for RGB and palettes. */
 const COLOUR_BIT = 2;
+const ALPHA_BIT = 4;
 /** The keyword of the text chunk that holds our cards. */
 const CARDS_KEYWORD = 'FITS\0';
 /** Noise gains little from more effort, and the time grows several times. */
@@ -44,7 +45,8 @@ export async function openPng(source: SizedSource): Promise<Decoder> {
     ...(exif && (await exifOrientation(exif))),
   };
   const decode: Decoder['decode'] = (channels) => decodeWithSharp(source, size, channels);
-  return { ...size, channelCount, sampleType, frameCount: 1, metadata, decode };
+  const hasAlpha = (colourType & ALPHA_BIT) > 0 || chunks.has('tRNS');
+  return { ...size, channelCount, hasAlpha, sampleType, frameCount: 1, metadata, decode };
 }
 
 /** The chunks that describe the image. Walking to the last shows that the file is complete. */
@@ -56,7 +58,7 @@ async function readChunks(source: SizedSource): Promise<Map<string, Buffer>> {
     if (!/^[a-z]{4}$/i.test(name)) throw corrupt('a PNG chunk has no name');
     await requireBytes(source, position + FRAMING_BYTES + length);
     if (name === 'IEND') return chunks;
-    if (['IHDR', 'tEXt', 'iCCP', 'eXIf'].includes(name) && length <= MAX_HEADER_BYTES) {
+    if (['IHDR', 'tRNS', 'tEXt', 'iCCP', 'eXIf'].includes(name) && length <= MAX_HEADER_BYTES) {
       const data = await readBytes(source, position + 8, length);
       if (name !== 'tEXt' || data.toString('latin1', 0, CARDS_KEYWORD.length) === CARDS_KEYWORD) chunks.set(name, data);
     }

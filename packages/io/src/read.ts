@@ -1,17 +1,23 @@
 import type { BayerPattern, Samples } from '@rbf/core';
+import { clearTransparent } from './alpha.ts';
 import { mosaicFromCards, requireBayer } from './bayer.ts';
 import { endsWithMarker, frameKind } from './cards.ts';
 import { FileFault } from './errors.ts';
 import { openDecoder } from './open.ts';
-import { SAMPLE_TYPES } from './samples.ts';
+import { withTrueRowOrder } from './row-order.ts';
+import { newSamples, SAMPLE_TYPES } from './samples.ts';
 import { withSource } from './source.ts';
 import type { Decoder, ImageFile, ImageInfo } from './types.ts';
+
+const ALPHA = 'alpha channel. Fully transparent pixels count as no data';
 
 export interface InspectOptions {
   /** The pattern of the first stored cell of a one-channel image, or 'none'. Default: what the header says. */
   readonly bayer?: BayerPattern | 'none';
   /** Which frame of a video, cube or one-file sequence, from 0. Default 0. */
   readonly frameIndex?: number;
+  /** Give the opacity of a PNG or TIFF as a last channel. Default false: a fully transparent pixel is 0, for no data. */
+  readonly alpha?: boolean;
 }
 
 export interface ReadOptions extends InspectOptions {
@@ -54,7 +60,10 @@ async function chooseFrame(file: Decoder, { frameIndex: frame = 0 }: InspectOpti
 }
 
 function describe(decoder: Decoder, options: InspectOptions): ImageInfo {
-  const { width, height, channelCount, sampleType, frameCount, metadata } = decoder;
+  const { width, height, sampleType, frameCount, hasAlpha = false } = decoder;
+  const channelCount = decoder.channelCount + Number(hasAlpha && options.alpha === true);
+  const stated = withTrueRowOrder(decoder.metadata);
+  const metadata = hasAlpha && !options.alpha ? { ...stated, unread: [...(stated.unread ?? []), ALPHA] } : stated;
   const mosaic = options.bayer ?? decoder.mosaic ?? mosaicFromCards(metadata.cards, height);
   const bayer = channelCount === 1 && mosaic !== 'none' ? requireBayer(mosaic) : undefined;
   const kind = frameKind(metadata.cards);
@@ -78,7 +87,9 @@ async function readFrame(file: Decoder, options: ReadOptions): Promise<ImageFile
   const info = describe(decoder, options);
   const { width, height, bayer, metadata } = info;
   const channels = channelsIn(allocate(info.byteLength), info);
-  await decoder.decode(channels, { frame, rows, serByteOrder });
+  const alpha = decoder.hasAlpha && !options.alpha ? [newSamples(info.sampleType, width * height)] : [];
+  await decoder.decode([...channels, ...alpha], { frame, rows, serByteOrder });
+  if (alpha.length > 0) clearTransparent(channels, alpha[0]);
   const own = (await decoder.frameCards?.(frame)) ?? [];
   const cards = [...metadata.cards.filter(({ key }) => !own.some((card) => card.key === key)), ...own];
   return { image: { width, height, channels, ...(bayer && { bayer }) }, metadata: { ...metadata, cards } };

@@ -6,7 +6,16 @@ import { readBytes, readUpTo, requireBytes, type SizedSource } from './source.ts
 import type { Card, Decoder } from './types.ts';
 
 const HEADER_BYTES = 178;
-const AT = { colour: 18, byteOrder: 22, width: 26, height: 30, bits: 34, frameCount: 38 } as const;
+const AT = {
+  colour: 18,
+  byteOrder: 22,
+  width: 26,
+  height: 30,
+  bits: 34,
+  frameCount: 38,
+  localStart: 162,
+  start: 170,
+} as const;
 const TEXT_AT = { OBSERVER: 42, INSTRUME: 82, TELESCOP: 122 };
 const TEXT_BYTES = 40;
 const COLOUR = { mono: 0, rgb: 100, bgr: 101 } as const;
@@ -24,6 +33,12 @@ const MOSAICS: Record<number, string | undefined> = {
 const TICKS_PER_MILLISECOND = 10_000n;
 const UNIX_EPOCH_TICKS = 621_355_968_000_000_000n;
 const LAST_YEAR = 9999;
+/** In milliseconds. Time zones lie whole quarters of an hour apart. */
+const ZONE_STEP = 900_000;
+/** The top two bits of a time say what kind of clock it is from. */
+const TICK_BITS = 62;
+/** So much of the first frame shows which bits its samples use. */
+const PROBE_BYTES = 2 ** 20;
 
 export async function openSer(source: SizedSource): Promise<Decoder> {
   const header = await readBytes(source, 0, HEADER_BYTES);
@@ -49,13 +64,21 @@ export async function openSer(source: SizedSource): Promise<Decoder> {
       .trim();
     return value ? [{ key, value }] : [];
   });
+  const isPartial = bits > 8 && bits < 16;
+  const usesLowBits =
+    isPartial && fitsLowBits(await readBytes(source, HEADER_BYTES, Math.min(frameBytes, PROBE_BYTES)), bits);
   return {
     ...size,
     channelCount,
     sampleType: type,
     frameCount,
     mosaic,
-    metadata: { format: 'ser', sampleType: type, cards: [...texts, TOP_DOWN] },
+    metadata: {
+      format: 'ser',
+      sampleType: type,
+      cards: [...texts, TOP_DOWN],
+      ...(usesLowBits && { range: [0, 2 ** bits - 1] }),
+    },
     decode(channels, { frame, serByteOrder }) {
       // The specification calls this flag "little-endian", but programs set it for big-endian data.
       const bigEndian = serByteOrder ? serByteOrder === 'big' : header.readInt32LE(AT.byteOrder) !== 0;
@@ -64,15 +87,36 @@ export async function openSer(source: SizedSource): Promise<Decoder> {
       return readInterleaved(source, HEADER_BYTES + frame * frameBytes, ordered, layout);
     },
     async frameCards(frame) {
-      const hasTimes = header.readUInt32LE(AT.frameCount) > 0 && source.size >= framesEnd + 8 * frameCount;
-      return hasTimes ? timeCards(await readUpTo(source, framesEnd + 8 * frame, 8)) : [];
+      const hasTrailer = header.readUInt32LE(AT.frameCount) > 0;
+      const stampOf = async (index: number): Promise<number> =>
+        hasTrailer ? timeIn(await readUpTo(source, framesEnd + 8 * index, 8)) : NaN;
+      const [local, start] = [AT.localStart, AT.start].map((at) => timeIn(header.subarray(at)));
+      const [first, own] = [await stampOf(0), await stampOf(frame)];
+      // Some programs fill the trailer with local times.
+      const zone =
+        Math.abs(first - local) < Math.abs(first - start) ? ZONE_STEP * Math.round((local - start) / ZONE_STEP) : 0;
+      if (own) return timeCard('DATE-OBS', own - zone, 'UTC, from the SER trailer');
+      if (!start) return timeCard('SERLOCAL', local, 'Local time at the start of the video');
+      return timeCard(frame === 0 ? 'DATE-OBS' : 'SERSTART', start, 'UTC at the start of the video');
     },
   };
 }
 
-function timeCards(stamp: Buffer): Card[] {
-  const ticks = stamp.readBigUInt64LE() - UNIX_EPOCH_TICKS;
-  const date = new Date(Number(ticks / TICKS_PER_MILLISECOND));
-  if (ticks <= 0n || date.getUTCFullYear() > LAST_YEAR) return [];
-  return [{ key: 'DATE-OBS', value: date.toISOString().replace('Z', ''), comment: 'UTC, from the SER trailer' }];
+/** The specification puts samples of under 16 bits into the low bits, but some programs shift them up. */
+function fitsLowBits(bytes: Buffer, bits: number): boolean {
+  const used = new Uint16Array(bytes.buffer, bytes.byteOffset, bytes.length / 2).reduce((all, word) => all | word, 0);
+  const isShifted = (word: number): boolean => word % 2 ** (16 - bits) === 0;
+  return [used, ((used & 0xff) << 8) | (used >> 8)].some((word) => word < 2 ** bits && !isShifted(word));
+}
+
+/** In milliseconds since 1970, or NaN where there is no time. */
+function timeIn(bytes: Buffer): number {
+  if (bytes.length < 8) return NaN;
+  const ticks = BigInt.asUintN(TICK_BITS, bytes.readBigUInt64LE()) - UNIX_EPOCH_TICKS;
+  const time = Number(ticks / TICKS_PER_MILLISECOND);
+  return time > 0 && new Date(time).getUTCFullYear() <= LAST_YEAR ? time : NaN;
+}
+
+function timeCard(key: string, time: number, comment: string): Card[] {
+  return time ? [{ key, value: new Date(time).toISOString().replace('Z', ''), comment }] : [];
 }

@@ -14,6 +14,14 @@ export interface Card {
   readonly literal?: string;
 }
 
+/** A property or another child of an XISF image, as XML holds it. Data that lay in a block are its text, in base64. */
+export interface XisfElement {
+  /** `Property`, `Resolution`, `RGBWorkingSpace` or `DisplayFunction`. */
+  readonly name: string;
+  readonly attributes: Readonly<Record<string, string | undefined>>;
+  readonly text?: string;
+}
+
 /** All of a file but its pixels, as plain data. Give it to `writeImage` to write a file like the one that was read. */
 export interface Metadata {
   readonly format: ImageFormat;
@@ -28,6 +36,12 @@ export interface Metadata {
   readonly iccProfile?: Uint8Array;
   /** How a viewer turns the picture, as in EXIF (1 to 8). It is never applied to the pixels. */
   readonly orientation?: number;
+  /** Only XISF holds these. The properties that have a counterpart in FITS are among the cards too. */
+  readonly xisfElements?: readonly XisfElement[];
+  /** What was added to every sample to keep it positive, as a share of white. Only XISF holds it. */
+  readonly pedestal?: number;
+  /** What else the file holds, in words. No output has it. */
+  readonly unread?: readonly string[];
 }
 
 export interface ImageInfo extends Size {
@@ -59,9 +73,11 @@ export interface Decoder extends Size {
   readonly metadata: Metadata;
   /** The pattern of the first stored cell, where the format has its own field for it. It outranks the cards. */
   readonly mosaic?: string;
+  /** Whether the file has opacity beside its channels. `decode` then takes one channel more, for that. */
+  readonly hasAlpha?: boolean;
   /** For a format that has no cards to say so. */
   readonly writtenByRbf?: boolean;
-  /** Sets every sample of `channels`, which lie one after another in one buffer. */
+  /** Sets every sample of `channels`, which but for alpha lie one after another in one buffer. */
   decode(channels: readonly Samples[], options: DecodeOptions): Promise<void>;
   /** Where each frame has a header of its own: a decoder of that frame alone. */
   openFrame?(frame: number): Promise<Decoder>;

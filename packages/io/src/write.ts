@@ -1,14 +1,17 @@
 import type { Image } from '@rbf/core';
 import { writeFileAtomic } from './atomic.ts';
 import { withBayerOf } from './bayer.ts';
-import { cardValue, MARKER_KEY, TOP_DOWN, withoutLayout } from './cards.ts';
-import { judgeWhite, rescale, whiteOfType } from './convert.ts';
+import { MARKER_KEY, withoutLayout } from './cards.ts';
+import { judgeWhite, rescale, scaleLevels, whiteOfType } from './convert.ts';
 import { namingFile, FileFault } from './errors.ts';
 import { encodeFits, scalingHoldsZero } from './fits/write.ts';
 import { formatOfName, isTiledName, isUnwritablyPacked, outputType, type OutputType } from './formats.ts';
 import { checkSize } from './limits.ts';
+import { orientationToWrite, rowOrderOf } from './row-order.ts';
+import { boundsFor } from './sample-range.ts';
 import { isFloat, SAMPLE_TYPES, sampleTypeOf } from './samples.ts';
-import type { Card, Chunks, Metadata, SampleType, WritableFormat } from './types.ts';
+import type { Chunks, ImageFormat, Metadata, SampleType, WritableFormat } from './types.ts';
+import { inStoredRows } from './wcs.ts';
 
 export interface WriteOptions {
   /** Default: by the path's extension, or else that of `metadata` (TIFF for JPEG, FITS for SER), or else FITS. */
@@ -59,12 +62,17 @@ async function encodeChunks(original: Image, options: WriteOptions): Promise<Chu
   return ENCODERS[metadata.format](image, metadata);
 }
 
-function cardsToWrite(image: Image, cards: readonly Card[], becomesFits: boolean): Card[] {
+type Header = Pick<Metadata, 'cards' | 'orientation'>;
+
+/** The row order, the world coordinates and the mosaic, each as the new format says it. */
+function headerToWrite(image: Image, header: Header, from: ImageFormat, to: WritableFormat): Header {
+  const cards = to === 'xisf' ? header.cards : inStoredRows(header.cards, image.height);
   const marker = cards.filter(({ key }) => key === MARKER_KEY);
   const others = withoutLayout(cards).filter(({ key }) => key !== MARKER_KEY);
   // A registered frame has its reference's row order already.
-  if (becomesFits && marker.length === 0 && cardValue(cards, 'ROWORDER') === undefined) others.push(TOP_DOWN);
-  return [...withBayerOf(image, others), ...marker];
+  const order = to === 'fits' && marker.length === 0 ? rowOrderOf(header, from) : undefined;
+  const ordered = !order || others.includes(order) ? others : [...others.filter(({ key }) => key !== order.key), order];
+  return { cards: [...withBayerOf(image, ordered), ...marker], orientation: orientationToWrite(header) };
 }
 
 interface Prepared {
@@ -82,7 +90,7 @@ function prepare(image: Image, options: WriteOptions): Prepared {
   const { format: from = 'fits', sampleType: stored = own, cards = [], scaling, ...rest } = options.metadata ?? {};
   const { range, ...carried } = rest;
   const packed = outputType({ format: from, sampleType: stored }, options);
-  const common = { ...carried, cards: cardsToWrite(image, cards, packed.format === 'fits' && from !== 'fits') };
+  const common = { ...carried, ...headerToWrite(image, { ...carried, cards }, from, packed.format) };
 
   const canPack = packed.format === 'fits' && packed.sampleType === stored && isFloat(own);
   if (canPack && scalingHoldsZero({ scaling, sampleType: stored })) {
@@ -94,9 +102,17 @@ function prepare(image: Image, options: WriteOptions): Prepared {
   const units = isFloat(own) && !scaling ? stored : own;
   const declared = units === stored ? range : undefined;
   if (units === sampleType || (isFloat(units) && isFloat(sampleType))) {
-    return { image: rescale(image, sampleType, 1), metadata: { ...common, format, sampleType, range: declared } };
+    // XISF's floats must state their bounds, and readers cut off what lies beyond them.
+    const needsBounds = format === 'xisf' && isFloat(sampleType) && !(declared && from === 'xisf');
+    const bounds = needsBounds ? boundsFor(image, declared?.[1] ?? judgeWhite(image, sampleType)) : declared;
+    return { image: rescale(image, sampleType, 1), metadata: { ...common, format, sampleType, range: bounds } };
   }
   const factor = whiteOfType(sampleType) / (declared?.[1] ?? judgeWhite(image, units));
-  const metadata = { ...common, format, sampleType, range: [0, whiteOfType(sampleType)] as const };
-  return { image: rescale(image, sampleType, factor), metadata };
+  const converted = rescale(image, sampleType, factor);
+  const bounds =
+    format === 'xisf' && isFloat(sampleType) ? boundsFor(converted, 1) : ([0, whiteOfType(sampleType)] as const);
+  return {
+    image: converted,
+    metadata: { ...common, cards: scaleLevels(common.cards, factor), format, sampleType, range: bounds },
+  };
 }

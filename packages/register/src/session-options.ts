@@ -14,6 +14,8 @@ export interface SessionOptions
   readonly reference?: string | FrameAddress;
   /** Warm threads to use, which are left open. Default: new ones, which are closed at the end. */
   readonly registrar?: Registrar;
+  /** Remove what earlier runs left in the output folder for frames that are not among the inputs. Default false. */
+  readonly prune?: boolean;
   readonly onEvent?: (event: SessionEvent) => void;
 }
 
@@ -30,6 +32,10 @@ export interface SessionResult {
   readonly skipped: readonly Skipped[];
   /** What earlier runs left in the output folder for frames that are not among the inputs. It may lie on another reference. */
   readonly untouched: readonly FrameRecord[];
+  /** With `prune`, the records that were removed with their pictures. */
+  readonly pruned?: readonly FrameRecord[];
+  /** The notes of all the frames, each once. */
+  readonly notes?: readonly string[];
 }
 
 export function checkSessionOptions(options: SessionOptions): void {

@@ -1,8 +1,12 @@
+import { holdingFolder } from '@rbf/io/internal';
 import { findOutputGrid } from '@rbf/resample';
 import { placedFrames } from './comet/shifts.ts';
 import { resolveAddress, type SessionInput } from './list/frame.ts';
-import { listFrames } from './list/list-frames.ts';
+import { listFrames, type Listing } from './list/list-frames.ts';
+import { removeResults } from './output/left-overs.ts';
+import { shareOf } from './output/share.ts';
 import { planOutputs } from './output/plan.ts';
+import type { Engine } from './pipeline/engine.ts';
 import { registerFrames, type Session } from './pipeline/register-frames.ts';
 import { runComet } from './pipeline/run-comet.ts';
 import { runSurvey } from './pipeline/run-survey.ts';
@@ -22,35 +26,47 @@ export async function registerSession(
   options: SessionOptions,
 ): Promise<SessionResult> {
   checkSessionOptions(options);
-  const { output, shard, mask, onEvent } = options;
   const registrar = options.registrar ?? new Registrar(options);
-  const engine = engineOf(registrar);
   try {
     // List.
-    const { frames, skipped } = await listFrames(inputs, options);
-    const helpers = [mask, options.reference && resolveAddress(options.reference).file].filter(
-      (file) => file !== undefined,
-    );
-    const plan = await planOutputs(frames, helpers, options);
-    if (shard) await writeRoster(output, shard.index, plan.names);
-    onEvent?.({ type: 'listed', frames: plan.own.length, skipped });
-
-    // Measure a sample, and survey it.
-    const session = { engine, ...plan, ...(await runSurvey(engine, plan, options)) };
-    const reference = addressOf(session.survey.reference);
-    const stars = skyOf(session.survey.reference, session.survey).stars.count;
-    onEvent?.({ type: 'reference', reference, stars, chosen: options.reference === undefined });
-
-    // Measure, fit and render each frame.
-    const records = (await fitAndRender(session, options)).map(({ record }) => record);
-
-    if (!shard) await writeReport(output, records).then(() => removeRosters(output));
-    const inSession = new Set(plan.names);
-    const untouched = [...plan.earlier.values()].filter(({ name }) => !inSession.has(name));
-    return { reference, records, skipped, untouched };
+    const listing = await listFrames(inputs, options);
+    const lock = { share: shareOf(listing.frames, options), signal: options.signal };
+    return await holdingFolder(options.output, lock, () => registerListed(engineOf(registrar), listing, options));
   } finally {
     if (!options.registrar) await registrar.close();
   }
+}
+
+async function registerListed(
+  engine: Engine,
+  { frames, skipped }: Listing,
+  options: SessionOptions,
+): Promise<SessionResult> {
+  const { output, shard, mask, onEvent } = options;
+  const helpers = [mask, options.reference && resolveAddress(options.reference).file].filter(
+    (file) => file !== undefined,
+  );
+  const plan = await planOutputs(frames, helpers, options);
+  if (shard) await writeRoster(output, shard.index, plan.names);
+  onEvent?.({ type: 'listed', frames: plan.own.length, skipped });
+
+  // Measure a sample, and survey it.
+  const session = { engine, ...plan, ...(await runSurvey(engine, plan, options)) };
+  const reference = addressOf(session.survey.reference);
+  const stars = skyOf(session.survey.reference, session.survey).stars.count;
+  onEvent?.({ type: 'reference', reference, stars, chosen: options.reference === undefined });
+
+  // Measure, fit and render each frame.
+  const results = await fitAndRender(session, options);
+  const records = results.map(({ record }) => record);
+  const notes = [...new Set(results.flatMap((result) => result.notes ?? []))];
+
+  if (!shard) await writeReport(output, records).then(() => removeRosters(output));
+  const inSession = new Set(plan.names);
+  const untouched = [...plan.earlier.values()].filter(({ name }) => !inSession.has(name));
+  if (!options.prune) return { reference, records, skipped, untouched, notes };
+  await removeResults(output, untouched, [...helpers, ...frames.map(({ file }) => file)]);
+  return { reference, records, skipped, untouched: [], pruned: untouched, notes };
 }
 
 /** On the reference's field a frame is rendered as soon as it is fitted. Any other, or a comet, needs every warp first. */

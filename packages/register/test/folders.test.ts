@@ -75,14 +75,16 @@ test('wildcards, spaces and accents work, and equal names never share an output'
   ]);
 });
 
-test.skipIf(process.platform === 'win32')('a link under another name is a frame of its own', async () => {
-  const { lights, output, root, files } = await night();
-  symlinkSync(files[0], join(lights, 'twin.fits'));
-  symlinkSync(lights, join(root, 'shortcut'));
-  const { records } = await run([lights, join(root, 'shortcut')], { output, reference: files[0], model: 'auto' });
-  expect(records.map(({ status }) => status)).toEqual(['reference', 'registered', 'registered', 'registered']);
-  expect(registered(records[3])).toMatchObject({ name: 'twin', shift: [0, 0] });
-});
+test.skipIf(process.platform === 'win32')(
+  'a folder that is reached twice, and a link in it, add no frames',
+  async () => {
+    const { lights, output, root, files } = await night();
+    symlinkSync(files[0], join(lights, 'twin.fits'));
+    symlinkSync(lights, join(root, 'shortcut'));
+    const { records } = await run([lights, join(root, 'shortcut')], { output, reference: files[0], model: 'auto' });
+    expect(records.map(({ status }) => status)).toEqual(['reference', 'registered', 'registered']);
+  },
+);
 
 test('a later run never replaces the outputs of another frame with the same name', async () => {
   const { lights, output, root, files, scene } = await night();
@@ -109,7 +111,7 @@ test('a second run does only what is missing or has changed', async () => {
   expect(await redone([lights], options)).toEqual(['light_1', 'light_2']);
   expect(digests(output)).toEqual(whole);
 
-  await save(files[2], scene.expose(1));
+  await save(files[2], scene.expose(2), { NOTES: 'saved again' });
   expect(await redone([lights], options)).toEqual(['light_3']);
   expect(await redone([lights], { ...options, interpolation: 'bilinear' })).toHaveLength(3);
   expect(await redone([lights], { ...options, model: 'affine' })).toHaveLength(3);
@@ -167,7 +169,9 @@ test('an input is not replaced even by force', async () => {
   const { lights, files } = await night();
   renameSync(files[2], join(lights, 'r_light_1.fits'));
   const { mtimeMs } = statSync(join(lights, 'r_light_1.fits'));
-  await expect(run([lights], { output: lights, force: true })).rejects.toThrow(/r_light_1.fits: is an input/);
+  await expect(run([lights, join(lights, 'r_light_1.fits')], { output: lights, force: true })).rejects.toThrow(
+    /r_light_1.fits: is an input/,
+  );
   expect(statSync(join(lights, 'r_light_1.fits')).mtimeMs).toBe(mtimeMs);
 });
 

@@ -12,6 +12,7 @@ const REGISTER_OPTIONS = {
   scale: true,
   shard: true,
   force: true,
+  prune: true,
   bayer: true,
   serByteOrder: true,
   mask: true,

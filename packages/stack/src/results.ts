@@ -76,6 +76,8 @@ export interface StackResult {
   readonly stacks: readonly Stack[];
   /** Those of the plan, and why any group has no stack. */
   readonly warnings: readonly string[];
+  /** What earlier runs left in the output folder for lights that are not among these. With `prune`, it was removed. */
+  readonly leftOver?: readonly FrameRecord[];
   /** What a shard did. Once all have `fitted`, running them again shares out the combining too. */
   readonly shard?: 'fitted' | 'combined';
 }

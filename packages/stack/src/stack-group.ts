@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { LEAST_TO_REJECT } from '@rbf/combine/internal';
 import type { Image } from '@rbf/core';
+import { describeLosses } from '@rbf/io/internal';
 import type { FrameRecord, MeasuredFrame } from '@rbf/register';
 import { adviceFor } from './advice.ts';
 import { type CombineContext, combineGroup } from './combine/combine-group.ts';
@@ -58,11 +59,24 @@ export async function stackGroup(
     `rbf: registered to ${basename(reference.file)}`,
     ...(followed ? ['rbf: stars and a moving object combined apart'] : []),
   ];
+  const header = {
+    reference: reference.info.metadata,
+    referenceHeight: reference.info.height,
+    format: options.format ?? 'fits',
+  };
+  // A mean of many has no use for what else one light held, so only the reference's losses are told.
+  const losses = describeLosses({
+    frame: { format: 'fits', sampleType: 'float32', cards: [] },
+    reference: header.reference,
+    grid: { ...grid, ...header },
+    output: { format: header.format, sampleType: 'float32' },
+  });
   const metadata = stackMetadata({
     lights: used,
     sets,
     deepest: weighed.deepest.light,
-    reference: reference.info.metadata,
+    frameScale: members.find(({ light }) => light === weighed.deepest?.light)?.record.scale ?? 1,
+    ...header,
     grid,
     history,
   });
@@ -81,8 +95,8 @@ export async function stackGroup(
     leftOut,
     warnings:
       rejects || options.reject === false
-        ? []
-        : [`With under ${LEAST_TO_REJECT} frames, satellites and cosmic rays cannot be rejected.`],
+        ? losses
+        : [`With under ${LEAST_TO_REJECT} frames, satellites and cosmic rays cannot be rejected.`, ...losses],
     advice: adviceFor(members, leftOut.length, sets),
     ...(previews && { previews: { ...previews, ...(frame && { frameName: typical.record.name }) } }),
   };

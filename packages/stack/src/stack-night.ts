@@ -1,9 +1,9 @@
 import { rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { FileError } from '@rbf/io';
-import { imageState } from '@rbf/io/internal';
+import { holdingFolder, imageState } from '@rbf/io/internal';
 import { Registrar } from '@rbf/register';
-import { inTimeOrder, writeReport } from '@rbf/register/internal';
+import { inTimeOrder, removeResults, shareOf, writeReport } from '@rbf/register/internal';
 import { Cache } from './cache.ts';
 import { type FittedNight, fitLights } from './lights/fit-lights.ts';
 import { Lights } from './lights/lights.ts';
@@ -15,7 +15,7 @@ import { planRows } from './plan/table.ts';
 import type { NightPlan } from './plan/types.ts';
 import type { Stack, StackResult } from './results.ts';
 import { type GroupContext, stackGroup } from './stack-group.ts';
-import { workersOf } from './workers.ts';
+import { type Workers, workersOf } from './workers.ts';
 
 /**
  * From a night's files and folders to its pictures and `report.json`. A bad frame is left out and the others go on.
@@ -23,41 +23,58 @@ import { workersOf } from './workers.ts';
  */
 export async function stackNight(inputs: readonly string[], options: StackOptions): Promise<StackResult> {
   checkStackOptions(options);
-  const { output, shard, serByteOrder, onEvent } = options;
   const registrar = options.registrar ?? new Registrar({ threads: options.threads });
   const workers = workersOf(registrar, options.signal);
+  const share = shareOf(
+    inputs.map((file) => ({ file })),
+    sessionOptions(options),
+  );
   try {
-    // Sort the files, and make the masters.
-    const onProgress = (done: number, total: number): void =>
-      onEvent?.({ type: 'progress', step: 'masters', done, total });
-    const night = await prepareNight(inputs, { ...planOptions(options), output, serByteOrder, onProgress }, workers);
-    const { plan } = night;
-    onEvent?.({ type: 'planned', plan });
-    await checkStackFiles(plan, options);
-
-    // Calibrate, measure and fit each light.
-    const cache = new Cache(output);
-    const memory = readingBytes(options.memory, largestOf(plan.groups.flatMap((group) => group.lights)));
-    const lights = new Lights(night, workers, cache, memory, sessionOptions(options));
-    const fitted = await fitLights(plan, lights.engine, options);
-    const records = inTimeOrder([...fitted.own]);
-    // Each batch of a comet's stack builds on those before it, so shards cannot share them.
-    if (shard && (!fitted.wasFitted || options.comet))
-      return { plan, records, stacks: [], warnings: plan.warnings, shard: 'fitted' };
-
-    // Read each light again, and combine.
-    const { stacks, failures } = await stackGroups(plan, fitted, { lights, workers, cache }, options);
-    if (shard) return { plan, records, stacks, warnings: plan.warnings, shard: 'combined' };
-    if (stacks.length === 0) throw failures[0];
-    const warnings = [...plan.warnings, ...failures.map(({ message }) => message)];
-    await removeOutdated(output, stacks);
-    const entries = stacks.map((stack) => ({ ...stack, previews: undefined }));
-    await writeReport(output, records, { stacks: entries, plan: planRows(plan), skipped: plan.skipped, warnings });
-    await cache.prune();
-    return { plan, records, stacks, warnings };
+    return await holdingFolder(options.output, { share, signal: options.signal }, () =>
+      runStages(inputs, workers, options),
+    );
   } finally {
     if (!options.registrar) await registrar.close();
   }
+}
+
+async function runStages(inputs: readonly string[], workers: Workers, options: StackOptions): Promise<StackResult> {
+  const { output, shard, serByteOrder, onEvent } = options;
+  // Sort the files, and make the masters.
+  const onProgress = (done: number, total: number): void =>
+    onEvent?.({ type: 'progress', step: 'masters', done, total });
+  const night = await prepareNight(inputs, { ...planOptions(options), output, serByteOrder, onProgress }, workers);
+  const { plan } = night;
+  onEvent?.({ type: 'planned', plan });
+  await checkStackFiles(plan, options);
+
+  // Calibrate, measure and fit each light.
+  const cache = new Cache(output);
+  const memory = readingBytes(options.memory, largestOf(plan.groups.flatMap((group) => group.lights)));
+  const lights = new Lights(night, workers, cache, memory, sessionOptions(options));
+  const fitted = await fitLights(plan, lights.engine, options);
+  const records = inTimeOrder([...fitted.own]);
+  // Each batch of a comet's stack builds on those before it, so shards cannot share them.
+  if (shard && (!fitted.wasFitted || options.comet))
+    return { plan, records, stacks: [], warnings: plan.warnings, shard: 'fitted' };
+
+  // Read each light again, and combine.
+  const { stacks, failures } = await stackGroups(plan, fitted, { lights, workers, cache }, options);
+  if (shard) return { plan, records, stacks, warnings: plan.warnings, shard: 'combined' };
+  if (stacks.length === 0) throw failures[0];
+  const warnings = [...plan.warnings, ...failures.map(({ message }) => message)];
+  await removeOutdated(output, stacks);
+  const entries = stacks.map((stack) => ({ ...stack, previews: undefined }));
+  await writeReport(output, records, { stacks: entries, plan: planRows(plan), skipped: plan.skipped, warnings });
+  await cache.prune();
+  const { leftOver } = fitted;
+  if (options.prune)
+    await removeResults(
+      output,
+      leftOver,
+      records.map(({ file }) => file),
+    );
+  return { plan, records, stacks, warnings, leftOver };
 }
 
 async function stackGroups(

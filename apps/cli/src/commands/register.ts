@@ -18,6 +18,7 @@ import {
   threadsFlag,
   withPixelOptions,
 } from '../flags.ts';
+import { leftOverLine, pruneFlag } from '../left-overs.ts';
 import { mixtureWarning } from '../mixture.ts';
 import { accuracyLine, narrate } from '../narrate.ts';
 import { Progress } from '../progress.ts';
@@ -43,6 +44,7 @@ export function define(command: Command): void {
     .option('-o, --output <folder>', 'where the results go; required, but for a sequence')
     .option('-r, --reference <file>', 'the frame to line up with (default: a sharp one near the middle)')
     .option('--no-images', 'write only the models and the report')
+    .addOption(pruneFlag())
     .addOption(forceFlag())
     .addOption(threadsFlag())
     .addOption(shardFlag())
@@ -103,12 +105,13 @@ async function run(inputs: string[], given: Partial<Flags>): Promise<void> {
   if (result.records.some(({ status }) => status === 'refused')) process.exitCode = EXIT.refused;
 }
 
-function summarise({ records, untouched }: SessionResult, { output, shard }: Flags): void {
+function summarise({ records, untouched, pruned, notes = [] }: SessionResult, { output, shard }: Flags): void {
   const refused = records.filter(({ status }) => status === 'refused').length;
   const tally = `Registered ${records.length - refused} of ${counted(records.length, 'frame')}`;
   say(`${tally} in ${duration(process.uptime())}${refused > 0 ? `; ${refused} refused` : ''}.`);
   const accuracy = accuracyLine(records);
-  for (const line of [accuracy, mixtureWarning([...untouched, ...records])]) if (line) say(line);
+  const leftOver = leftOverLine(pruned ?? untouched, pruned !== undefined);
+  for (const line of [accuracy, ...notes, leftOver, mixtureWarning([...untouched, ...records])]) if (line) say(line);
   const folder = shortPath(output);
   say(shard ? `When every shard has ended, join them with: rbf report ${folder}` : `The results are in ${folder}`);
 }

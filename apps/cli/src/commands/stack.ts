@@ -16,6 +16,7 @@ import {
   shardFlag,
   threadsFlag,
 } from '../flags.ts';
+import { leftOverLine, pruneFlag } from '../left-overs.ts';
 import { narrateStack, sayLines, stackLines } from '../narrate-stack.ts';
 import { addOverruleFlags, type OverruleFlags, overruleOf } from '../overrule.ts';
 import { Progress } from '../progress.ts';
@@ -40,6 +41,7 @@ export function define(command: Command): void {
     .option('-o, --output <folder>', 'where the results go; required, but for a dry run')
     .option('-r, --reference <file>', 'the frame to line up with (default: a sharp one near the middle)')
     .option('--dry-run', 'print which files would be used for what, and stop')
+    .addOption(pruneFlag())
     .addOption(forceFlag())
     .addOption(threadsFlag())
     .option('--memory <gigabytes>', 'about the most to use (default: 2, and more above 24 megapixels)', positiveNumber)
@@ -109,6 +111,8 @@ async function run(
   });
   const page = await report?.write(result.records, result.stacks);
   sayLines(page?.warnings ?? []);
+  const leftOver = leftOverLine(result.leftOver ?? [], flags.prune);
+  if (leftOver) say(leftOver);
   summarise(result, output);
   if (page) say(`The report is ${shortPath(page.path)}`);
 }

@@ -6,13 +6,18 @@ import type { SampleType } from '../types.ts';
 /** Keeps the interleaved copy in the processor's cache. */
 const CHUNK_PIXELS = 32768;
 
-/** Deals pixels of `stride` samples out to the channels. Alpha is the last sample, and 0 there means no data. */
-export function deinterleave(pixels: Samples, channels: readonly Samples[], stride: number, hasAlpha = false): void {
+/** Deals pixels of `stride` samples out to the channels, which take the samples at `places`: by default, the first ones. */
+export function deinterleave(
+  pixels: Samples,
+  channels: readonly Samples[],
+  stride: number,
+  places: readonly number[] = [...channels.keys()],
+): void {
   if (stride === 1) return channels[0].set(pixels);
   const count = pixels.length / stride;
   for (const [index, channel] of channels.entries()) {
-    for (let i = 0; i < count; i++) channel[i] = pixels[i * stride + index];
-    if (hasAlpha) for (let i = 0; i < count; i++) if (pixels[(i + 1) * stride - 1] === 0) channel[i] = 0;
+    const place = places[index];
+    for (let i = 0; i < count; i++) channel[i] = pixels[i * stride + place];
   }
 }
 
@@ -38,7 +43,6 @@ export interface PixelLayout {
   /** Samples in a pixel. */
   readonly stride: number;
   readonly bigEndian: boolean;
-  readonly hasAlpha?: boolean;
 }
 
 /** Fills the channels from uncompressed, interleaved pixels. */
@@ -46,7 +50,7 @@ export async function readInterleaved(
   source: Source,
   start: number,
   channels: readonly Samples[],
-  { type, stride, bigEndian, hasAlpha }: PixelLayout,
+  { type, stride, bigEndian }: PixelLayout,
 ): Promise<void> {
   const scratch = stride === 1 ? undefined : newSamples(type, Math.min(CHUNK_PIXELS, channels[0].length) * stride);
   let position = start;
@@ -54,7 +58,7 @@ export async function readInterleaved(
     const pixels = scratch?.subarray(0, parts[0].length * stride) ?? parts[0];
     await readInto(source, pixels, position);
     if (bigEndian) swapBytes(bytesOf(pixels), SAMPLE_TYPES[type].bytes);
-    if (scratch) deinterleave(pixels, parts, stride, hasAlpha);
+    if (scratch) deinterleave(pixels, parts, stride);
     position += pixels.byteLength;
   }
 }

@@ -56,12 +56,11 @@ export async function decodeWithSharp(source: SizedSource, size: Size, channels:
   const length = channels[0].length * info.channels;
   if (data.length !== length * sampleBytes || info.channels < channels.length)
     throw corrupt('its channels do not add up');
-  deinterleave(
-    new array(data.buffer, data.byteOffset, length),
-    channels,
-    info.channels,
-    info.channels > channels.length,
+  // Alpha is the last sample, also where grey was repeated.
+  const places = channels.map((_, index) =>
+    index === channels.length - 1 && index % 2 === 1 ? info.channels - 1 : index,
   );
+  deinterleave(new array(data.buffer, data.byteOffset, length), channels, info.channels, places);
 }
 
 /** For 8 and 16 bits. */

@@ -3,10 +3,10 @@ import { cardValue, cardWord, withoutLayout } from '../cards.ts';
 import { incomplete, FileFault } from '../errors.ts';
 import { checkSize, MAX_CHANNELS } from '../limits.ts';
 import { SAMPLE_TYPES } from '../samples.ts';
-import { readBytes, requireBytes, type Source } from '../source.ts';
+import { readBytes, readUpTo, requireBytes, type Source } from '../source.ts';
 import type { Card, Decoder } from '../types.ts';
 import { type Encoding, readEncoding, storedNumbers, toPhysical } from './encoding.ts';
-import { type Hdu, readAxes, readBitpix, readHdus } from './hdu.ts';
+import { type Hdu, padToBlock, readAxes, readBitpix, readHdus } from './hdu.ts';
 import { chunkLength, readStoredBits } from './stored-bits.ts';
 import { openTiles, untiledCards } from './tiles.ts';
 
@@ -20,7 +20,7 @@ export async function openFits(source: Source): Promise<Decoder> {
     if (found) {
       const first = await openImage(source, found, primary?.cards ?? []);
       const more = cardWord(hdu.cards, 'PROGRAM').startsWith('SIRIL') ? await laterFrames(hdus, found) : [];
-      if (more.length === 0 || first.frameCount > 1) return first;
+      if (more.length === 0 || first.frameCount > 1) return (await hasMore(source, hdu)) ? withUnread(first) : first;
       const openFrame = async (frame: number): Promise<Decoder> =>
         frame ? openImage(source, more[frame - 1], []) : first;
       return { ...first, frameCount: 1 + more.length, openFrame };
@@ -31,6 +31,15 @@ export async function openFits(source: Source): Promise<Decoder> {
   // An empty header with nothing after it is how a compressed file begins.
   if (!hasExtensions && primary?.dataBytes === 0) throw incomplete();
   throw new FileFault('not-an-image', 'is a FITS file with no image in it. A table or a spectrum?');
+}
+
+/** A gzip stream would have to be unpacked to its end to tell. */
+async function hasMore(source: Source, { dataStart, dataBytes }: Hdu): Promise<boolean> {
+  return 'size' in source && (await readUpTo(source, dataStart + padToBlock(dataBytes), 8)).toString() === 'XTENSION';
+}
+
+function withUnread(decoder: Decoder): Decoder {
+  return { ...decoder, metadata: { ...decoder.metadata, unread: ['further FITS extensions'] } };
 }
 
 interface Found {

@@ -1,4 +1,5 @@
 import type { Samples, Size } from '@rbf/core';
+import { divideByAlpha } from '../alpha.ts';
 import { type PixelLayout, readInterleaved } from '../codecs/interleave.ts';
 import { decodeWithSharp, SHARP_DEPTHS } from '../codecs/sharp.ts';
 import { corrupt, FileFault } from '../errors.ts';
@@ -69,15 +70,23 @@ export async function openTiff(source: SizedSource): Promise<Decoder> {
     type,
     stride,
     bigEndian: directory.bigEndian,
-    hasAlpha: stride > channelCount && [ASSOCIATED_ALPHA, UNASSOCIATED_ALPHA].includes(await first(TAG.extraSamples)),
   };
+  // OpenCV leaves out the tag that says what an extra sample is.
+  const extra = stride > channelCount ? await first(TAG.extraSamples, UNASSOCIATED_ALPHA) : undefined;
+  const hasAlpha = extra === ASSOCIATED_ALPHA || extra === UNASSOCIATED_ALPHA;
+  const unread = stride > channelCount + Number(hasAlpha) ? { unread: ['extra channels'] } : {};
   return {
     ...size,
     channelCount,
+    hasAlpha,
     sampleType: type,
     frameCount: 1,
-    metadata: await readMetadata(source, directory, type),
-    decode: (channels) => (isDirect ? readStrips(source, strips, channels) : decodeWithSharp(source, size, channels)),
+    metadata: { ...(await readMetadata(source, directory, type)), ...unread },
+    async decode(channels) {
+      if (!isDirect) return decodeWithSharp(source, size, channels);
+      await readStrips(source, strips, channels);
+      if (extra === ASSOCIATED_ALPHA) divideByAlpha(channels, type);
+    },
   };
 }
 

@@ -1,17 +1,14 @@
 import type { Samples } from '@rbf/core';
 import { parseXml, type XmlElement } from '@rgrove/parse-xml';
-import { cardValue, frameKind, withoutLayout } from '../cards.ts';
 import { deinterleave } from '../codecs/interleave.ts';
 import { corrupt, FileFault } from '../errors.ts';
-import { COMMENTARY_KEYS, parseValue } from '../fits/parse-cards.ts';
 import { checkSize, MAX_HEADER_BYTES } from '../limits.ts';
-import { bytesOf, isFloat, SAMPLE_TYPES, swapBytes } from '../samples.ts';
+import { bytesOf, SAMPLE_TYPES, swapBytes } from '../samples.ts';
 import { readBytes, type Source } from '../source.ts';
-import type { Card, Decoder, Metadata, SampleType } from '../types.ts';
+import type { Decoder } from '../types.ts';
 import { childElements, openBlock } from './block.ts';
-import { ORIENTATIONS, PREAMBLE_BYTES, SAMPLE_FORMATS, SIGNATURE } from './names.ts';
-
-type Attributes = Record<string, string | undefined>;
+import { type Attributes, readMetadata } from './metadata.ts';
+import { PREAMBLE_BYTES, SAMPLE_FORMATS, SIGNATURE } from './names.ts';
 
 /** Opens the first image of a monolithic XISF file. */
 export async function openXisf(source: Source): Promise<Decoder> {
@@ -45,7 +42,7 @@ export async function openXisf(source: Source): Promise<Decoder> {
     sampleType: type,
     frameCount: 1,
     mosaic: filter?.pattern?.toUpperCase() || undefined,
-    metadata: await readMetadata(source, image, children, type),
+    metadata: await readMetadata(source, image, { siblings: elements, children }, type),
     async decode(channels) {
       const { buffer, byteOffset } = isInterleaved ? new Uint8Array(block.rawBytes) : channels[0];
       const samples = new array(buffer, byteOffset, length);
@@ -74,45 +71,4 @@ async function readXml(source: Source): Promise<XmlElement> {
 function wordsToDoubles(samples: Samples): void {
   const words = new BigUint64Array(samples.buffer, samples.byteOffset, samples.length);
   for (let i = 0; i < words.length; i++) samples[i] = Number(words[i]);
-}
-
-async function readMetadata(
-  source: Source,
-  image: XmlElement,
-  children: XmlElement[],
-  type: SampleType,
-): Promise<Metadata> {
-  const { bounds, imageType, orientation = '0', sampleFormat }: Attributes = image.attributes;
-  const cards = withoutLayout(children.filter(({ name }) => name === 'FITSKeyword').map(readKeyword));
-  if (imageType && cardValue(cards, 'IMAGETYP') === undefined && !frameKind(cards))
-    cards.unshift({ key: 'IMAGETYP', value: imageType });
-  const fullScale = sampleFormat === 'UInt64' ? 2 ** 64 : isFloat(type) ? NaN : SAMPLE_TYPES[type].max;
-  const [black, white] = bounds?.split(':').map(Number) ?? [0, fullScale];
-  const turn = ORIENTATIONS.indexOf(orientation) + 1;
-  const profile = children.find(({ name }) => name === 'ICCProfile');
-  return {
-    format: 'xisf',
-    sampleType: type,
-    cards,
-    ...(white > Math.max(0, black) && Number.isFinite(white - black) && { range: [black, white] }),
-    ...(turn > 1 && { orientation: turn }),
-    ...(profile && { iccProfile: await readProfile(source, profile) }),
-  };
-}
-
-function readKeyword({ attributes }: XmlElement): Card {
-  const { name = '', value = '', comment = '' }: Attributes = attributes;
-  const key = name.trim().replace(/^HIERARCH +/, '');
-  if (COMMENTARY_KEYS.includes(key)) return { key, comment: comment || value };
-  // The comment has its own attribute, so a slash in an unquoted value is part of it.
-  const isBareText = !value.trimStart().startsWith("'") && value.includes('/');
-  return { ...(isBareText ? { key, value: value.trim() } : parseValue(key, value)), ...(comment && { comment }) };
-}
-
-async function readProfile(source: Source, element: XmlElement): Promise<Uint8Array> {
-  const block = await openBlock(source, element);
-  if (block.rawBytes > MAX_HEADER_BYTES) throw corrupt(`it claims a colour profile of ${block.rawBytes} bytes`);
-  const profile = new Uint8Array(block.rawBytes);
-  await block.readInto(profile);
-  return profile;
 }

@@ -1,20 +1,21 @@
 import type { Image } from '@rbf/core';
 import { cardWord, frameKind } from '../cards.ts';
-import { judgeWhite } from '../convert.ts';
 import { formatValue } from '../fits/format-cards.ts';
-import { bytesOf, isFloat, SAMPLE_TYPES } from '../samples.ts';
+import { bytesOf, SAMPLE_TYPES } from '../samples.ts';
 import type { Card, Chunks, Metadata } from '../types.ts';
 import { packageVersion } from '../version.ts';
+import { countsFromLastRow } from '../wcs.ts';
 import { ORIENTATIONS, PREAMBLE_BYTES, SAMPLE_FORMATS, SIGNATURE } from './names.ts';
+import { isSolution, solutionOfCards } from './solution.ts';
 
 /** PixInsight starts its blocks on multiples of this. */
 const ALIGNMENT_BYTES = 4096;
 
 export function* encodeXisf(image: Image, metadata: Metadata): Chunks {
   const { sampleType, range } = metadata;
-  // Floats must state their bounds, and integers should only if they are not the type's own.
+  // Integers should state their bounds only if they are not the type's own.
   const isDefault = range?.[0] === 0 && range[1] === SAMPLE_TYPES[sampleType].max;
-  const bounds = isFloat(sampleType) ? (range ?? [0, judgeWhite(image, sampleType)]) : isDefault ? undefined : range;
+  const bounds = isDefault ? undefined : range;
   const xmlFor = (dataStart: number): string => headerXml(image, { ...metadata, range: bounds }, dataStart);
   // The header names the place of the pixels, so it is measured with the longest number that can be.
   const longest = PREAMBLE_BYTES + Buffer.byteLength(xmlFor(Number.MAX_SAFE_INTEGER));
@@ -26,17 +27,24 @@ export function* encodeXisf(image: Image, metadata: Metadata): Chunks {
 }
 
 function headerXml({ width, height, channels, bayer }: Image, metadata: Metadata, dataStart: number): string {
-  const { sampleType, cards, range, iccProfile, orientation } = metadata;
+  const { sampleType, cards, range, iccProfile, orientation, pedestal, xisfElements = [] } = metadata;
   const attributes = {
     geometry: `${width}:${height}:${channels.length}`,
     sampleFormat: [...SAMPLE_FORMATS].find(([, type]) => type === sampleType)?.[0],
     bounds: range?.join(':'),
     colorSpace: channels.length < 3 ? 'Gray' : 'RGB',
     imageType: imageType(cards),
+    offset: pedestal
+      ? String(Number((pedestal * (range?.[1] ?? SAMPLE_TYPES[sampleType].max)).toPrecision(12)))
+      : undefined,
     orientation: orientation ? ORIENTATIONS[orientation - 1] : undefined,
     location: `attachment:${dataStart}:${channels.length * channels[0].byteLength}`,
   };
-  const children = cards.map(keywordXml);
+  const solution = xisfElements.some(isSolution) || countsFromLastRow(cards) ? [] : solutionOfCards(cards);
+  const carried = [...xisfElements, ...solution].map(({ name, attributes, text = '' }) =>
+    element(name, attributes, escape(text, true)),
+  );
+  const children = [...cards.map(keywordXml), ...carried];
   if (bayer) children.push(element('ColorFilterArray', { pattern: bayer, width: '2', height: '2' }));
   if (iccProfile)
     children.push(element('ICCProfile', { location: 'inline:base64' }, bytesOf(iccProfile).toString('base64')));
@@ -73,6 +81,9 @@ function element(name: string, attributes: Record<string, string | undefined>, c
   return `<${name}${pairs.join('')}${content ? `>${content}</${name}>` : '/>'}`;
 }
 
-function escape(text: string): string {
-  return text.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, ' ').replace(/[<>&"]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+function escape(text: string, keepsLines = false): string {
+  const printable = text.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, (mark) =>
+    keepsLines && '\t\n'.includes(mark) ? mark : ' ',
+  );
+  return printable.replace(/[<>&"]/g, (mark) => `&#${mark.charCodeAt(0)};`);
 }

@@ -52,7 +52,11 @@ export async function inspectFrame(address: FrameAddress, options: InspectOption
   const { bayer, serByteOrder, mask, alignChannels = false } = options;
   const stamps = [await stampOf(address.file), mask && (await stampOf(mask))];
   const info = await inspectImage(address.file, { bayer, frameIndex: address.frameIndex });
-  return { ...address, info, key: digest([stamps, address.frameIndex, info.bayer, serByteOrder, alignChannels]) };
+  return {
+    ...address,
+    info,
+    key: digest([stamps, address.frameIndex, info.bayer ?? bayer, serByteOrder, alignChannels]),
+  };
 }
 
 /** The folder is left out, since machines that share it may mount it in different places. */
@@ -65,7 +69,7 @@ export function digest(facts: readonly unknown[]): string {
   return createHash('sha256').update(JSON.stringify(facts)).digest('hex').slice(0, 20);
 }
 
-/** The same for two paths to one frame. A link under another name is a frame of its own, as a copy would be. */
+/** The same for two paths to one frame. Links and copies under other names are found by `withoutCopies`. */
 export function identityOf({ file, frameIndex = 0 }: FrameAddress): string {
   return `${frameIndex} ${basename(file).normalize().toLowerCase()} ${realPath(file)}`;
 }

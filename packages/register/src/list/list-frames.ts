@@ -1,62 +1,48 @@
-import { statSync } from 'node:fs';
-import { readdir, stat } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { FileError, inspectImage } from '@rbf/io';
-import { expandWildcards, exposureTime, hasWildcards, namingFile } from '@rbf/io/internal';
+import { exposureTime } from '@rbf/io/internal';
+import type { FrameAddress } from '../records/record.ts';
 import { inTimeOrder } from '../records/store.ts';
-import { identityOf, type InspectOptions, type Listed, type SessionInput } from './frame.ts';
-import { type Skipped, sortOut } from './skip.ts';
+import { findFiles } from './find-files.ts';
+import { identityOf, type InspectOptions, type Listed, resolveAddress, type SessionInput } from './frame.ts';
+import { type Found, type Skipped, sortOut, withoutCopies } from './skip.ts';
 
 interface ListOptions extends Pick<InspectOptions, 'bayer' | 'mask'> {
+  readonly reference?: string | FrameAddress;
+  /** It is not searched for frames. */
+  readonly output?: string;
   readonly signal?: AbortSignal;
 }
 
-/** The frames that files, folders and wildcards stand for, in the order of time. Files that are named are never skipped. */
-export async function listFrames(
-  inputs: readonly (string | SessionInput)[],
-  options: ListOptions,
-): Promise<{ frames: Listed[]; skipped: Skipped[] }> {
+export interface Listing {
+  readonly frames: Listed[];
+  readonly skipped: Skipped[];
+}
+
+/** The frames that files, folders and wildcards stand for, in the order of time. A named file is skipped only as a copy of another. */
+export async function listFrames(inputs: readonly (string | SessionInput)[], options: ListOptions): Promise<Listing> {
   if (inputs.length === 0) throw new RangeError('There are no inputs. Name files or folders.');
   const named: Listed[] = [];
-  const found: Listed[] = [];
+  const found: Found[] = [];
   for (const input of inputs) {
-    const files = typeof input === 'string' ? await filesOf(input) : undefined;
-    for (const file of files ?? []) found.push(await inspect({ file }, options));
+    const files =
+      typeof input === 'string'
+        ? await findFiles(input, (file) => inspect({ file }, options), options.output)
+        : undefined;
+    for (const file of files ?? []) found.push(file);
     if (!files) named.push(await inspect(typeof input === 'string' ? { file: input } : input, options));
   }
   const namedFiles = new Set(named.map(identityOf));
-  const { kept, skipped } = sortOut(
+  const sorted = sortOut(
     found.filter((file) => !namedFiles.has(identityOf(file))),
     { mask: options.mask, hasOthers: named.length > 0 },
   );
-  const frames = withoutRepeats([...named, ...kept].flatMap(framesOf));
+  const reference = options.reference && resolveAddress(options.reference).file;
+  const single = await withoutCopies(withoutRepeats([...named, ...sorted.kept]), reference);
+  const frames = withoutRepeats(single.kept.flatMap(framesOf));
+  const skipped = [...sorted.skipped, ...single.skipped];
   if (!frames.some((frame) => frame.info)) throw nothingToRegister(inputs, [...frames, ...found], skipped);
   return { frames: inTimeOrder(frames), skipped };
-}
-
-/** The files of a folder or a pattern, or undefined for a file. */
-async function filesOf(input: string): Promise<string[] | undefined> {
-  if (hasWildcards(input)) {
-    const matches = expandWildcards(input);
-    if (matches.length === 0) throw new FileError(input, 'unreadable', 'matches no file. Check the pattern.');
-    return (await Promise.all(matches.map(async (match) => (await filesOf(match)) ?? [match]))).flat();
-  }
-  if (!(await namingFile(input, 'read', () => stat(input))).isDirectory()) return undefined;
-  const entries = await namingFile(input, 'read', () => readdir(input, { withFileTypes: true }));
-  return entries
-    .filter((entry) => !entry.name.startsWith('.'))
-    .filter((entry) => entry.isFile() || (entry.isSymbolicLink() && mayBeFile(join(input, entry.name))))
-    .map((entry) => join(input, entry.name))
-    .sort();
-}
-
-/** A broken link is kept, since it may be a frame that the user would miss. */
-function mayBeFile(link: string): boolean {
-  try {
-    return statSync(link).isFile();
-  } catch {
-    return true;
-  }
 }
 
 async function inspect(input: SessionInput, { bayer, signal }: ListOptions): Promise<Listed> {
@@ -86,7 +72,7 @@ function framesOf(file: Listed): Listed[] {
 function withoutRepeats(frames: readonly Listed[]): Listed[] {
   const seen = new Set<string>();
   return frames.filter((frame) => {
-    const identity = `${frame.name ?? ''} ${identityOf(frame)}`;
+    const identity = `${frame.name ?? ''} ${frame.frameIndex === undefined} ${identityOf(frame)}`;
     return !seen.has(identity) && seen.add(identity);
   });
 }
@@ -102,6 +88,6 @@ function nothingToRegister(
   const image = skipped.find(({ kind }) => kind !== 'not-an-image');
   const reason = image
     ? `holds no light frames, only files such as ${image.reason}. To register them anyway, name each file.`
-    : 'holds no images. rbf reads FITS, XISF, TIFF, PNG, JPEG, SER and camera raw, and does not look in subfolders.';
+    : 'holds no images. rbf reads FITS, XISF, TIFF, PNG, JPEG, SER and camera raw.';
   return new FileError(first, 'not-an-image', reason);
 }

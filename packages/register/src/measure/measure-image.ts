@@ -17,6 +17,8 @@ export interface FrameStars {
   readonly stars: Stars;
   /** With `alignChannels`, those of red, green and blue. `stars` are then the green ones. */
   readonly colours?: readonly Stars[];
+  /** What is amiss with the pixels. */
+  readonly warnings?: readonly string[];
 }
 
 /** A frame and its stars, as plain data. It can serve as a reference, or be registered without a second detection. */

@@ -1,13 +1,14 @@
 import { basename, dirname, join } from 'node:path';
 import { FileError, formatOfName, inspectImage, type Metadata } from '@rbf/io';
-import { checkTarget, imageState, prepareFolder, realPath } from '@rbf/io/internal';
+import { checkTarget, imageState, prepareFolder, realPath, unmarkedMosaicWarning } from '@rbf/io/internal';
 import { defaultName, inspectFrame } from '../list/frame.ts';
 import type { PixelOptions } from '../options.ts';
 import { imageNames, outputTypeFor } from '../output/pictures.ts';
 import type { Model } from '../records/model.ts';
 import type { FrameAddress } from '../records/record.ts';
+import { scaleAt } from '../render/render-frame.ts';
 import type { Engine, WorkspaceOptions } from './engine.ts';
-import { renderedBytes, renderOptionsFor, runRender, writeRendering } from './run-render.ts';
+import { notesOn, renderedBytes, renderOptionsFor, runRender, writeRendering } from './run-render.ts';
 
 export interface ApplyModelOptions extends PixelOptions, WorkspaceOptions {
   /** The image to write, whose extension sets the default format. A path with no such extension is a folder for `r_<name>`. */
@@ -54,16 +55,22 @@ export async function applyModel(
     channelWarps: model.channelWarps?.map((warp) => warp.toJSON()),
     grid: model.grid,
     header: header ?? { cards: [] },
+    referenceSize: model.reference,
+    frameScale: scaleAt(model.warp, model.reference),
     history: [`rbf: saved model applied${model.reference.file ? `, to ${basename(model.reference.file)}` : ''}`],
   };
   const render = renderOptionsFor(frame.info, type, options);
-  await engine.withWorkspace(
+  const notes = await engine.withWorkspace(
     frame.info.byteLength + renderedBytes(frame.info, model.grid, render),
     options,
-    async (workspace) => writeRendering(workspace, await runRender(workspace, frame, placement, render), type, output),
+    async (workspace) => {
+      await writeRendering(workspace, await runRender(workspace, frame, placement, render), type, output);
+      const mosaic = options.bayer ? undefined : unmarkedMosaicWarning((await workspace.read(frame)).image);
+      return [...(mosaic ? [mosaic] : []), ...notesOn(workspace, frame, placement, type)];
+    },
   );
   const warning = `The reference ${model.reference.file} cannot be read as an image, so the output has no world coordinates.`;
-  return { file: output, warnings: header || !model.reference.file ? [] : [warning] };
+  return { file: output, warnings: header || !model.reference.file ? notes : [warning, ...notes] };
 }
 
 async function referenceHeader({ reference }: Model): Promise<Metadata | undefined> {

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { exposureTime, realPath } from '@rbf/io/internal';
 import type { Shift } from '../comet/find-comet.ts';
+import { withKnownCause } from '../fit/other-causes.ts';
 import { Refusal } from '../fit/refusals.ts';
 import { defaultName, type Frame, identityOf, resolveAddress } from '../list/frame.ts';
 import type { MeasuredFrame } from '../measure/measure-image.ts';
@@ -17,7 +18,7 @@ import type { Engine, Workspace } from './engine.ts';
 import { describeJob, type FrameJob } from './frame-job.ts';
 import { runFit } from './run-fit.ts';
 import { runMeasure } from './run-measure.ts';
-import { renderedBytes, runRender } from './run-render.ts';
+import { notesOn, renderedBytes, runRender } from './run-render.ts';
 
 /** Takes one frame through measure, fit and render, from wherever an earlier run left off. A failure becomes a refused record. */
 export async function registerFrame(
@@ -40,8 +41,11 @@ export async function registerFrame(
     // Only the pixels' reader has the time of one frame of a video.
     const { metadata } = frame.frameIndex === undefined ? frame.info : await workspace.read(frame);
     figures = figuresOf(frame, measured.stars, exposureTime(metadata.cards));
-    const fit = await runFit(workspace, frame, measured, survey, job.fit, options);
-    return fittedRecord(paths, figures, fit, job.wanted.fitKey);
+    const fit = await runFit(workspace, frame, measured, survey, job.fit, options).catch((error: unknown) => {
+      throw error instanceof Refusal ? withKnownCause(error, frame, reference, figures?.background) : error;
+    });
+    const warnings = [...(measured.warnings ?? []), ...fit.warnings];
+    return fittedRecord(paths, figures, { ...fit, warnings }, job.wanted.fitKey);
   };
 
   try {
@@ -60,11 +64,11 @@ export async function registerFrame(
       const fitted = { ...(work.record ?? (await measureAndFit(workspace, frame, job))), ...paths };
       const placed = { ...fitted, grid: job.grid, cometShift };
       const record = resumed ? fitted : withPictures(placed, job.pictures, job.wanted.imageKey);
-      const rendering = mustRender
-        ? await runRender(workspace, frame, placementOf(record, survey), job.render)
-        : undefined;
+      const placement = placementOf(record, survey);
+      const rendering = mustRender ? await runRender(workspace, frame, placement, job.render) : undefined;
       for (const destination of destinations) await destination.accept({ workspace, frame, record, rendering });
-      return { record, resumed };
+      const notes = fileType ? notesOn(workspace, frame, placement, fileType) : [];
+      return { record, resumed, ...(notes.length > 0 && { notes }) };
     });
   } catch (error) {
     options.signal?.throwIfAborted();
@@ -93,5 +97,13 @@ function placementOf(record: RegisteredRecord, { reference }: Survey): Placement
   const fit = `${model}, ${pairs} stars, error ${expectedError.toPrecision(2)} px`;
   const lines = status === 'reference' ? ['the reference frame'] : [`registered to ${basename(reference.file)}`, fit];
   if (record.cometShift) lines.push('lined up on a moving object');
-  return { warp, channelWarps, grid, header: reference.info.metadata, history: lines.map((line) => `rbf: ${line}`) };
+  return {
+    warp,
+    channelWarps,
+    grid,
+    header: reference.info.metadata,
+    referenceSize: record.reference,
+    frameScale: record.scale,
+    history: lines.map((line) => `rbf: ${line}`),
+  };
 }

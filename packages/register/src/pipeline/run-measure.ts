@@ -2,6 +2,7 @@ import type { Image } from '@rbf/core';
 import type { DetectOptions } from '@rbf/detect';
 import { SCAN_ALIGNMENT } from '@rbf/detect/internal';
 import { readImage } from '@rbf/io';
+import { unmarkedMosaicWarning } from '@rbf/io/internal';
 import { type Frame, type InspectOptions, stampOf } from '../list/frame.ts';
 import { type FrameStars, type MeasuredFrame, STARS } from '../measure/measure-image.ts';
 import type { StarOptions } from '../options.ts';
@@ -25,7 +26,7 @@ export async function measureFile(
 export async function runMeasure(
   workspace: Workspace,
   frame: Frame,
-  { mask, alignChannels }: InspectOptions,
+  { mask, bayer, alignChannels }: InspectOptions,
   maxStars: number = STARS.first,
 ): Promise<FrameStars> {
   const { engine } = workspace;
@@ -36,7 +37,8 @@ export async function runMeasure(
     ? workspace.run('measureImage', image, { ...options, alignChannels })
     : measureInBands(workspace, image, options));
   if (maxStars === STARS.first) await engine.preparation?.onMeasured(frame, image, found.stars);
-  return found;
+  const warning = bayer === undefined ? unmarkedMosaicWarning(image) : undefined;
+  return warning ? { ...found, warnings: [warning] } : found;
 }
 
 async function measureInBands({ engine, run }: Workspace, image: Image, options: DetectOptions): Promise<FrameStars> {

@@ -1,6 +1,6 @@
 import type { Size } from '@rbf/core';
 import { FileError, type ImageInfo } from '@rbf/io';
-import { type OutputType, SAMPLE_TYPES } from '@rbf/io/internal';
+import { describeLosses, type OutputType, SAMPLE_TYPES } from '@rbf/io/internal';
 import { BAND_ROWS } from '@rbf/resample';
 import type { Frame } from '../list/frame.ts';
 import { colourCount } from '../measure/measure-image.ts';
@@ -19,7 +19,14 @@ const MAX_OUTPUT_BYTES = 2 ** 32 - 8;
 /** How a frame is rendered for a file of this type. */
 export function renderOptionsFor(info: ImageInfo, type: OutputType, options: PixelOptions): RenderOptions {
   const { interpolation, clamp, conserveFlux, fill } = options;
-  return { interpolation, clamp, conserveFlux, fill: fill === 'nan' ? NaN : 0, ...planSamples(info, type.sampleType) };
+  return {
+    interpolation,
+    clamp,
+    conserveFlux,
+    format: type.format,
+    fill: fill === 'nan' ? NaN : 0,
+    ...planSamples(info, type.sampleType),
+  };
 }
 
 export function renderedBytes(info: ImageInfo, { width, height }: Size, { sampleType, drop }: RenderOptions): number {
@@ -61,6 +68,13 @@ export async function runRender(
   const bands = resampling ? splitRows(grid.height, threads > 1 ? BANDS_PER_THREAD * threads : 1, BAND_ROWS) : [];
   await allEnded(bands.map((rows) => run('resampleBand', image, baked, { ...resampling, rows })));
   return rendering;
+}
+
+/** What a picture of this type lacks of its frame and its reference. */
+export function notesOn(workspace: Workspace, frame: Frame, placement: Placement, output: OutputType): string[] {
+  const { header: reference, grid, referenceSize } = placement;
+  const place = { ...grid, referenceHeight: referenceSize?.height };
+  return describeLosses({ frame: frame.info.metadata, image: workspace.peek(frame), reference, grid: place, output });
 }
 
 export async function writeRendering(

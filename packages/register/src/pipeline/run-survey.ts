@@ -1,4 +1,6 @@
 import { FileError } from '@rbf/io';
+import { classifyFrame } from '@rbf/io/internal';
+import { IS_BLANK } from '../fit/other-causes.ts';
 import { LEAST_STARS } from '../fit/refusals.ts';
 import { identityOf, type Listed, resolveAddress } from '../list/frame.ts';
 import type { MeasuredFrame } from '../measure/measure-image.ts';
@@ -23,7 +25,9 @@ export interface Surveyed {
 /** Measures a sample of the frames, and runs `surveyFrames` on it. */
 export async function runSurvey(engine: Engine, plan: Plan, options: SurveyOptions): Promise<Surveyed> {
   if (options.reference !== undefined) return withReference(engine, plan, options.reference, options);
-  const readable = plan.frames.filter((frame) => frame.info);
+  // An earlier stack has the most stars, but they lie on another night's grid.
+  const lights = plan.frames.filter(({ file, info }) => info && classifyFrame(file, info).kind !== 'stack');
+  const readable = lights.length > 0 ? lights : plan.frames.filter((frame) => frame.info);
   const measured = new Map<Listed, MeasuredFrame>();
   let unconfirmed: Survey | undefined;
   for (const [turn, places] of samplesOf(readable.length).entries()) {
@@ -38,7 +42,10 @@ export async function runSurvey(engine: Engine, plan: Plan, options: SurveyOptio
     unconfirmed ??= survey;
   }
   if (unconfirmed) return { survey: unconfirmed, measured };
-  const others = readable.length > 1 ? ', nor has any other frame' : '';
+  // A frame that cannot be read, or is blank, says so itself.
+  const { stars } = await measureFile(engine, readable[0], options);
+  if (Number.isNaN(stars.background)) throw new FileError(readable[0].file, 'corrupt', IS_BLANK);
+  const others = readable.length > 1 ? ', nor has any other frame that can be read' : '';
   const reason = `does not have the ${LEAST_STARS} stars that a reference needs${others}. Cloud, or a closed cover?`;
   throw new FileError(readable[0].file, 'unsupported', reason);
 }
@@ -52,6 +59,7 @@ export async function loadReference(
   const reference = await measureFile(engine, source, options);
   const { count } = reference.stars;
   if (count >= LEAST_STARS) return reference;
+  if (Number.isNaN(reference.stars.background)) throw new FileError(reference.file, 'corrupt', IS_BLANK);
   const found = `has ${count} ${count === 1 ? 'star' : 'stars'} and a reference needs ${LEAST_STARS}`;
   throw new FileError(reference.file, 'unsupported', `${found}. Choose another reference.`);
 }

@@ -111,6 +111,8 @@ export interface FrameResult {
   readonly record: FrameRecord;
   /** Whether an earlier run had done all the work. */
   readonly resumed: boolean;
+  /** What the picture that was written lacks of its input, as sentences. They do not make the frame less fit to stack. */
+  readonly notes?: readonly string[];
 }
 
 export function addressOf({ file, frameIndex }: FrameAddress): FrameAddress {

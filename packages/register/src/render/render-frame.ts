@@ -1,5 +1,5 @@
-import { type Size, warpFromJson } from '@rbf/core';
-import { type ImageFile, type Metadata, registeredMetadata } from '@rbf/io';
+import { type Size, type Warp, warpFromJson } from '@rbf/core';
+import { type ImageFile, type ReferenceHeader, registeredMetadata, type WritableFormat } from '@rbf/io';
 import { SAMPLE_TYPES } from '@rbf/io/internal';
 import { type BakedWarp, type Interpolation, type OutputGrid, resample, type ResampleOptions } from '@rbf/resample';
 import { colourCount } from '../measure/measure-image.ts';
@@ -21,13 +21,19 @@ export interface RenderOptions extends InterpolationOptions, SamplePlan, Pick<Re
   readonly coverage?: boolean;
   /** With this, a session drizzles the frame, with drops of this side. */
   readonly drop?: number;
+  /** In which the rendering will be written. Default: the frame's. */
+  readonly format?: WritableFormat;
 }
 
 /** Where a frame's pixels go. */
 export interface Placement extends Pick<ModelJson, 'warp' | 'channelWarps'> {
   readonly grid: OutputGrid;
   /** The reference's header, for its world coordinates and row order. */
-  readonly header: Pick<Metadata, 'cards' | 'orientation'>;
+  readonly header: ReferenceHeader;
+  /** Default: the grid's. */
+  readonly referenceSize?: Size;
+  /** How many of the frame's pixels one of the reference's spans. Default 1. */
+  readonly frameScale?: number;
   /** What was done, for the header. */
   readonly history?: readonly string[];
 }
@@ -59,7 +65,13 @@ export function startRendering(
   const { width, height } = grid;
   const demosaiced = source.image.bayer !== undefined;
   const metadata = registeredMetadata({ ...source.metadata, ...options.units }, header, {
-    ...grid,
+    height,
+    origin: grid.origin,
+    scale: grid.scale,
+    referenceHeight: placement.referenceSize?.height,
+    frameScale: placement.frameScale,
+    gain: options.gain,
+    format: options.format,
     demosaiced,
     history,
   });
@@ -76,6 +88,12 @@ export function startRendering(
     rendering: { image: { width, height, channels: into }, metadata, coverage },
     resampling: { interpolation, clamp, conserveFlux, gain, fill, into, coverage },
   };
+}
+
+/** How much a warp enlarges the middle of an image of this size. */
+export function scaleAt(warp: Warp, { width, height }: Size): number {
+  const [a, b, c, d] = warp.jacobian([(width - 1) / 2, (height - 1) / 2]);
+  return Math.sqrt(Math.abs(a * d - b * c)) || 1;
 }
 
 export function bake(

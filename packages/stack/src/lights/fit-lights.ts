@@ -31,6 +31,8 @@ export interface FittedNight {
   readonly records: ReadonlyMap<PlannedLight, FrameRecord>;
   /** Whether every light had a record at the start. */
   readonly wasFitted: boolean;
+  /** The records in the output folder of frames that are no lights of this night. */
+  readonly leftOver: readonly FrameRecord[];
 }
 
 /** Runs register's stages on each target's lights, which leaves a record of each in the output folder. */
@@ -95,7 +97,9 @@ export async function fitLights(night: NightPlan, engine: Engine, options: Stack
     fitted.push({ groups, followed, reference: surveyed instanceof FileError ? surveyed : surveyed.survey.reference });
     start += count;
   }
-  return { targets: fitted, own, records, wasFitted };
+  const names = new Set(plan.names);
+  const leftOver = [...plan.earlier.values()].filter(({ name }) => !names.has(name));
+  return { targets: fitted, own, records, leftOver, wasFitted };
 }
 
 function slice({ frames, names, own, earlier }: Plan, start: number, count: number): Plan {

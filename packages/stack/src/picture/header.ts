@@ -1,4 +1,4 @@
-import { type Card, type Metadata, registeredMetadata } from '@rbf/io';
+import { type Card, type Metadata, registeredMetadata, type WritableFormat } from '@rbf/io';
 import { exposureSeconds } from '@rbf/io/internal';
 import type { OutputGrid } from '@rbf/resample';
 import type { CalibrationSet, PlannedLight } from '../plan/types.ts';
@@ -13,7 +13,11 @@ export interface StackFacts {
   readonly sets: readonly CalibrationSet[];
   /** The light whose brightness the stack has. */
   readonly deepest: PlannedLight;
+  /** How many of its pixels one of the reference's spans. */
+  readonly frameScale: number;
   readonly reference: Metadata;
+  readonly referenceHeight: number;
+  readonly format: WritableFormat;
   readonly grid: OutputGrid;
   readonly history: readonly string[];
 }
@@ -23,7 +27,7 @@ export function totalExposure(lights: readonly PlannedLight[]): number {
 }
 
 /** The cards of the deepest light, for the camera and the optics, with the reference's place on the sky. */
-export function stackMetadata({ lights, sets, deepest, reference, grid, history }: StackFacts): Metadata {
+export function stackMetadata({ lights, sets, deepest, reference, grid, ...options }: StackFacts): Metadata {
   const starts = lights.flatMap(({ settings }) => settings.time ?? []).sort();
   const last = lights.find(({ settings }) => settings.time === starts.at(-1));
   const end = starts.length > 0 ? Date.parse(starts[starts.length - 1]) + 1000 * (last?.settings.exposure ?? 0) : NaN;
@@ -48,5 +52,5 @@ export function stackMetadata({ lights, sets, deepest, reference, grid, history 
     ...own.filter((card) => card !== false),
   ];
   const frame = { format: metadata.format, sampleType: 'float32' as const, range: [0, 1] as const, cards };
-  return registeredMetadata(frame, reference, { ...grid, demosaiced: bayer !== undefined, history });
+  return registeredMetadata(frame, reference, { ...grid, ...options, demosaiced: bayer !== undefined });
 }

@@ -1,44 +1,24 @@
 import { basename } from 'node:path';
-import { imageStem } from '@rbf/io/internal';
-import { namesAlong } from './filters.ts';
+import { findRepeats, processedCopies } from '@rbf/io/internal';
 import { stepsDone } from './settings.ts';
-import type { NightFrame } from './types.ts';
-
-/** Where Siril and PixInsight put a copy of every frame at each step. */
-const WORK_FOLDER = /^(process|calibrated|cosmetized|debayered|registered)$/i;
-/** What they add to its name. */
-const AFFIXES = /^((r|pp|bkg)_)+|(_(c|cc|d|r|cal))+$/g;
+import type { NightFrame, SkippedFile } from './types.ts';
 
 type Candidate = NightFrame & { readonly root: string; readonly kind: string; readonly master: boolean };
 
-/** The files that another program made from frames which are there too. Stacking both would count each exposure twice. */
-export function copiesAmong(frames: readonly Candidate[]): Set<string> {
-  const judged = frames
-    .filter(({ master }) => !master)
-    .map((frame) => {
-      const { file, root, kind, settings } = frame;
-      const stem = imageStem(basename(file));
-      const bare = stem.replace(AFFIXES, '');
-      const isInWorkFolder = namesAlong(file, root)
-        .slice(1, -1)
-        .some((name) => WORK_FOLDER.test(name));
-      const steps = Number(isInWorkFolder) + Number(stepsDone(frame).dark) + stem.length - bare.length;
-      return {
-        file,
-        kind,
-        isInWorkFolder,
-        steps,
-        exposure: `${kind} ${settings.time ? settings.time + settings.filter : bare}`,
-        isTimed: !!settings.time,
-      };
-    });
-  const fewest = new Map<string, number>();
-  for (const { exposure, steps } of judged) fewest.set(exposure, Math.min(steps, fewest.get(exposure) ?? steps));
-  const originals = new Set(judged.filter(({ steps }) => steps === 0).map(({ kind }) => kind));
-  // Siril renames its copies, so without a time only their folder tells.
-  const copies = judged.filter(
-    (each) =>
-      each.steps !== fewest.get(each.exposure) || (!each.isTimed && each.isInWorkFolder && originals.has(each.kind)),
+/** The files that would make an exposure count twice: links, copies, and what other programs made of it. */
+export async function copiesAmong(frames: readonly Candidate[]): Promise<SkippedFile[]> {
+  const single = frames.filter(({ master, frameIndex }) => !master && !frameIndex);
+  const processed = processedCopies(
+    single.map((frame) => {
+      const { time, filter } = frame.settings;
+      return { ...frame, exposure: time && time + filter, isCalibrated: stepsDone(frame).dark };
+    }),
   );
-  return new Set(copies.map(({ file }) => file));
+  const copies = [...processed].map((file) => ({ file, reason: 'a processed copy of another frame' }));
+  // One set of biases may be linked into the folder of each night, or serve as dark flats too.
+  const lights = single.filter(({ file, kind }) => kind === 'light' && !processed.has(file));
+  for (const [{ file }, original] of await findRepeats(lights)) {
+    copies.push({ file, reason: `the same exposure as ${basename(original.file)}` });
+  }
+  return copies.map((copy) => ({ ...copy, kind: 'copy' }));
 }

@@ -72,9 +72,9 @@ export async function sortFiles(
       }
     }
   }
-  const copies = copiesAmong(frames);
-  for (const file of copies) skipped.push({ file, kind: 'copy', reason: 'a processed copy of another frame' });
-  return { frames: frames.filter(({ file }) => !copies.has(file)), skipped };
+  const copies = await copiesAmong(frames);
+  const copied = new Set(copies.map(({ file }) => file));
+  return { frames: frames.filter(({ file }) => !copied.has(file)), skipped: [...skipped, ...copies] };
 }
 
 /** Each file once, those of the libraries first. */
@@ -104,7 +104,7 @@ export async function classifyFiles(inputs: readonly string[], options: PlanOpti
   }
   const seen = new Set<string>();
   return [...claimed, ...(await find(inputs)), ...others].filter(({ file }) => {
-    // A link under another name is a frame of its own, as a copy would be.
+    // A link under another name is left for `copiesAmong`, which says so.
     const identity = `${basename(file)} ${realPath(file)}`;
     return !seen.has(identity) && seen.add(identity);
   });
