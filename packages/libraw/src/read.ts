@@ -45,7 +45,7 @@ function withOpenFile<T>(file: RawFile, job: (engine: Engine) => T): T {
       const status = engine.open(file.size);
       const kind = unsupportedKind(engine);
       if (kind) throw new LibRawError('unsupported', kind);
-      check(engine, status);
+      check(engine, status, file);
       return job(engine);
     });
   } catch (error) {
@@ -54,15 +54,15 @@ function withOpenFile<T>(file: RawFile, job: (engine: Engine) => T): T {
   }
 }
 
-function check({ numbers }: Engine, status: number): void {
+function check({ numbers }: Engine, status: number, file: RawFile): void {
   if (status === STATUS.success) return;
   if (status === STATUS.noMemory || status === STATUS.tooBig) throw new LibRawError('too-large');
-  if (numbers.readPastEnd) throw new LibRawError('truncated');
+  if (numbers.readPastEnd || numbers.claimedEnd > file.size) throw new LibRawError('truncated');
   throw new LibRawError(status === STATUS.unknownFormat ? 'unknown' : 'damaged');
 }
 
 function unpack(engine: Engine, file: RawFile): void {
-  check(engine, engine.unpack());
+  check(engine, engine.unpack(), file);
   const { readPastEnd, claimedEnd, errors, height } = engine.numbers;
   // Decoders read ahead, and sound files have a few values out of range, so neither proves anything alone.
   if (readPastEnd && (claimedEnd > file.size || errors > 0)) throw new LibRawError('truncated');

@@ -22,7 +22,7 @@ async function twins(bayer: string) {
     const time = header['DATE-OBS'].replaceAll('-', ':').replace('T', ' ');
     const stem = join(raw, dirname(path), `IMG_${1000 + i}`);
     mkdirSync(dirname(stem), { recursive: true });
-    const notes = { seconds: header.EXPTIME || 1 / 4000, iso: 800, time, black: BLACK, border: 6 };
+    const notes = { seconds: header.EXPTIME || 1 / 4000, iso: 800, time, black: BLACK + (i % 2), border: 6 };
     writeFileSync(`${stem}.DNG`, encodeDng({ ...image, ...notes }));
     if (i < 2) await writeImage(`${stem}.JPG`, { ...SIZE, channels: image.channels });
   }
@@ -36,6 +36,7 @@ describe.each(['GRBG', X_TRANS])('a night of %s raw files', (bayer) => {
     const options = { output: join(root, 'raw-out'), reference: rawReference };
     const { stacks, plan } = await stack(raw, options);
     expect(stacks.map(({ frames }) => frames.length)).toEqual([6]);
+    expect(plan.sets, 'a black level that varies by a count does not split the night').toHaveLength(1);
     expect(plan.skipped.map(({ file }) => file.slice(-4))).toEqual(['.JPG', '.JPG']);
 
     const [ours, theirs] = [await readStack(options.output), await readStack(output)];

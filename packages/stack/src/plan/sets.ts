@@ -51,7 +51,9 @@ export function assignSets(
 
 function keyOf({ dark, bias, flat, light, ...rest }: CalibrationSet, masters: readonly MasterPlan[]): string {
   const { width, height, channelCount, bayer, sampleType, metadata } = light.info;
-  const levels = ['PEDESTAL', 'CBLACK', 'CWHITE'].map((key) => cardNumber(metadata.cards, key));
+  // Cameras measure their levels anew for each frame, so only a difference of about a fifth tells two apart.
+  const roughly = (key: string): number => Math.round(4 * Math.log2(cardNumber(metadata.cards, key) ?? NaN));
+  const levels = [cardNumber(metadata.cards, 'PEDESTAL'), roughly('CBLACK'), roughly('CWHITE')];
   const places = [dark, bias, flat].map((master) => master && masters.indexOf(master));
   // With the camera, since the lights of a set also share their bad pixels.
   return JSON.stringify([places, rest, width, height, channelCount, bayer, sampleType, levels, light.settings.camera]);
