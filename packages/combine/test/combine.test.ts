@@ -128,6 +128,21 @@ test('a nebula stays and no seam shows, where frames with other skies end', () =
   expect(Math.abs(level(150, 100, 15) - level(20, 20, 15))).toBeLessThan(2.5);
 });
 
+test("a frame whose typical source is no star still gets its stars' brightness and width", () => {
+  const frames = series(4, (i) => ({ gain: i ? 1 : 0.5 })).map((image, i) => {
+    const levels = measureLevels(image, detectStars(image));
+    return { levels: i ? levels : { ...levels, fwhm: 15 } };
+  });
+  const [odd, usual] = matchBrightness(frames);
+  expect([odd.scales[0], odd.fwhm / usual.fwhm]).toEqual([expect.closeTo(2, 1), expect.closeTo(1, 1)]);
+});
+
+test('a frame under thick cloud, with only faint stars left, gets next to no weight', () => {
+  const stars = STARS.map((star) => ({ ...star, flux: 2e4 }));
+  const { frames } = combine(series(4, (i) => ({ stars, gain: i ? 1 : 0.025 })));
+  expect(frames[0].weight).toBeLessThan(0.001);
+});
+
 test('panels that share only their edges are brought to one brightness and one sky', () => {
   const panels = [0, 270, 540].map((left, i) => {
     const gain = [1, 0.6, 0.8][i];

@@ -1,6 +1,6 @@
 import { median } from '@rbf/core';
 import { type MeasuredFrame, type Outline, outlineOf, Sites, skyAt } from './place-levels.ts';
-import { type Readings, type Round, solveOverlaps } from './solve-overlaps.ts';
+import { type Correction, type Readings, type Round, solveOverlaps } from './solve-overlaps.ts';
 import { type Surface, TERMS } from './surface.ts';
 
 export const WEIGHTINGS: readonly ['noise', 'sharpness', 'none'] = ['noise', 'sharpness', 'none'];
@@ -35,38 +35,42 @@ const SKY_ROUNDS: Round[] = [
 ];
 /** However bright a star, twinkling and the flat leave its flux unsure by this share. */
 const FLUX_FLOOR = 0.02;
-/** A star that is fainter than this many times its noise is listed only when the noise has lifted it. */
-const LEAST_SIGNAL = 5;
+/** Under this many times its noise, a flux has no logarithm to speak of. A clouded frame may have nothing much brighter. */
+const LEAST_SIGNAL = 2;
+/** In reference pixels: places of one star in two frames are this close, or half its width if that is more. */
+const SAME_STAR = { least: 1, most: 4 };
 
 /** Compares the frames' brightness by the stars that they share, all frames at once. */
 export function matchBrightness(frames: readonly MeasuredFrame[]): Brightness[] {
   const sizes = frames.map((frame) => outlineOf(frame).pixelSize);
   const fwhms = frames.map(({ levels }, i) => levels.fwhm * sizes[i]);
-  const sites = new Sites(Math.max(1, median(fwhms) / 2));
+  const sites = new Sites(Math.min(SAME_STAR.most, Math.max(SAME_STAR.least, median(fwhms) / 2)));
   const stars = frames.map(({ levels, warp }) => {
     const points = warp?.inverse(Float64Array.from(levels.stars)) ?? levels.stars;
     return new Int32Array(points.length / 2).map((_, i) =>
       Number.isFinite(points[2 * i]) ? sites.at(points[2 * i], points[2 * i + 1], 1) : -1,
     );
   });
-  const channels = frames[0].levels.noises.map((_, channel) => {
-    const readings = frames.map(({ levels: { fluxes, noises, fwhm } }, frame) =>
+  const compare = (channel: number, valueOf: (frame: number, star: number) => number): Correction[] => {
+    const readings = frames.map(({ levels: { fluxes, noises, widths } }, frame) =>
       collect(stars[frame].length, (i) => {
         // The aperture has about 16 square star widths, with its ring.
-        const error = (4 * fwhm * noises[channel]) / fluxes[channel][i];
+        const error = (4 * widths[i] * noises[channel]) / fluxes[channel][i];
         if (stars[frame][i] < 0 || !(fluxes[channel][i] > 0 && error < 1 / LEAST_SIGNAL)) return undefined;
-        // Resampling keeps the surface brightness, so a star gains with the size of the frame's pixels.
-        return [
-          stars[frame][i],
-          0,
-          0,
-          Math.log(fluxes[channel][i] * sizes[frame] ** 2),
-          1 / (error ** 2 + FLUX_FLOOR ** 2),
-        ];
+        return [stars[frame][i], 0, 0, Math.log(valueOf(frame, i)), 1 / (error ** 2 + FLUX_FLOOR ** 2)];
       }),
     );
     return solveOverlaps(readings, sites.count, BRIGHTNESS_ROUNDS);
-  });
+  };
+  // Resampling keeps the surface brightness, so a star gains with the size of the frame's pixels.
+  const channels = frames[0].levels.noises.map((_, channel) =>
+    compare(channel, (frame, star) => frames[frame].levels.fluxes[channel][star] * sizes[frame] ** 2),
+  );
+  // Among few stars, a frame's typical source may be a knot or a cosmic ray, so widths too are compared star by star.
+  const softness = compare(channels.length >> 1, (frame, star) => frames[frame].levels.widths[star] * sizes[frame]).map(
+    ({ factors, scatter }) => (scatter >= 0 ? Math.exp(factors[0]) : NaN),
+  );
+  const usualFwhm = median(fwhms.map((fwhm, frame) => fwhm / softness[frame]).filter(Number.isFinite));
   // A colour with no stars of its own, as under a narrow filter, goes with the others.
   const scales = frames.map((_, frame) => {
     const known = channels.map((each) => each[frame]).filter(({ scatter }) => scatter >= 0);
@@ -82,7 +86,7 @@ export function matchBrightness(frames: readonly MeasuredFrame[]): Brightness[] 
     scales: scales[frame].map((scale, channel) => scale / deepest[channel]),
     depth: variances[frame] > 0 ? least / variances[frame] : 1,
     scatter: median(channels.map((each) => each[frame].scatter).filter(Number.isFinite)),
-    fwhm: fwhms[frame],
+    fwhm: usualFwhm * softness[frame] || fwhms[frame],
   }));
 }
 

@@ -26,6 +26,8 @@ export interface Levels extends Size {
   readonly skies: readonly Float32Array[];
   /** x0, y0, x1, y1, ... */
   readonly stars: Float32Array;
+  /** Each star's own, since a knot of nebula or a galaxy serves as well as a star. */
+  readonly widths: Float32Array;
   readonly fluxes: readonly Float32Array[];
 }
 
@@ -47,24 +49,24 @@ export function measureLevels(image: Image, stars?: Stars): Levels {
   const [columns, rows] = [width, height].map((side) => Math.max(1, Math.round(side / cell)));
   const measured = colours.map((colour) => measureSky(colour, columns, rows));
   const fwhm = (stars && typicalShape(stars).fwhm) || USUAL_FWHM;
+  const steady = stars ? steadyStars(stars) : [];
   const points = Float32Array.from(
-    stars ? steadyStars(stars).flatMap((i) => [stars.points[2 * i], stars.points[2 * i + 1]]) : [],
+    steady.flatMap((star) => [...(stars?.points.subarray(2 * star, 2 * star + 2) ?? [])]),
   );
-  const radius = Math.max(APERTURE * fwhm, 2 * mosaic.period);
+  const widths = Float32Array.from(steady, (star) => stars?.fwhms[star] ?? NaN);
+  const radii = widths.map((own) => Math.max(APERTURE * own, 2 * mosaic.period));
   return {
-    ...{ width, height, fwhm, columns, stars: points },
+    ...{ width, height, fwhm, columns, stars: points, widths },
     noises: measured.map(({ noise }) => noise),
     skies: measured.map(({ sky }) => sky),
-    fluxes: colours.map((colour) =>
-      new Float32Array(points.length / 2).map((_, i) => fluxOf(colour, points[2 * i], points[2 * i + 1], radius)),
-    ),
+    fluxes: colours.map((colour) => radii.map((radius, i) => fluxOf(colour, points[2 * i], points[2 * i + 1], radius))),
   };
 }
 
 /** The brightest whose light can be measured. */
-function steadyStars({ flags }: Stars): number[] {
+function steadyStars({ flags, fwhms }: Stars): number[] {
   const unfit = STAR_FLAGS.saturated | STAR_FLAGS.sharp;
-  return [...flags.keys()].filter((star) => !(flags[star] & unfit)).slice(0, MOST_STARS);
+  return [...flags.keys()].filter((star) => !(flags[star] & unfit) && fwhms[star] > 0).slice(0, MOST_STARS);
 }
 
 function measureSky(

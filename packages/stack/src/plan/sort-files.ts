@@ -31,7 +31,10 @@ export async function sortFiles(
 ): Promise<{ frames: SortedFrame[]; skipped: SkippedFile[] }> {
   const files = await classifyFiles(inputs, options);
   const overrule = new Map(Object.entries(options.overrule ?? {}).map(([file, kind]) => [resolve(file), kind]));
-  const isPreview = previewTest(files);
+  const looksLikePreview = previewTest(files);
+  // A folder with nothing but such pictures was named for their sake.
+  const hasOthers = files.some((file) => file.info && !looksLikePreview(file));
+  const isPreview = (file: Classified): boolean => hasOthers && looksLikePreview(file);
   const isLight = (file: Classified): boolean => !file.given && file.is?.kind === 'light';
   const hasLights = files.some((file) => isLight(file) && !file.is?.named && !isPreview(file));
   // Finished panels of a mosaic, or registered frames, are stacked if they were given for their own sake.
