@@ -206,6 +206,8 @@ test.each([
   ['focus', { fwhm: 7 }, {}],
   ['patches', { scatter: 0.3 }, {}],
   ['doubled', {}, { record: { flaw: 'doubled' } }],
+  ['trailed', { fwhm: 4.5 }, { record: { flaw: 'trailed', roundness: 0.4 } }],
+  [undefined, { fwhm: 3.8 }, { record: { flaw: 'trailed', roundness: 0.6 } }],
   ['line up', {}, { record: { supportedError: 2 } }],
   [undefined, { depth: 0.3, fwhm: 4.5, scatter: 0.06 }, {}],
 ])('a frame is left out for %s: %j %j', (cause, brightness, rest) => {

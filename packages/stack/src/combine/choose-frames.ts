@@ -15,7 +15,7 @@ const LEAST_TO_COMPARE = 3;
 
 export interface Candidate {
   readonly brightness: Brightness;
-  readonly record: Pick<RegisteredRecord, 'supportedError'> & { readonly flaw?: string };
+  readonly record: Pick<RegisteredRecord, 'supportedError' | 'roundness' | 'flaw'>;
   /** In seconds. */
   readonly exposure?: number;
 }
@@ -32,7 +32,11 @@ export function findRuined(frames: readonly Candidate[]): (string | undefined)[]
 
   const reasons = frames.map((frame) => {
     const { brightness, record } = frame;
-    if (record.flaw) return `Its stars are ${record.flaw}.`;
+    if (record.flaw === 'doubled') return 'Its stars are doubled. A jolt?';
+    // A short trail still adds more depth than it costs sharpness.
+    const length = brightness.fwhm / Math.sqrt(record.roundness ?? 1);
+    if (record.flaw === 'trailed' && length > WIDEST * fwhm)
+      return `Its stars are trailed to ${round(length)} px. Wind, or lost tracking?`;
     if (record.supportedError > LARGEST_ERROR * fwhm)
       return `Its stars line up only to ${round(record.supportedError)} px.`;
     if (frames.length < LEAST_TO_COMPARE) return undefined;

@@ -1,3 +1,4 @@
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Sums } from '@rbf/combine/internal';
 import type { Image } from '@rbf/core';
@@ -62,6 +63,10 @@ export async function writeStack(
     shown,
     run('writeImage', join(output, files.file), { width, height, channels }, { metadata }),
     ...(files.maps && kept ? [writeMap(files.maps.coverage, kept), writeMap(files.maps.rejection, rejected)] : []),
-  ]);
+  ]).catch(async (error: unknown) => {
+    // It is smaller and so gets written on a disk that is nearly full, where it would show a picture that is not there.
+    await rm(join(output, files.preview), { force: true });
+    throw error;
+  });
   return shown;
 }
