@@ -5,7 +5,7 @@ import type { Detections, Place } from './sightings.ts';
 /** In pixels: about a star's width, and a whole number of the colour pattern's cells. */
 const CELL = { usual: 4, xTrans: 6 };
 /** Each size is twice the last: with cells of 4 pixels, from 14 to 225 pixels across. */
-export const GLOW_SIZES = 5;
+const GLOW_SIZES = 5;
 /** The sigmas, in cells, of the blur that matches a glow and of the one that stands for the sky around it. */
 const BLUR = { glow: 1.5, sky: 4 };
 const FWHM_PER_SIGMA = 2.355;
