@@ -104,6 +104,10 @@ export function alignChannelsFlag(): Option {
   return new Option('--align-channels', 'give each colour its own warp, against dispersion and lateral colour');
 }
 
+export function lensFlag(): Option {
+  return new Option('--lens <file>', "another night's lens.json, for frames with few stars");
+}
+
 export function forceFlag(): Option {
   return new Option('--force', 'replace files that rbf did not write');
 }

@@ -13,6 +13,7 @@ import {
   addStarFlags,
   alignChannelsFlag,
   forceFlag,
+  lensFlag,
   portNumber,
   type PixelFlags,
   threadsFlag,
@@ -61,6 +62,7 @@ export function addLiveFlags(command: Command): void {
   addCalibrationFlags(command);
   addStarFlags(command);
   addFitFlags(command);
+  command.addOption(lensFlag());
   addPixelFlags(command);
   command.addOption(alignChannelsFlag());
 }

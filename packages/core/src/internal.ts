@@ -5,3 +5,6 @@ export { toFloats, toPairs } from './pairs.ts';
 export { FIT_WARP_OPTIONS } from './selection/warp-fit.ts';
 export { cholesky, whitener } from './algebra/cholesky.ts';
 export { fitLinear } from './linear-fit.ts';
+export { heldOutScore } from './joint/weights.ts';
+export { distortionWarp } from './warps/distortion.ts';
+export { lensWarp } from './warps/lens-warp.ts';

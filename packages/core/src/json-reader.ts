@@ -29,6 +29,11 @@ export class JsonReader {
     return choices.find((choice) => choice === this.field(name)) ?? this.#refuse(name, `one of ${choices.join(', ')}`);
   }
 
+  finite(name: string): number {
+    const value = this.field(name);
+    return typeof value === 'number' && Number.isFinite(value) ? value : this.#refuse(name, 'a number');
+  }
+
   atLeastZero(name: string): number {
     const value = this.field(name);
     return typeof value === 'number' && value >= 0 && value < Infinity ? value : this.#refuse(name, '0 or more');

@@ -1,4 +1,5 @@
 import type { Spline } from '@rbf/spline';
+import type { Size } from './image.ts';
 import type { KernelSumJson } from './rbf/kernel-sum.ts';
 import type { NormName } from './rbf/norms.ts';
 
@@ -14,7 +15,7 @@ export interface Warp {
   toJSON(): WarpJson;
 }
 
-export type WarpJson = LinearWarpJson | RbfWarpJson | ShepardWarpJson | SplineWarpJson;
+export type WarpJson = LinearWarpJson | LensWarpJson | RbfWarpJson | ShepardWarpJson | SplineWarpJson;
 
 export interface LinearWarpJson {
   readonly type: 'linear';
@@ -55,4 +56,28 @@ export interface ShepardWarpJson {
 /** A free-form warp: a B-spline or NURBS surface with two axes, whose control points lie in the target's plane. */
 export interface SplineWarpJson extends Spline {
   readonly type: 'spline';
+}
+
+/** Takes out the reference's distortion, applies `matrix` and any `remainder`, and puts in the frame's distortion. */
+export interface LensWarpJson {
+  readonly type: 'lens';
+  readonly reference: DistortionJson;
+  /** As in a linear warp. */
+  readonly matrix: readonly number[];
+  /** What this frame alone needs. */
+  readonly remainder?: WarpJson;
+  /** Default: the reference's. */
+  readonly frame?: DistortionJson;
+}
+
+/**
+ * How far each pixel of a sensor must move for the picture to be a true perspective: an RBF with a polynomial part.
+ * Places and shifts are in half diagonals, counted from the sensor's centre.
+ */
+export interface DistortionJson extends Size {
+  /** The factors of 3 linear, 4 quadratic and 4 radial terms. */
+  readonly polynomial: readonly number[];
+  readonly rbf: KernelSumJson;
+  /** Past the sensor's edge, all but the linear terms fade away over about this distance. */
+  readonly fade: number;
 }

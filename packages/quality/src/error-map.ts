@@ -1,11 +1,12 @@
 import type { Pairs, Size, WarpFit } from '@rbf/core';
 import { determinantsAt } from './folds.ts';
-import { cellCentres } from './grid.ts';
+import { type Area, cellCentres } from './grid.ts';
 import { supportOf, usedPoints } from './support.ts';
 
 /** The two images that a warp joins. It maps `reference` to `frame`. */
 export interface Sizes {
-  readonly reference: Size;
+  /** For a panel of a mosaic, the part of the reference's plane that it covers. */
+  readonly reference: Area;
   readonly frame: Size;
 }
 

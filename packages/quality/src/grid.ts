@@ -1,5 +1,11 @@
 import type { Size } from '@rbf/core';
 
+/** An image, or a rectangle of its plane that need not lie within it. Default: its first pixel is at (0, 0). */
+export interface Area extends Size {
+  readonly left?: number;
+  readonly top?: number;
+}
+
 /** Evenly spaced points over an image, row by row. */
 export interface Grid {
   readonly columns: number;
@@ -14,26 +20,26 @@ export function checkSize(size: Partial<Size> | undefined, name = 'size'): void 
 }
 
 /** The centres of nearly square cells, `cells` of them along the image's longer side. */
-export function cellCentres({ width, height }: Size, cells: number): Grid {
+export function cellCentres({ width, height, left = 0, top = 0 }: Area, cells: number): Grid {
   const [columns, rows] = [width, height].map((side) =>
     Math.max(1, Math.round((cells * side) / Math.max(width, height))),
   );
   return lattice(
     columns,
     rows,
-    (i) => ((i + 0.5) * width) / columns - 0.5,
-    (j) => ((j + 0.5) * height) / rows - 0.5,
+    (i) => left + ((i + 0.5) * width) / columns - 0.5,
+    (j) => top + ((j + 0.5) * height) / rows - 0.5,
   );
 }
 
 /** Points at most `step` apart, from the first pixel to the last. */
-export function edgeToEdge({ width, height }: Size, step: number): Grid {
+export function edgeToEdge({ width, height, left = 0, top = 0 }: Area, step: number): Grid {
   const [columns, rows] = [width, height].map((side) => Math.ceil(side / step) + 1);
   return lattice(
     columns,
     rows,
-    (i) => (i * (width - 1)) / (columns - 1),
-    (j) => (j * (height - 1)) / (rows - 1),
+    (i) => left + (i * (width - 1)) / (columns - 1),
+    (j) => top + (j * (height - 1)) / (rows - 1),
   );
 }
 

@@ -79,7 +79,7 @@ function soundnessTest(first: WarpFit, used: Float64Array, size: Size): (fit: Wa
 }
 
 /** The first fit may have been right where the two part, so their distance adds to the doubt. */
-function withDeparture(first: WarpFit, warp: Warp): WarpFit['variance'] {
+export function withDeparture(first: WarpFit, warp: Warp): WarpFit['variance'] {
   return (points) => {
     const [fitted, other] = [first.warp.map(points), warp.map(points)];
     const apart = (i: number): number =>

@@ -4,6 +4,7 @@ export { binned, blurred, levelAndNoise, medianFiltered, type Plane } from './co
 export { shiftGrid, shiftOrRefusal } from './comet/shifts.ts';
 export { sizeOf } from './fit/find-registration.ts';
 export { LEAST_STARS } from './fit/refusals.ts';
+export { peekLens } from './lens/lens-file.ts';
 export { digest, type Frame, identityOf, resolveAddress, stampOf } from './list/frame.ts';
 export { measureImage, STARS } from './measure/measure-image.ts';
 export { checkChoice, checkOptions } from './options.ts';
@@ -31,3 +32,6 @@ export type { Run } from './threads/worker-pool.ts';
 export { writeXdrz } from './xdrz/write-xdrz.ts';
 export { removeResults } from './output/left-overs.ts';
 export { shareOf } from './output/share.ts';
+export { solveMosaic } from './mosaic/solve-mosaic.ts';
+export { keepLens, lensSample, withOptics } from './pipeline/run-lens.ts';
+export { peekRecord, recordPaths } from './records/store.ts';

@@ -6,7 +6,7 @@ import { checkComet, type CometOptions } from './pipeline/run-comet.ts';
 import type { FrameAddress, FrameRecord, FrameResult } from './records/record.ts';
 import type { Registrar, RegistrarOptions } from './registrar.ts';
 
-type PerFrame = 'output' | 'name' | 'imageName' | 'grid' | 'neighbours' | 'previous' | 'onStage';
+type PerFrame = 'output' | 'name' | 'imageName' | 'grid' | 'neighbours' | 'previous' | 'optics' | 'onStage';
 
 export interface SessionOptions
   extends Omit<FrameOptions, PerFrame>, PlanOptions, FramingOptions, CometOptions, RegistrarOptions {
@@ -34,7 +34,7 @@ export interface SessionResult {
   readonly untouched: readonly FrameRecord[];
   /** With `prune`, the records that were removed with their pictures. */
   readonly pruned?: readonly FrameRecord[];
-  /** The notes of all the frames, each once. */
+  /** The notes of all the frames, each once, and why a given lens was not used. */
   readonly notes?: readonly string[];
 }
 

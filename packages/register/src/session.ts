@@ -7,6 +7,7 @@ import { removeResults } from './output/left-overs.ts';
 import { shareOf } from './output/share.ts';
 import { planOutputs } from './output/plan.ts';
 import type { Engine } from './pipeline/engine.ts';
+import { fitSession, type FittedSession } from './pipeline/fit-session.ts';
 import { registerFrames, type Session } from './pipeline/register-frames.ts';
 import { runComet } from './pipeline/run-comet.ts';
 import { runSurvey } from './pipeline/run-survey.ts';
@@ -57,9 +58,9 @@ async function registerListed(
   onEvent?.({ type: 'reference', reference, stars, chosen: options.reference === undefined });
 
   // Measure, fit and render each frame.
-  const results = await fitAndRender(session, options);
+  const { results, warnings } = await fitAndRender(session, options);
   const records = results.map(({ record }) => record);
-  const notes = [...new Set(results.flatMap((result) => result.notes ?? []))];
+  const notes = [...warnings, ...new Set(results.flatMap((result) => result.notes ?? []))];
 
   if (!shard) await writeReport(output, records).then(() => removeRosters(output));
   const inSession = new Set(plan.names);
@@ -70,18 +71,22 @@ async function registerListed(
 }
 
 /** On the reference's field a frame is rendered as soon as it is fitted. Any other, or a comet, needs every warp first. */
-export async function fitAndRender(session: Session, options: SessionOptions): Promise<FrameResult[]> {
+export async function fitAndRender(surveyed: Session, options: SessionOptions): Promise<FittedSession> {
   const { framing = 'reference', scale, onEvent } = options;
-  const telling = (type: 'fitted' | 'finished') => (result: FrameResult, done: number, total: number) =>
-    onEvent?.({ type, done, total, ...result });
-  const fitOnly = { ...options, images: false, onPixels: undefined, onResult: telling('fitted') };
-  const fits =
-    framing === 'reference' && !options.comet
-      ? undefined
-      : await registerFrames(session, [...session.frames.keys()], fitOnly);
-  const records = (fits ?? []).map(({ record }) => record);
+  const { own, frames, survey } = surveyed;
+  const telling = (type: 'fitted' | 'finished', total: number) => {
+    let done = 0;
+    return (result: FrameResult) => onEvent?.({ type, done: ++done, total, ...result });
+  };
+  const finishing = { ...options, onResult: telling('finished', own.length) };
+  if (framing === 'reference' && !options.comet) {
+    return fitSession(surveyed, own, { ...finishing, grid: findOutputGrid(survey.reference.info, [], { scale }) });
+  }
+  const fitOnly = { ...options, images: false, onPixels: undefined, onResult: telling('fitted', frames.length) };
+  const { session, results: fits, warnings } = await fitSession(surveyed, [...frames.keys()], fitOnly);
+  const records = fits.map(({ record }) => record);
   const track = options.comet ? await runComet(session, records, options) : undefined;
   const placed = placedFrames(records, track);
-  const grid = findOutputGrid(session.survey.reference.info, placed, { scale, ...(placed.length > 0 && { framing }) });
-  return registerFrames(session, session.own, { ...options, grid, fits, track, onResult: telling('finished') });
+  const grid = findOutputGrid(survey.reference.info, placed, { scale, ...(placed.length > 0 && { framing }) });
+  return { session, warnings, results: await registerFrames(session, own, { ...finishing, grid, fits, track }) };
 }

@@ -38,8 +38,7 @@ export async function save(path: string, image: Image, header: Record<string, Ca
 }
 
 /** Writes light_1.fits and so on into a new folder, and names an output folder beside it. */
-export async function night(scene = smallScene(), header = {}) {
-  const root = scratch();
+export async function night(scene = smallScene(), header = {}, root = scratch()) {
   const [lights, output] = [join(root, 'lights'), join(root, 'out')];
   const files = await Promise.all(
     scene.shots.map((_, i) => save(join(lights, `light_${i + 1}.fits`), scene.expose(i), header)),

@@ -12,12 +12,12 @@ const MOST_SHARED_RATIO = 12;
 const MARK = 12;
 
 /** x and y in the drawing, and dx and dy in reference pixels. */
-type Arrow = readonly [x: number, y: number, dx: number, dy: number];
+export type Arrow = readonly [x: number, y: number, dx: number, dy: number];
 
 export function distortionPanel(drawings: Drawings): HTMLElement {
   const { distortion, errors, choice } = drawings;
   const field = fieldFor(drawings);
-  if (!choice.kernel) {
+  if (!choice.kernel && !choice.lens) {
     const note = label(`None: the model is ${choice.linear}`, BOX.width / 2, field.top + field.height / 2, 'middle');
     return panel('Distortion', 'A linear model was used, so the warp bends nothing.', outline(field), note);
   }
@@ -32,7 +32,7 @@ export function distortionPanel(drawings: Drawings): HTMLElement {
   }
   const usual = usualLength(supported);
   const centres = choice.centres ? ` with ${whole(choice.centres)} centres` : '';
-  const help = `What the RBF${centres} adds to the best homography.${others.some(isDrawn) ? ' Grey where it is extrapolated.' : ''}`;
+  const help = `What the ${choice.lens ? 'lens' : `RBF${centres}`} adds to the best homography.${others.some(isDrawn) ? ' Grey where it is extrapolated.' : ''}`;
   const parts = [pathOf(others, usual, 'faint', field), pathOf(supported, usual, 'rbf', field)];
   return panel('Distortion', help, outline(field), ...parts, ...keyOf(usual, 'rbf', field));
 }
@@ -85,12 +85,12 @@ function isDrawn([, , dx, dy]: Arrow): boolean {
   return Math.hypot(dx, dy) > 0 && Number.isFinite(dx + dy);
 }
 
-function usualLength(arrows: readonly Arrow[]): number {
+export function usualLength(arrows: readonly Arrow[]): number {
   const lengths = arrows.map(([, , dx, dy]) => Math.hypot(dx, dy));
   return Math.max(quantile(lengths, 0.9) || 0, LEAST_SCALE);
 }
 
-function pathOf(arrows: readonly Arrow[], usual: number, kind: string, field?: Field): SVGElement {
+export function pathOf(arrows: readonly Arrow[], usual: number, kind: string, field?: Field): SVGElement {
   const strokes = arrows.filter(isDrawn).map(([x, y, dx, dy]) => {
     const size = Math.hypot(dx, dy);
     const length = Math.min(kind === 'faint' ? LENGTH.usual : LENGTH.most, (LENGTH.usual * size) / usual);
@@ -106,7 +106,7 @@ function pathOf(arrows: readonly Arrow[], usual: number, kind: string, field?: F
   return svg('svg', { x, y, width, height, viewBox: `${x} ${y} ${width} ${height}` }, path);
 }
 
-function keyOf(usual: number, kind: string, { left }: Field): SVGElement[] {
+export function keyOf(usual: number, kind: string, { left }: Field): SVGElement[] {
   const size = roundDown(2 * usual);
   const end = left + (LENGTH.usual * size) / usual;
   return [pathOf([[left + 1, KEY_Y - 4, size, 0]], usual, kind), label(pixels(size), end + 8, KEY_Y)];

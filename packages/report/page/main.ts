@@ -1,8 +1,9 @@
-import type { Row, Session } from '../src/protocol.ts';
+import type { LensDrawing, Row, Session } from '../src/protocol.ts';
 import type { NightView } from '../src/stacks/protocol.ts';
 import { byId, readBlock } from './dom.ts';
 import { whole } from './format.ts';
 import { showFrame } from './frame.ts';
+import { showLenses } from './lens.ts';
 import { drawNight } from './night.ts';
 import { Proof } from './proof.ts';
 import { showStacks } from './stacks.ts';
@@ -33,6 +34,7 @@ let current = frameInAddress() ?? firstToShow();
 show(current);
 byId('night').hidden = frames.length < 2;
 drawNight(frames, goTo);
+showLenses(readBlock<LensDrawing[]>('lenses') ?? []);
 
 document.getElementById('why')?.addEventListener('click', () => table.sortByStatus());
 byId('previous').addEventListener('click', () => step(-1));

@@ -4,7 +4,7 @@ import type { ReadOptions } from '@rbf/io';
 import type { FrameRecord, RegisteredRecord } from '@rbf/register';
 import { Cropper } from './crops/cropper.ts';
 import { dataBlock, KEY_DIGITS } from './document.ts';
-import { type Fitted, prepareFit } from './drawings.ts';
+import { type Fitted, hasCrops, prepareFit } from './drawings.ts';
 import { byPriority } from './priority.ts';
 import type { Row } from './protocol.ts';
 import { describeSession } from './rows.ts';
@@ -18,6 +18,7 @@ const MOST_CROPPED = { registered: 100, stacked: 20 };
 const MOST_PREPARED = 500;
 
 const LEFT_OUT = 'They were left out to keep this page small.';
+const PANEL = 'It is a panel that reaches beyond the reference. The maps show its seams with its neighbours.';
 const DAMAGED = 'Its .rbf.json holds no details, or damaged ones. Delete that file and register the frame again.';
 
 /** The page as it is filled: blocks of data, and what each row is to say about them. */
@@ -45,7 +46,7 @@ export class Contents {
     const fitted = this.#prepared.size < MOST_PREPARED && !this.#prepared.has(key) && prepareFit(record);
     if (!fitted) return;
     this.#prepared.set(key, fitted);
-    if (!this.#earlier.has(key)) this.#cropper.keep(fitted, frame);
+    if (!this.#earlier.has(key) && hasCrops(fitted)) this.#cropper.keep(fitted, frame);
   }
 
   /** The blocks of data, and why any crops could not be cut. */
@@ -58,7 +59,7 @@ export class Contents {
     return { blocks: [dataBlock('session', { ...session, frames }), ...filling.blocks], faults };
   }
 
-  /** Returns the frames that got drawings, the most deserving first. */
+  /** Returns the frames that got drawings and can have crops, the most deserving first. */
   #addDrawings({ blocks, remarks }: Filling, records: readonly FrameRecord[]): Fitted[] {
     const places = new Map(records.map((record, index) => [record, index]));
     const drawn: Fitted[] = [];
@@ -70,7 +71,8 @@ export class Contents {
       const block = dataBlock(`drawings-${places.get(record)}`, fitted.drawings);
       room -= block.length;
       blocks.push(block);
-      drawn.push(fitted);
+      if (hasCrops(fitted)) drawn.push(fitted);
+      else remarks.set(record.name, { noCrops: PANEL });
     }
     return drawn;
   }

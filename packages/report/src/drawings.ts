@@ -46,17 +46,28 @@ export function prepareFit(record: RegisteredRecord): Fitted | undefined {
 function describeDrawings(geometry: Geometry): Drawings {
   const { record, details, stars, residuals } = geometry;
   const { columns, rows, errors, supported } = details.errorMap;
+  const { width, height, left, top } = areaOf(record);
   const signed = errors.map((error, cell) => (error ?? NaN) * (supported[cell] ? 1 : -1));
   return {
-    width: record.reference.width,
-    height: record.reference.height,
+    width,
+    height,
     choice: details.choice,
     distortion: distortionOf(geometry),
     errors: { columns, rows, values: pack(signed) },
-    stars: pack(stars),
+    stars: pack(stars.map((value, i) => value - (i & 1 ? top : left))),
     residuals: { homography: pack(residuals.homography), rbf: pack(residuals.rbf) },
     jacobian: { range: record.jacobian, counts: details.jacobianCounts },
   };
+}
+
+/** What the maps show: the reference, or the part of its plane that a mosaic's panel covers. */
+function areaOf({ reference, details }: RegisteredRecord): NonNullable<FitDetails['area']> {
+  return details?.area ?? { left: 0, top: 0, width: reference.width, height: reference.height };
+}
+
+/** Crops set a star beside the reference's own, which a panel's stars beyond it lack. */
+export function hasCrops({ record, stars }: Fitted): boolean {
+  return !record.details?.area || stars.every((x, i) => i % 2 === 1 || liesIn(record.reference, x, stars[i + 1]));
 }
 
 function liesIn({ width, height }: Size, x: number, y: number): boolean {
@@ -64,12 +75,12 @@ function liesIn({ width, height }: Size, x: number, y: number): boolean {
 }
 
 function distortionOf({ record, warps }: Geometry): Cells {
-  const { width, height } = record.reference;
+  const { width, height, left, top } = areaOf(record);
   const [columns, rows] = [width, height].map((side) => Math.ceil((ARROWS * side) / Math.max(width, height)));
   const centres = new Float64Array(2 * columns * rows);
   for (let cell = 0; cell < columns * rows; cell++) {
-    centres[2 * cell] = (((cell % columns) + 0.5) * width) / columns - 0.5;
-    centres[2 * cell + 1] = ((Math.floor(cell / columns) + 0.5) * height) / rows - 0.5;
+    centres[2 * cell] = left + (((cell % columns) + 0.5) * width) / columns - 0.5;
+    centres[2 * cell + 1] = top + ((Math.floor(cell / columns) + 0.5) * height) / rows - 0.5;
   }
   const inFrame = warps.rbf.map(centres);
   const arrows = difference(warps.homography.inverse(inFrame), centres);
@@ -85,7 +96,7 @@ function difference(first: Float64Array, second: ArrayLike<number>): Float64Arra
   return result;
 }
 
-function pack(values: Float64Array | readonly number[]): Packed {
+export function pack(values: Float64Array | readonly number[]): Packed {
   const bits = new Uint32Array(new Float32Array(values).buffer);
   const halves = new Uint16Array(bits.length);
   for (let i = 0; i < bits.length; i++) halves[i] = (bits[i] + 0x8000) >>> 16;

@@ -98,3 +98,11 @@ export interface Crop extends Partial<Record<Rival | 'reference', View>> {
   readonly misses: Record<Rival, number | null>;
   readonly patches: readonly Patch[];
 }
+
+/** One camera's lens. Lengths are in its own pixels. */
+export interface LensDrawing extends Size {
+  readonly frameCount: number;
+  /** For each cell, dx and dy: from where a perfect lens would put a star to where this one does. */
+  readonly shifts: Cells;
+  readonly largest: number;
+}

@@ -6,6 +6,7 @@ import type { FrameOptions, FrameRecord, RegisteredRecord } from '@rbf/register'
 import type { Stack } from '@rbf/stack';
 import { Contents } from './contents.ts';
 import { assemble, readEarlierBlocks } from './document.ts';
+import { lensBlocks } from './lens.ts';
 import { nightBlocks } from './stacks/pictures.ts';
 import { readNight } from './stacks/read-night.ts';
 
@@ -36,7 +37,7 @@ export async function startReport(folder: string, options: ReportOptions = {}): 
         night ? nightBlocks(night, folder, stacks, earlier ?? new Map()) : { blocks: [], warnings: [] },
         contents.gather(records, night),
       ]);
-      await writeFileAtomic(path, assemble([...stacked.blocks, ...blocks]));
+      await writeFileAtomic(path, assemble([...stacked.blocks, ...(await lensBlocks(folder)), ...blocks]));
       const warning = `No crops for ${faults.length} ${faults.length === 1 ? 'frame' : 'frames'}. ${faults[0]}`;
       return { path, warnings: [...stacked.warnings, ...(faults.length > 0 ? [warning] : [])] };
     },

@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { warpFromJson } from '@rbf/core';
 import { readImage } from '@rbf/io';
@@ -96,7 +96,16 @@ test.each([1, 2, 3])('a mosaic leaves no pattern with bins of %i, and NaN shows 
 });
 
 test('crops from the files are those from memory', async () => {
-  expect((await rebuild()).blocks).toEqual(blocksOf(page));
+  const folder = mkdtempSync(join(root, 'again-'));
+  copyFileSync(join(night.output, 'lens.json'), join(folder, 'lens.json'));
+  expect((await rebuild(night.records, folder)).blocks).toEqual(blocksOf(page));
+});
+
+test("each camera's lens is drawn, if the folder has one", async () => {
+  const { lenses } = blocksOf(page);
+  expect(lenses.map(({ width }) => width)).toEqual([640, 1400]);
+  expect(lenses[0].largest).toBeGreaterThan(2);
+  expect((await rebuild()).blocks.lenses).toBeUndefined();
 });
 
 test('without the inputs, a report keeps the crops that it has, and a new one says what is missing', async () => {

@@ -17,6 +17,7 @@ const REGISTER_OPTIONS = {
   serByteOrder: true,
   mask: true,
   alignChannels: true,
+  lens: true,
   model: true,
   width: true,
   smoothing: true,

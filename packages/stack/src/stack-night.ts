@@ -62,7 +62,7 @@ async function runStages(inputs: readonly string[], workers: Workers, options: S
   const { stacks, failures } = await stackGroups(plan, fitted, { lights, workers, cache }, options);
   if (shard) return { plan, records, stacks, warnings: plan.warnings, shard: 'combined' };
   if (stacks.length === 0) throw failures[0];
-  const warnings = [...plan.warnings, ...failures.map(({ message }) => message)];
+  const warnings = [...plan.warnings, ...fitted.warnings, ...failures.map(({ message }) => message)];
   await removeOutdated(output, stacks);
   const entries = stacks.map((stack) => ({ ...stack, previews: undefined }));
   await writeReport(output, records, { stacks: entries, plan: planRows(plan), skipped: plan.skipped, warnings });

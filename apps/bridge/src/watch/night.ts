@@ -1,9 +1,10 @@
 import { readFile, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { FrameResult, MeasuredFrame, RegisteredRecord, Registrar } from '@rbf/register';
-import { engineOf, LEAST_STARS, rankReferences, registerFrame } from '@rbf/register/internal';
+import { engineOf, LEAST_STARS, rankReferences, registerFrame, withOptics } from '@rbf/register/internal';
 import { addEntry, addTarget, findRewritten, findSame, headerText, moveEntry, outcomeOf } from './entries.ts';
 import type { Arrival } from './inbox.ts';
+import { Lenses } from './lens.ts';
 import { notify, type WatchOptions } from './options.ts';
 import { References } from './references.ts';
 import { type Entry, folderOf, saveState, type State, type Target } from './state.ts';
@@ -17,12 +18,14 @@ export class Night {
   readonly #registrar: Registrar;
   readonly #options: WatchOptions;
   readonly #references: References;
+  readonly #lenses: Lenses;
 
   constructor(state: State, registrar: Registrar, options: WatchOptions) {
     this.#state = state;
     this.#registrar = registrar;
     this.#options = options;
     this.#references = new References(state, registrar, options);
+    this.#lenses = new Lenses(state, registrar, options);
   }
 
   /** Whether this exposure has been seen before. If so, its new name or stamp is noted. */
@@ -91,7 +94,8 @@ export class Night {
     if (!survey) return { record: withoutReference(entry, frame), resumed: false };
     const output = folderOf(this.#options.output, entry);
     const options = { ...this.#options, output, name: entry.name, neighbours: await this.#neighbours(entry) };
-    return registerFrame(engineOf(this.#registrar), frame ?? { file: entry.file }, survey, options);
+    const optics = await this.#lenses.for(entry, survey.reference.key);
+    return registerFrame(engineOf(this.#registrar), frame ?? { file: entry.file }, withOptics(survey, optics), options);
   }
 
   /** The frame before, which shows where to look when the field has drifted far from the reference. */

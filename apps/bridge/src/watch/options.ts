@@ -9,6 +9,8 @@ export interface WatchOptions extends StarOptions, FitOptions, PixelOptions, Reg
   readonly flats?: readonly string[];
   /** The same for biases. */
   readonly biases?: readonly string[];
+  /** The path of a `lens.json` from another night. It is used unless the stars speak against it. */
+  readonly lens?: string;
   /** Where to serve the live page: by default on 127.0.0.1, at port 8723 if that is free. Without this, no page. */
   readonly page?: { readonly host?: string; readonly port?: number };
   readonly onEvent?: (event: WatchEvent) => void;

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { inspectImage } from '@rbf/io';
-import { Registrar } from '@rbf/register';
+import { readLens, Registrar } from '@rbf/register';
 import { checkOptions } from '@rbf/register/internal';
 import { Board } from '../page/board.ts';
 import { servePage } from '../page/server.ts';
@@ -19,6 +19,7 @@ const FRAMES_PER_UPDATE = 16;
 /** Registers and stacks what a source offers, until it is told to stop. */
 export async function runWatcher(source: Source, given: WatchOptions): Promise<void> {
   checkOptions(given);
+  if (given.lens !== undefined) await readLens(given.lens);
   if (given.mask !== undefined) await inspectImage(given.mask, { bayer: 'none' });
   const output = resolve(given.output);
   const cleanups: (() => unknown)[] = [];

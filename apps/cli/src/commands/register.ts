@@ -12,6 +12,7 @@ import {
   alignChannelsFlag,
   choice,
   forceFlag,
+  lensFlag,
   type PixelFlags,
   positiveNumber,
   shardFlag,
@@ -52,6 +53,7 @@ export function define(command: Command): void {
     .action(run);
   addStarFlags(command);
   addFitFlags(command);
+  command.addOption(lensFlag());
   addPixelFlags(command);
   command
     .addOption(alignChannelsFlag())

@@ -12,6 +12,7 @@ import {
   alignChannelsFlag,
   choice,
   forceFlag,
+  lensFlag,
   positiveNumber,
   shardFlag,
   threadsFlag,
@@ -70,6 +71,7 @@ export function define(command: Command): void {
     .action(run);
   addStarFlags(command);
   addFitFlags(command);
+  command.addOption(lensFlag());
 }
 
 async function run(

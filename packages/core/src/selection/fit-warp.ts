@@ -29,7 +29,7 @@ export function fitWarp(given: Landmarks, options: FitWarpOptions = {}): WarpFit
   if (request) return fitRequestedModel(pairs, request, fitWarp(pairs, { keepOutliers: options.keepOutliers }));
   const stated = statedNoise(pairs, options);
   const limits = searchLimits(pairs, options);
-  const chosen = bestSpread(pairs.source, stated.variances);
+  const chosen = bestSpread(pairs.source, stated.variances, PAIRS_FOR_SEARCH);
   const sample = { source: pickPoints(pairs.source, chosen), target: pickPoints(pairs.target, chosen) };
   const sampleNoise = { ...stated, variances: Float64Array.from(chosen, (i) => stated.variances[i]) };
   const [winner, ...rivals] = searchModels(sample, sampleNoise, limits);
@@ -65,11 +65,11 @@ function searchLimits(pairs: Pairs, { model = 'auto', width, smoothing }: FitWar
 }
 
 /** The most exact pairs of every neighbourhood, in their own order. */
-function bestSpread(source: Float64Array, variances: Float64Array): Uint32Array {
+export function bestSpread(source: Float64Array, variances: Float64Array, count: number): Uint32Array {
   const order = Uint32Array.from(variances.keys());
-  if (order.length <= PAIRS_FOR_SEARCH) return order;
+  if (order.length <= count) return order;
   order.sort((a, b) => variances[a] - variances[b] || a - b);
-  return spreadSubset(pickPoints(source, order), PAIRS_FOR_SEARCH)
+  return spreadSubset(pickPoints(source, order), count)
     .map((i) => order[i])
     .sort();
 }

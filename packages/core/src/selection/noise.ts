@@ -44,7 +44,7 @@ export function statedAsNoise({ variances }: StatedNoise): Noise {
  * Learns the pairs' real errors from a trial that was fitted with `used`. Stated variances know only of photon noise;
  * seeing, undersampling and an imperfect model add a floor, without which a few bright stars would rule the fit.
  */
-export function learnNoise(trial: Trial, stated: StatedNoise, used: Noise): Noise {
+export function learnNoise(trial: Pick<Trial, 'heldOut' | 'doubts'>, stated: StatedNoise, used: Noise): Noise {
   const { variances } = stated;
   const count = variances.length;
   const squares = new Float64Array(count);

@@ -6,6 +6,8 @@ import { linearWarp } from '../warps/linear-warp.ts';
 
 /** What was fitted: a linear model and, if the pairs support one, an RBF on what it leaves. */
 export interface ModelChoice {
+  /** Whether all this lies between undistorted pictures: the distortion is that of a `Lens`. */
+  readonly lens?: boolean;
   readonly linear: LinearModel;
   readonly kernel?: BendingModel;
   /** In the source's units. */

@@ -41,7 +41,8 @@ function differentiate(matrix: readonly number[], points: ArrayLike<number>): Fl
   return slopes;
 }
 
-function invert([a, b, c, d, e, f, g, h, k]: readonly number[]): number[] {
+/** The inverse of a 3x3 matrix. */
+export function invert([a, b, c, d, e, f, g, h, k]: readonly number[]): number[] {
   // prettier-ignore
   const adjugate = [
     e * k - f * h, c * h - b * k, b * f - c * e,

@@ -32,7 +32,11 @@ export function withInverse(warp: Omit<Warp, 'inverse'>, anchors: ArrayLike<numb
 }
 
 /** Solves `warp.map(x) = goals` by Newton's method from `start`, halving steps that overshoot. NaN where it fails. */
-function invertByNewton(warp: Pick<Warp, 'map' | 'jacobian'>, goals: Float64Array, start: Float64Array): Float64Array {
+export function invertByNewton(
+  warp: Pick<Warp, 'map' | 'jacobian'>,
+  goals: Float64Array,
+  start: Float64Array,
+): Float64Array {
   const count = goals.length / 2;
   const best = new Float64Array(goals.length);
   const misses = new Float64Array(count).fill(Infinity);

@@ -5,6 +5,8 @@ import type { Kernel } from '../kernels.ts';
 import { readKernelSum } from '../rbf/kernel-sum.ts';
 import { type Norm, readNormName } from '../rbf/norms.ts';
 import type { Warp } from '../warp.ts';
+import { readDistortion } from './distortion.ts';
+import { lensWarp } from './lens-warp.ts';
 import { linearWarp } from './linear-warp.ts';
 import { rbfWarp } from './rbf-warp.ts';
 import { shepardWarp } from './shepard-warp.ts';
@@ -14,11 +16,12 @@ import { splineWarp } from './spline-warp.ts';
 export function warpFromJson(json: unknown, own: { readonly kernel?: Kernel; readonly norm?: Norm } = {}): Warp {
   warnOfUnknown('warpFromJson', own, { kernel: true, norm: true });
   const reader = new JsonReader(json, 'warp');
-  const type = reader.choice('type', ['linear', 'rbf', 'shepard', 'spline']);
+  const type = reader.choice('type', ['linear', 'lens', 'rbf', 'shepard', 'spline']);
   if (type === 'spline') return splineWarp({ type, ...readSurface(reader) });
   const matrix = reader.numbers('matrix', 9);
   if (type === 'linear') return linearWarp(matrix);
   const norm = reader.field('norm') === undefined ? {} : { norm: readNormName(reader) };
+  if (type === 'lens') return readLensWarp(reader, matrix);
   if (type === 'rbf') {
     return rbfWarp(
       { type, matrix, affine: reader.numbers('affine', 6), ...readKernelSum(reader, 2, 2), ...norm },
@@ -40,6 +43,16 @@ export function warpFromJson(json: unknown, own: { readonly kernel?: Kernel; rea
       ...norm,
     },
     own.norm,
+  );
+}
+
+function readLensWarp(reader: JsonReader, matrix: number[]): Warp {
+  const has = (name: string): boolean => reader.field(name) !== undefined;
+  if (has('remainder')) reader.object('remainder').choice('type', ['linear', 'rbf', 'spline']);
+  const reference = readDistortion(reader.object('reference'));
+  return lensWarp(
+    { type: 'lens', reference, matrix, ...(has('frame') && { frame: readDistortion(reader.object('frame')) }) },
+    has('remainder') ? warpFromJson(reader.field('remainder')) : undefined,
   );
 }
 

@@ -1,16 +1,21 @@
 import { FitError, type FitWarpOptions, type Image, type ModelChoice, type Size, type Warp } from '@rbf/core';
 import { type DetectOptions, detectStars } from '@rbf/detect';
-import { type Match, MatchError, type MatchOptions, matchStars, type StarList } from '@rbf/match';
-import { assess, type Assessment, fitWithoutFolds } from '@rbf/quality';
+import { type Match, MatchError, type MatchOptions, type StarList } from '@rbf/match';
+import { assess, type Assessment, fitThroughLens, fitWithoutFolds } from '@rbf/quality';
 import { boundsOf } from '@rbf/spatial';
+import { matchThroughLens } from '../lens/match-through-lens.ts';
+import { lensesFor, needsLens, type Optics } from '../lens/optics.ts';
 import { findForeground } from './foreground.ts';
-import { explainMismatch, Refusal, refuseIfUnfit, warningsFor } from './refusals.ts';
+import { explainMismatch, isAutomatic, Refusal, refuseIfUnfit, usedPairs, warningsFor } from './refusals.ts';
 
 export interface RegistrationOptions
   extends
     Pick<FitWarpOptions, 'model' | 'width' | 'smoothing'>,
     DetectOptions,
-    Pick<MatchOptions, 'guess' | 'referenceIsSky'> {}
+    Pick<MatchOptions, 'guess' | 'referenceIsSky'> {
+  /** What `learnLens` found, for a frame whose own stars are too few or too one-sided. `false` assumes nothing of any lens. */
+  readonly optics?: Optics | false;
+}
 
 export interface Registration extends Assessment {
   /** From the reference to the frame. */
@@ -39,26 +44,46 @@ export function findRegistration(
   const referenceStars = 'channels' in reference ? detectStars(reference, options) : reference;
   const sizes = { reference: sizeOf(referenceStars), frame: sizeOf(frameStars) };
   try {
-    const match = matchStars(referenceStars, frameStars, options);
-    const fit = fitWithoutFolds(match, sizes.reference, options);
-    const assessment = assess(fit, match, sizes, { ignore: findForeground(referenceStars, frameStars, match) });
+    const optics = options.optics || undefined;
+    const match = matchThroughLens(
+      referenceStars,
+      frameStars,
+      options,
+      lensesFor(optics, sizes.reference, sizes.frame),
+    );
+    const ignore = findForeground(referenceStars, frameStars, match);
+    let fit = fitWithoutFolds(match, sizes.reference, options);
+    let assessment = assess(fit, match, sizes, { ignore });
+    const { quality } = assessment;
+    if (
+      options.optics !== false &&
+      isAutomatic(options) &&
+      needsLens({ ...quality, pairs: usedPairs(fit) }, optics !== undefined)
+    ) {
+      fit = fitThroughLens(fit, match, sizes, lensesFor(optics, sizes.reference, sizes.frame, quality));
+      assessment = assess(fit, match, sizes, { ignore });
+    }
     refuseIfUnfit(fit, assessment.quality, options);
     const { warp, choice, inliers, heldOut } = fit;
     return {
       ...assessment,
       warp,
-      model: choice.kernel ? `${choice.linear} + ${choice.kernel}` : choice.linear,
+      model: modelName(choice),
       choice,
       match,
       inliers,
       heldOut,
-      pairs: inliers.reduce((count, used) => count + used, 0),
+      pairs: usedPairs(fit),
       warnings: warningsFor(fit, match, assessment.quality, options, [referenceStars, frameStars]),
     };
   } catch (error) {
     if (error instanceof MatchError) throw explainMismatch(error, frameStars, referenceStars);
     throw error instanceof FitError ? new Refusal('poor-fit', error.message, { cause: error }) : error;
   }
+}
+
+export function modelName({ linear, lens, kernel }: ModelChoice): string {
+  return [linear, lens && 'lens', kernel].filter(Boolean).join(' + ');
 }
 
 /** A table of stars does not say how large its image was. */

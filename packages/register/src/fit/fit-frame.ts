@@ -25,7 +25,7 @@ export interface Neighbour {
 export function fitFrame(
   { stars, colours }: FrameStars,
   reference: Stars | undefined,
-  options: FitOptions,
+  options: FitOptions & Pick<RegistrationOptions, 'optics'>,
   findings: Findings = {},
   neighbour?: Neighbour,
 ): FitFields {
@@ -40,7 +40,7 @@ export function fitFrame(
   return { ...fields, warnings: [...fields.warnings, ...warnings], channelWarps: warps.map((warp) => warp.toJSON()) };
 }
 
-interface Matched {
+export interface Matched {
   /** The list that was matched. */
   readonly stars: Stars;
   readonly registration?: Registration;
@@ -58,7 +58,11 @@ function registerStars(all: Stars, reference: Stars, options: RegistrationOption
   return { stars, jolt, registration: crossCheck(jolt ? refit() : first, stars, witnesses, refit) };
 }
 
-function withFlaw(fields: FitFields, { stars, registration, jolt }: Matched, { usualStar }: Findings): FitFields {
+export function withFlaw(
+  fields: FitFields,
+  { stars, registration, jolt }: Matched,
+  { usualStar }: Findings,
+): FitFields {
   const shape = typicalShape(stars, registration?.match.frameStars);
   const isComparable = usualStar && hasSameSampling(fields.scale);
   const flaw = jolt ? 'doubled' : isComparable && flawOf(shape, usualStar);

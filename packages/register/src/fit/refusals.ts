@@ -1,5 +1,5 @@
 import type { FitWarpOptions } from '@rbf/core';
-import type { Match, MatchError, MatchFailure, StarList } from '@rbf/match';
+import { type Match, MatchError, type MatchFailure, type StarList } from '@rbf/match';
 import type { Quality, SoundFit } from '@rbf/quality';
 import { pickPoints, spreadSubset } from '@rbf/spatial';
 import type { Flaw, Shape } from '../survey/usual-star.ts';
@@ -24,7 +24,11 @@ const STARVED = 0.1;
 /** In pixels. A warp that is unsure by more than a star's width even among its stars would smear a stack. */
 const USELESS_ERROR = 3;
 const NOTABLE_ERROR = 0.3;
+/** In pixels. Less of a bend, over a whole mosaic, troubles not even a plate solver. */
+const NOTABLE_BEND = 3;
 const LEAST_SUPPORT = 0.8;
+/** In pixels. A frame that a lens brings within this needs no warning of its few stars. */
+const CARRIED_ERROR = 0.15;
 const FEW_PAIRS = 12;
 /** A match that rests on under this share of the sources that moved, and on fewer pairs than this, may be of lamps. */
 const THIN_MATCH = { share: 0.05, pairs: 40 };
@@ -84,16 +88,18 @@ export function warnOfFlaw(flaw: Flaw, shape: Shape, usual: Shape = shape, jolt 
 }
 
 export function warningsFor(
-  { warp, repair, inliers }: SoundFit,
+  { warp, choice, repair, inliers }: SoundFit,
   match: Match,
   quality: Quality,
-  options: FitWarpOptions,
+  options: FitWarpOptions & { readonly optics?: object | false },
   lists: readonly StarList[],
 ): string[] {
   const { support, supportedError, expectedError } = quality;
-  const pairs = inliers.reduce((count, used) => count + used, 0);
+  const pairs = usedPairs({ inliers });
   const warnings: string[] = [];
-  if (support < LEAST_SUPPORT) {
+  // A lens that other frames have measured holds where this one has no stars.
+  const isCarried = choice.lens === true && options.optics && expectedError < CARRIED_ERROR;
+  if (support < LEAST_SUPPORT && !isCarried) {
     warnings.push(
       `${Math.round(100 * (1 - support))}% of the frame has no matched stars, so the warp is extrapolated there. ` +
         `The expected error is ${pixels(supportedError)} among the stars and ${pixels(expectedError)} over all the sky.`,
@@ -103,7 +109,8 @@ export function warningsFor(
     const cause = isAutomatic(options) ? 'the stars are few, faint or smeared' : 'try the automatic model';
     warnings.push(`The warp is unsure by ${pixels(supportedError)}: ${cause}.`);
   }
-  if (pairs < FEW_PAIRS) warnings.push(`Only ${stars(pairs)} matched, too few to measure lens distortion.`);
+  if (pairs < FEW_PAIRS && !isCarried)
+    warnings.push(`Only ${stars(pairs)} matched, too few to measure lens distortion.`);
   const sources = Math.min(...lists.map(({ points }) => points.length / 2)) - match.still.frameStars.length;
   if (pairs < Math.min(THIN_MATCH.pairs, THIN_MATCH.share * quality.overlap * sources)) {
     warnings.push(`Only ${pairs} of ${number(sources)} sources matched. Check that they are stars, and not lamps.`);
@@ -119,7 +126,27 @@ export function warningsFor(
   return warnings;
 }
 
-function isAutomatic({ model = 'auto', width, smoothing }: FitWarpOptions): boolean {
+/** The seams are what shows in a mosaic, so a panel is judged by them, and only loosely by its place in the whole. */
+export function panelWarnings({ supportedError, expectedError }: Quality): string[] {
+  const seams = `Its seams are unsure by ${pixels(supportedError)}: it shares few stars with its neighbours.`;
+  const place = `Its place in the mosaic is unsure by ${pixels(expectedError)}, so the whole may be slightly bent. Wider overlaps or a second row would fix it.`;
+  return [...(supportedError > NOTABLE_ERROR ? [seams] : []), ...(expectedError > NOTABLE_BEND ? [place] : [])];
+}
+
+/** For a frame that the mosaic's solution left out. */
+export function joinedToNothing(frame: StarList, reference: StarList): Refusal {
+  if (countOf(frame) < LEAST_STARS) return explainMismatch(new MatchError('too-few-stars'), frame, reference);
+  return new Refusal(
+    'no-common-stars',
+    `Its ${stars(countOf(frame))} join it to no panel that leads to the reference. Another target, cloud, or too little overlap?`,
+  );
+}
+
+export function usedPairs({ inliers }: Pick<SoundFit, 'inliers'>): number {
+  return inliers.reduce((count, used) => count + used, 0);
+}
+
+export function isAutomatic({ model = 'auto', width, smoothing }: FitWarpOptions): boolean {
   return model === 'auto' && width === undefined && smoothing === undefined;
 }
 

@@ -51,6 +51,7 @@ export function withPictures(record: RegisteredRecord, names: ImageNames, imageK
   const fields = Object.entries(record).filter(
     ([field, value]) => value !== undefined && !['image', 'coverage', 'xdrz', 'weights'].includes(field),
   );
-  const keys = { fit: record.keys.fit, ...(imageKey && { image: imageKey }) };
+  const { fit, lens } = record.keys;
+  const keys = { fit, ...(lens && { lens }), ...(imageKey && { image: imageKey }) };
   return { ...(Object.fromEntries(fields) as unknown as RegisteredRecord), keys, ...names };
 }

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { inspectImage } from '@rbf/io';
 import { checkTarget, prepareFolder, realPath } from '@rbf/io/internal';
+import { readLens } from '../lens/lens-file.ts';
 import type { FrameRecord } from '../records/record.ts';
 import { checkReport } from '../records/report.ts';
 import { readRecords } from '../records/store.ts';
@@ -11,6 +12,8 @@ import { checkOutputs, imageNames, listed, type OutputOptions } from './pictures
 export interface PlanOptions extends Omit<OutputOptions, 'imageName'> {
   /** The folder for the results. */
   readonly output: string;
+  /** The path of a `lens.json` from another night. It is used unless the stars speak against it. */
+  readonly lens?: string;
   /** Write only every `count`th frame, starting with number `index`, from 1. `joinResults` then makes the report. */
   readonly shard?: { readonly index: number; readonly count: number };
 }
@@ -37,6 +40,7 @@ export async function planOutputs(
 ): Promise<Plan> {
   const { output, force, shard = { index: 1, count: 1 } } = options;
   for (const file of helpers) await inspectImage(file, { bayer: 'none' });
+  if (options.lens !== undefined) await readLens(options.lens);
   await prepareFolder(output);
   const earlier = await readRecords(output);
   const names = chooseNames(frames, earlier);

@@ -7,6 +7,8 @@ import type { FrameRecord, RegisteredRecord } from '../records/record.ts';
 export interface Wanted {
   readonly paths: Paths;
   readonly fitKey: string;
+  /** Of the frames that the session's lens is learnt from. */
+  readonly lensKey?: string;
   /** Absent if no picture is to be written. */
   readonly imageKey?: string;
   /** Absent if any will do. */
@@ -32,7 +34,9 @@ export type Remaining =
 /** The one decision about resuming: where the work on a frame begins. */
 export function remainingWork(wanted: Wanted, { saved, hasPictures, previous }: Earlier): Remaining {
   const hasFit = (record?: FrameRecord): record is RegisteredRecord =>
-    record?.status !== 'refused' && record?.keys.fit === wanted.fitKey;
+    record?.status !== 'refused' &&
+    record?.keys.fit === wanted.fitKey &&
+    [undefined, wanted.lensKey].includes(record.keys.lens);
   if (!hasFit(saved)) return hasFit(previous) ? { from: 'render', record: previous } : { from: 'fit' };
   const isRendered =
     wanted.imageKey === undefined

@@ -30,21 +30,38 @@ export function describeJob(
   cometShift?: Shift,
 ): FrameJob {
   const { reference } = survey;
-  const { model = 'auto', smoothing, interpolation = 'lanczos3', clamp = true, conserveFlux = false } = options;
+  const { interpolation = 'lanczos3', clamp = true, conserveFlux = false } = options;
   const { width, height, origin = [0, 0], scale = 1 }: OutputGrid = options.grid ?? reference.info;
   const grid = shiftGrid({ width, height, origin, scale }, cometShift);
-  const fit = { model, width: options.width, smoothing };
+  const fit = fitOptionsOf(options);
   const fileType = outputTypeFor(frame.info, options, options.imageName);
   const pictures = imageNames(frame.file, frame.info, paths.name, options);
   const drop = options.drizzle ? (options.drop ?? 1) : undefined;
   const look = [interpolation, clamp, conserveFlux, options.fill ?? 'zero', ...(drop ? [drop] : [])];
   const wanted = {
     paths,
-    fitKey: digest([frame.key, reference.key, ...factsOf(survey), fit]),
+    fitKey: fitKeyOf(frame.key, survey, options),
+    lensKey: survey.sampleKey,
     imageKey: pictures.image && digest([grid, pictures, fileType, ...look]),
     grid: options.grid && grid,
     cometShift,
   };
   const render = { ...renderOptionsFor(frame.info, fileType, options), coverage: options.coverage, drop };
   return { fit, render, grid, pictures, fileType, wanted };
+}
+
+/** A digest of all that a frame's fit depends on. */
+export function fitKeyOf(frameKey: string, survey: Survey, options: FitOptions): string {
+  const { reference, lensKey, mosaic } = survey;
+  return digest([
+    frameKey,
+    reference.key,
+    ...factsOf(survey),
+    fitOptionsOf(options),
+    ...[lensKey, mosaic?.key].filter(Boolean),
+  ]);
+}
+
+function fitOptionsOf({ model = 'auto', width, smoothing }: FitOptions): FitOptions {
+  return { model, width, smoothing };
 }

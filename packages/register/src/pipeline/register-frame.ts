@@ -10,7 +10,7 @@ import { type FrameFiles, openFrameFiles, saveRefusal, withPictures } from '../o
 import { checkOutputs, imagesAreWhole } from '../output/pictures.ts';
 import { type Remaining, remainingWork } from '../output/resume.ts';
 import { type Figures, figuresOf, fittedRecord, pathsOf, refusedRecord } from '../records/new-record.ts';
-import type { FrameAddress, FrameResult, RegisteredRecord } from '../records/record.ts';
+import type { FrameAddress, FrameRecord, FrameResult, RegisteredRecord } from '../records/record.ts';
 import type { Placement } from '../render/render-frame.ts';
 import { skyOf, type Survey } from '../survey/survey.ts';
 import { CallbackError, toCallbacks, toFolder } from './destinations.ts';
@@ -20,12 +20,17 @@ import { runFit } from './run-fit.ts';
 import { runMeasure } from './run-measure.ts';
 import { notesOn, renderedBytes, runRender } from './run-render.ts';
 
+export interface StepOptions extends FrameOptions {
+  /** Hears of each new fit or refusal. If it answers true, the frame goes no further, and nothing is written. */
+  readonly holdBack?: (record: FrameRecord, measured: MeasuredFrame) => boolean;
+}
+
 /** Takes one frame through measure, fit and render, from wherever an earlier run left off. A failure becomes a refused record. */
 export async function registerFrame(
   engine: Engine,
   source: FrameAddress | MeasuredFrame,
   survey: Survey,
-  options: FrameOptions,
+  options: StepOptions,
   cometShift?: Shift | Refusal,
 ): Promise<FrameResult> {
   const { reference } = survey;
@@ -34,10 +39,14 @@ export async function registerFrame(
   const inputs = new Set([paths.file, reference.file, mask].map(realPath));
   const files = folder === undefined ? undefined : await openFrameFiles({ folder, name, inputs, force });
   let figures: Figures | undefined;
+  let found: MeasuredFrame | undefined;
+  const isHeldBack = (record: FrameRecord): boolean =>
+    found !== undefined && options.holdBack?.(record, found) === true;
 
   const measureAndFit = async (workspace: Workspace, frame: Frame, job: FrameJob): Promise<RegisteredRecord> => {
     const known = identityOf(frame) === identityOf(reference) ? reference : isMeasured(source, frame) && source;
-    const measured = skyOf(known || (await runMeasure(workspace, frame, options)), survey);
+    found = { ...frame, ...(known || (await runMeasure(workspace, frame, options))) };
+    const measured = skyOf(found, survey);
     // Only the pixels' reader has the time of one frame of a video.
     const { metadata } = frame.frameIndex === undefined ? frame.info : await workspace.read(frame);
     figures = figuresOf(frame, measured.stars, exposureTime(metadata.cards));
@@ -45,7 +54,9 @@ export async function registerFrame(
       throw error instanceof Refusal ? withKnownCause(error, frame, reference, figures?.background) : error;
     });
     const warnings = [...(measured.warnings ?? []), ...fit.warnings];
-    return fittedRecord(paths, figures, { ...fit, warnings }, job.wanted.fitKey);
+    const record = fittedRecord(paths, figures, { ...fit, warnings }, job.wanted.fitKey);
+    const lens = survey.optics && fit.warp.type === 'lens' && job.wanted.lensKey;
+    return lens ? { ...record, keys: { ...record.keys, lens } } : record;
   };
 
   try {
@@ -62,6 +73,7 @@ export async function registerFrame(
     const bytes = frame.info.byteLength + (mustRender ? renderedBytes(frame.info, job.grid, job.render) : 0);
     return await engine.withWorkspace(bytes, options, async (workspace) => {
       const fitted = { ...(work.record ?? (await measureAndFit(workspace, frame, job))), ...paths };
+      if (isHeldBack(fitted)) return { record: fitted, resumed };
       const placed = { ...fitted, grid: job.grid, cometShift };
       const record = resumed ? fitted : withPictures(placed, job.pictures, job.wanted.imageKey);
       const placement = placementOf(record, survey);
@@ -74,7 +86,7 @@ export async function registerFrame(
     options.signal?.throwIfAborted();
     if (error instanceof CallbackError) throw error.cause;
     const record = refusedRecord(paths, figures, error);
-    return { record: files ? await saveRefusal(files, record, error) : record, resumed: false };
+    return { record: !isHeldBack(record) && files ? await saveRefusal(files, record, error) : record, resumed: false };
   }
 }
 

@@ -5,7 +5,7 @@ import { identityOf, type Listed } from '../list/frame.ts';
 import type { MeasuredFrame } from '../measure/measure-image.ts';
 import type { FrameOptions } from '../options.ts';
 import type { Plan } from '../output/plan.ts';
-import { addressOf, type FrameResult } from '../records/record.ts';
+import { addressOf, type FrameRecord, type FrameResult } from '../records/record.ts';
 import { mapLimited } from '../threads/parallel.ts';
 import type { Engine } from './engine.ts';
 import { throughNeighbours } from './neighbours.ts';
@@ -17,12 +17,15 @@ export interface Session extends Plan, Surveyed {
   readonly engine: Engine;
 }
 
-interface PassOptions extends FrameOptions {
+export interface PassOptions extends FrameOptions {
   /** The results of an earlier pass over all the frames. What it refused is not tried again. */
   readonly fits?: readonly FrameResult[];
   /** The object to line the frames up on. */
   readonly track?: CometTrack;
-  readonly onResult?: (result: FrameResult, done: number, total: number) => void;
+  /** Frames that an earlier pass has finished, and that serve this one only as neighbours. */
+  readonly finished?: ReadonlyMap<number, FrameResult>;
+  readonly holdBack?: (index: number, record: FrameRecord, measured: MeasuredFrame) => boolean;
+  readonly onResult?: (result: FrameResult, index: number) => void;
 }
 
 /** Runs `registerFrame` on the frames at these indices, several at a time. The first error stops them all. */
@@ -32,12 +35,13 @@ export function registerFrames(
   options: PassOptions,
 ): Promise<FrameResult[]> {
   const { engine, frames, names, earlier, survey, measured } = session;
-  const { fits, track, onResult } = options;
+  const { fits, track, finished, holdBack, onResult } = options;
   const failure = new AbortController();
   const signal = AbortSignal.any([failure.signal, ...(options.signal ? [options.signal] : [])]);
   const own = new Set(session.own);
 
   const register = async (index: number, neighbours?: FrameOptions['neighbours']): Promise<FrameResult> =>
+    finished?.get(index) ??
     registerFrame(
       engine,
       (await measured.get(frames[index])) ?? addressOf(frames[index]),
@@ -45,6 +49,7 @@ export function registerFrames(
       {
         ...options,
         ...{ signal, neighbours, name: names[index], imageName: frames[index].imageName },
+        holdBack: holdBack && ((record, found) => holdBack(index, record, found)),
         // Another shard's frame is fitted here only for its warp.
         ...(!own.has(index) && { output: undefined, onPixels: undefined, previous: earlier.get(names[index]) }),
       },
@@ -54,11 +59,10 @@ export function registerFrames(
     ? async (index: number) => (fits[index].record.status === 'refused' ? fits[index] : register(index))
     : throughNeighbours(frames.length, placeInTime(survey.reference, frames), register);
 
-  let done = 0;
   const job = async (index: number): Promise<FrameResult> => {
     signal.throwIfAborted();
     const result = await resultOf(index);
-    onResult?.(result, ++done, indices.length);
+    onResult?.(result, index);
     return result;
   };
   // One more than the threads, so that the next frame's header is read by the time there is room for it.

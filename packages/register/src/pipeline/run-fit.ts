@@ -1,7 +1,7 @@
 import type { Stars } from '@rbf/detect';
 import { FileError } from '@rbf/io';
-import type { FitOptions } from '../fit/fit-frame.ts';
-import { Refusal } from '../fit/refusals.ts';
+import { type FitOptions, withFlaw } from '../fit/fit-frame.ts';
+import { joinedToNothing, Refusal } from '../fit/refusals.ts';
 import { type Frame, identityOf, inspectFrame, type InspectOptions } from '../list/frame.ts';
 import { type FrameStars, STARS } from '../measure/measure-image.ts';
 import type { FitFields } from '../records/describe.ts';
@@ -23,11 +23,12 @@ export async function runFit(
   frame: Frame,
   bright: FrameStars,
   survey: Survey,
-  fitOptions: FitOptions,
+  model: FitOptions,
   options: RetryOptions,
 ): Promise<FitFields> {
   const { engine, run } = workspace;
-  const { reference } = survey;
+  const { reference, optics, mosaic } = survey;
+  const fitOptions = { ...model, optics };
   const findings = findingsOf(survey);
   const measureAll = (of: Frame): Promise<FrameStars> => runMeasure(workspace, of, options, STARS.most);
   const allStars = async (of: Frame): Promise<FrameStars> => skyOf(await measureAll(of), survey);
@@ -35,6 +36,9 @@ export async function runFit(
   let theirs = referenceStars(survey);
   workspace.begin('fit');
   if (identityOf(frame) === identityOf(reference)) return run('fitFrame', ours, undefined, fitOptions, findings);
+  const panel = mosaic?.fits.get(identityOf(frame));
+  if (panel) return withFlaw(panel, ours, findings);
+  if (mosaic) throw joinedToNothing(ours.stars, theirs);
 
   let result = await orFailure(run('fitFrame', ours, theirs, fitOptions, findings));
   if (!isEnough(result) && (wasCut(ours.stars) || wasCut(theirs))) {

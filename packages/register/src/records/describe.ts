@@ -1,7 +1,7 @@
-import { linearWarp, type Size } from '@rbf/core';
+import { linearWarp, type Pairs, type Size } from '@rbf/core';
 import type { Stars } from '@rbf/detect';
 import { typicalShape } from '@rbf/detect/internal';
-import { checkFolds } from '@rbf/quality';
+import { type Area, checkFolds } from '@rbf/quality';
 import { pickPoints, spreadSubset } from '@rbf/spatial';
 import type { Registration } from '../fit/find-registration.ts';
 import type { FitDetails, FitSummary, FrameFacts, RegisteredRecord } from './record.ts';
@@ -14,8 +14,15 @@ const JACOBIAN_BINS = 24;
 export type FitFields = FitSummary &
   Pick<RegisteredRecord, 'warnings' | 'flaw' | 'warp' | 'channelWarps' | 'via' | 'details'>;
 
+type Described = Omit<Registration, 'match'> & { readonly match: Required<Pairs> };
+
 /** A registration as plain data, in the fields of a `.rbf.json`. */
-export function describeRegistration(registration: Registration, reference: Size, frame: Size): FitFields {
+export function describeRegistration(
+  registration: Described,
+  reference: Size,
+  frame: Size,
+  area?: Required<Area>,
+): FitFields {
   const { model, pairs, quality, warnings, warp } = registration;
   const [x, y] = warp.map(Float64Array.of((reference.width - 1) / 2, (reference.height - 1) / 2));
   return {
@@ -25,7 +32,7 @@ export function describeRegistration(registration: Registration, reference: Size
     shift: [rounded(x - (frame.width - 1) / 2, 3), rounded(y - (frame.height - 1) / 2, 3)],
     warnings,
     warp: warp.toJSON(),
-    details: detailsOf(registration, reference),
+    details: { ...detailsOf(registration, area ?? reference), ...(area && { area }) },
   };
 }
 
@@ -47,7 +54,7 @@ export function describeStars(stars: Stars): Pick<FrameFacts, 'stars' | 'fwhm' |
   return { stars: stars.count, ...Object.fromEntries(known.map(([name, value]) => [name, +value.toPrecision(5)])) };
 }
 
-function detailsOf(registration: Registration, reference: Size): FitDetails {
+function detailsOf(registration: Described, reference: Size): FitDetails {
   const { choice, homography, match, inliers, heldOut, errorMap, warp } = registration;
   const used = [...inliers.keys()].filter((pair) => inliers[pair]);
   const chosen = Array.from(spreadSubset(pickPoints(match.source, used), SAMPLED_PAIRS), (i) => used[i]);
@@ -55,7 +62,12 @@ function detailsOf(registration: Registration, reference: Size): FitDetails {
   return {
     choice,
     homography: homography.toJSON(),
-    sample: { reference: sample(match.source), frame: sample(match.target), heldOut: sample(heldOut) },
+    sample: {
+      reference: sample(match.source),
+      frame: sample(match.target),
+      heldOut: sample(heldOut),
+      errors: chosen.map((pair) => +Math.sqrt(match.variances[pair]).toPrecision(2)),
+    },
     errorMap: {
       columns: errorMap.columns,
       rows: errorMap.rows,

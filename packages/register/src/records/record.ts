@@ -1,6 +1,6 @@
 import type { ModelChoice, Size, WarpJson } from '@rbf/core';
 import type { FileErrorCode } from '@rbf/io';
-import type { Quality } from '@rbf/quality';
+import type { Area, Quality } from '@rbf/quality';
 import type { OutputGrid } from '@rbf/resample';
 import type { RefusalCode } from '../fit/refusals.ts';
 import type { Flaw } from '../survey/usual-star.ts';
@@ -69,7 +69,11 @@ export interface FitDetails {
     readonly frame: readonly number[];
     /** Each star's place in the frame minus where the other pairs predict it. */
     readonly heldOut: readonly number[];
+    /** One for each pair: the stated error of either coordinate. Records of release 0.1 lack it. */
+    readonly errors?: readonly number[];
   };
+  /** For a panel of a mosaic: the rectangle that it covers, in reference pixels. It stands for the reference below. */
+  readonly area?: Required<Area>;
   /** Cells that tile the reference, row by row. An error is null where the frame does not reach. */
   readonly errorMap: {
     readonly columns: number;
@@ -102,7 +106,7 @@ export interface RegisteredRecord
   /** The reference has none. */
   readonly details?: FitDetails;
   /** Digests of the inputs and options behind the fit and the image, by which a later run knows what is done. */
-  readonly keys: { readonly fit: string; readonly image?: string };
+  readonly keys: { readonly fit: string; readonly lens?: string; readonly image?: string };
 }
 
 export type FrameRecord = RegisteredRecord | RefusedRecord;

@@ -1,5 +1,7 @@
 import type { Stars } from '@rbf/detect';
+import type { Optics } from '../lens/optics.ts';
 import type { FrameStars, MeasuredFrame } from '../measure/measure-image.ts';
+import type { FitFields } from '../records/describe.ts';
 import { type Defects, findDefects, showsMotion, withoutDefects } from './defects.ts';
 import { findJolt, type Jolt, withoutSecondImages } from './doubled.ts';
 import { type Candidate, type Choice, chooseReference, findWitnesses } from './reference.ts';
@@ -31,6 +33,14 @@ export interface Survey extends Findings {
   readonly defects?: readonly Defects[];
   /** The places of the reference's sources that the other frames show not to be stars. */
   readonly impostors?: Float64Array;
+  /** Learnt once a sample of the frames has been fitted. Until then, frames that need it wait. */
+  readonly optics?: Optics;
+  /** A digest of the lens that the caller gave, on which fits depend. */
+  readonly lensKey?: string;
+  /** A digest of the frames that the lens is learnt from, on which only fits through it depend. */
+  readonly sampleKey?: string;
+  /** Each panel's fit by the frame's identity, and a digest of all the frames, since each fit depends on them all. */
+  readonly mosaic?: { readonly key: string; readonly fits: ReadonlyMap<string, FitFields> };
 }
 
 export interface Sampled extends MeasuredFrame, Candidate {}

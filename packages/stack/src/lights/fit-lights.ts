@@ -33,6 +33,7 @@ export interface FittedNight {
   readonly wasFitted: boolean;
   /** The records in the output folder of frames that are no lights of this night. */
   readonly leftOver: readonly FrameRecord[];
+  readonly warnings: readonly string[];
 }
 
 /** Runs register's stages on each target's lights, which leaves a record of each in the output folder. */
@@ -70,6 +71,7 @@ export async function fitLights(night: NightPlan, engine: Engine, options: Stack
     options.framing && options.framing !== 'reference' ? lights.length : plan.own.length,
   );
   const [own, fitted] = [[] as FrameRecord[], [] as FittedTarget[]];
+  const warnings: string[] = [];
   let start = 0;
   for (const groups of targets) {
     const count = groups.reduce((sum, group) => sum + group.lights.length, 0);
@@ -88,7 +90,9 @@ export async function fitLights(night: NightPlan, engine: Engine, options: Stack
     if (!(surveyed instanceof FileError)) {
       options.onEvent?.({ type: 'reference', file: surveyed.survey.reference.file });
       const session = { engine, ...part, ...surveyed };
-      for (const [place, { record }] of (await fitAndRender(session, settings)).entries()) {
+      const done = await fitAndRender(session, settings);
+      warnings.push(...done.warnings);
+      for (const [place, { record }] of done.results.entries()) {
         own.push(record);
         records.set(lights[start + part.own[place]], record);
       }
@@ -99,7 +103,7 @@ export async function fitLights(night: NightPlan, engine: Engine, options: Stack
   }
   const names = new Set(plan.names);
   const leftOver = [...plan.earlier.values()].filter(({ name }) => !names.has(name));
-  return { targets: fitted, own, records, leftOver, wasFitted };
+  return { targets: fitted, own, records, leftOver, wasFitted, warnings };
 }
 
 function slice({ frames, names, own, earlier }: Plan, start: number, count: number): Plan {
