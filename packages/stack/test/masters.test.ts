@@ -26,7 +26,8 @@ const KINDS = {
 
 function pixels(name, value, type = Uint16Array, noise = type === Uint16Array ? 4 : 0) {
   const random = seededRandom(...Buffer.from(basename(name)));
-  const sample = (_, i) => Math.min(65535, value(i % W, Math.floor(i / W)) + noise * random.normal());
+  const sample = (_, i) =>
+    Math.min(type === Uint16Array ? 65535 : Infinity, value(i % W, Math.floor(i / W)) + noise * random.normal());
   return { width: W, height: H, channels: [type.from({ length: W * H }, sample)] };
 }
 
@@ -155,6 +156,32 @@ test('lights that are marked as darks or flats do not calibrate the others', asy
   expect(Object.values(reasons(await prepare(root)))).toEqual(
     ['dark', 'flat'].map((kind) => `a ${kind} that is full of stars, like a light`),
   );
+});
+
+test('one faulty light does not cost the darks', async () => {
+  const root = await night();
+  await save(join(root, 'in/light/l1.fits'), KINDS.light[0], () => 100);
+  expect(reasons(await prepare(root))).toEqual({});
+});
+
+test('a master dark without its bias, and with none beside it, gets a warning', async () => {
+  const root = await night({ light: 1, flat: 3 });
+  await save(join(root, 'in/d.fits'), master('Dark'), () => 20);
+  expect((await prepare(root)).plan.warnings.at(-1)).toMatch(/^d.fits seems to have had its bias taken out/);
+});
+
+test('counts beyond 16 bits are counts, in lights and in flats', async () => {
+  const root = scratch();
+  const deep = {
+    ...KINDS,
+    light: [KINDS.light[0], exposed((x, y) => SKY + 30 * stars(x, y), 60)],
+    flat: [KINDS.flat[0], exposed(() => 90000, 1)],
+  };
+  for (const [kind, [header, value]] of Object.entries(deep))
+    await save(join(root, `in/${kind}.fits`), header, value, Int32Array);
+  const prepared = await prepare(root);
+  const { dark, gain } = await prepared.load(0);
+  expect([dark[0][0], gain[0][0]]).toEqual([510, expect.closeTo(1 / 0.7, 2)]);
 });
 
 const normalised = (value) => (x, y) => value(x, y) / 65535;

@@ -168,6 +168,16 @@ test('there is a stack for each target and filter, and the filters of a target s
   ]);
 });
 
+test('numbers in OBJECT and a second filter wheel divide nothing, and pictures are no lights', async () => {
+  const found = await plan({
+    'a#.fits': light({ OBJECT: 'M13-00#', FILTER1: 'Open', FILTER2: 'V' }),
+    'screenshot.png': {},
+    'final.tif': {},
+  });
+  expect(found.groups).toMatchObject([{ file: 'stack.fits', target: 'M13', filter: 'V', lights: { length: 3 } }]);
+  expect((await plan({ 'a#.fits': light({ OBJECT: 'NGC 52#' }) })).groups).toHaveLength(3);
+});
+
 test('panels are joined on request, and nameless lights are divided by where they point', async () => {
   const panels = { 'a#.fits': light({ OBJECT: 'M31 Panel 1' }), 'b#.fits': light({ OBJECT: 'M31_1-2' }) };
   expect((await plan(panels)).groups).toHaveLength(2);

@@ -2,7 +2,7 @@ import { centreOf, levelOf, noiseOf, samplePixels, sortedFinite, valuesAt } from
 import type { Image } from '@rbf/core';
 import { cardNumber, type ImageInfo } from '@rbf/io';
 import { sectionsOf } from '../plan/sections.ts';
-import { whiteOf } from './pixels.ts';
+import { CAMERA_WHITE, WHITE_KEY, whiteOf } from './pixels.ts';
 
 /** What a sample of a frame's pixels shows, in its own counts. Of three channels, the second stands for all. */
 export interface Levels {
@@ -38,15 +38,15 @@ export function measureLevels(image: Image, info: ImageInfo): Levels {
     zones[ZONES * Math.floor(((Math.floor(at / width) - area.top) * ZONES) / area.height) + column].push(values[i]);
   });
 
-  const white = whiteOf(image, info);
+  // Integers in FITS are counts, however large they get.
+  const isCounts = info.metadata.format === 'fits' && cardNumber(info.metadata.cards, WHITE_KEY) === undefined;
+  const white = Math.min(whiteOf(image, info), isCounts ? CAMERA_WHITE : Infinity);
   const centre = sortedFinite(valuesAt(samplePixels(width, centreOf(area)), samples));
   const most = centre[centre.length - 1];
   // Cameras of 12 and 14 bits may store their counts as they are.
   const isTop = most > LEAST_TOP && Math.abs(most / 2 ** Math.round(Math.log2(most)) - 1) < TOP_TOLERANCE;
-  const top = Math.min(
-    isTop ? most : Infinity,
-    (1 - TOP_TOLERANCE) * (cardNumber(info.metadata.cards, 'CWHITE') ?? white),
-  );
+  const stated = cardNumber(info.metadata.cards, 'CWHITE') ?? (most > white ? Infinity : white);
+  const top = Math.min(isTop ? most : Infinity, (1 - TOP_TOLERANCE) * stated);
   return {
     white,
     black: cardNumber(info.metadata.cards, 'CBLACK'),

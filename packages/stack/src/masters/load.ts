@@ -32,7 +32,7 @@ export async function loadCalibration(
     Promise.resolve(planes && run('loadDark', planes, info, memory('dark', spent?.dark))),
     Promise.resolve(flatSource && run('loadFlat', flatSource, info, area, memory('master', spent?.gain))),
   ]);
-  const top = cardNumber(info.metadata.cards, 'CWHITE') ?? cardNumber(info.metadata.cards, 'SATURATE');
+  const top = cardNumber(info.metadata.cards, 'CWHITE');
   const bare = makeCalibration(
     info,
     {},

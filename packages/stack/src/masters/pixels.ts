@@ -14,6 +14,9 @@ export interface Source extends FrameAddress {
 /** In our own masters: the value of white in the frames that they were made of. */
 export const WHITE_KEY = 'RBFWHITE';
 
+/** The full scale of a 16-bit camera. */
+export const CAMERA_WHITE = 0xffff;
+
 /** Reads into `memory` if that is large enough. Some cameras' black level is in the header only after that. */
 export async function readPixels(
   { file, frameIndex, info }: Source,

@@ -1,17 +1,17 @@
 import { join, resolve } from 'node:path';
 import type { Calibration } from '@rbf/calibrate';
-import { cardNumber, FileError } from '@rbf/io';
+import { cardNumber } from '@rbf/io';
 import { digest, type Run } from '@rbf/register/internal';
 import { planNight } from '../plan/plan-night.ts';
 import { mastersOf } from '../plan/sets.ts';
 import type { MasterPlan, NightPlan, PlanOptions } from '../plan/types.ts';
 import { obtainMaster } from './build.ts';
-import { checkAgainstLight } from './check-master.ts';
 import { checkKinds } from './check-kinds.ts';
+import { checkAgainstLights, levelsOfLight, masterWarnings } from './check-master.ts';
 import { Buffers, type MasterContext, type MasterTasks, type StoredMaster, UnusableFrames } from './context.ts';
 import type { Levels } from './levels.ts';
 import { loadCalibration } from './load.ts';
-import type { Reading } from './pixels.ts';
+import { CAMERA_WHITE, type Reading } from './pixels.ts';
 
 export interface PrepareOptions extends PlanOptions, Reading {
   /** The masters are saved in its folder `masters`. */
@@ -33,9 +33,6 @@ export interface PreparedNight {
   /** The calibration of a set, in shared memory. That of `spent`, which nothing may use any more, is used again. */
   load(set: number, spent?: Calibration): Promise<Calibration>;
 }
-
-/** Assumed where no light shows its own. */
-const CAMERA_WHITE = 0xffff;
 
 /** Plans a night, checks the plan against the pixels, and builds the masters that are not there yet. */
 export async function prepareNight(
@@ -82,15 +79,17 @@ async function withMasters(plan: NightPlan, context: MasterContext): Promise<Pre
     const needsPixels =
       mastersOf(set).length > 0 ||
       ['PEDESTAL', 'CBLACK'].some((key) => cardNumber(set.light.info.metadata.cards, key) !== undefined);
-    const light = needsPixels ? await levelsOfLights(plan, index, context) : undefined;
+    const lights = plan.groups.flatMap((group) => group.lights.filter((each) => each.set === index));
+    const light = needsPixels ? await levelsOfLight(lights, context) : undefined;
     scales.push(light ?? { white: CAMERA_WHITE });
     for (const master of mastersOf(set)) {
       if (!masters.has(master)) masters.set(master, await obtainMaster(master, stored, context));
-      if (light) await checkAgainstLight(master, stored(master), set, light, context);
+      if (light) await checkAgainstLights(master, stored(master), { set, lights, light }, context);
     }
   }
+  const warnings = new Set(plan.sets.flatMap((set) => masterWarnings(set, stored)));
   return {
-    plan,
+    plan: { ...plan, warnings: [...plan.warnings, ...warnings] },
     spareMemory: context.buffers.keepOnly('master', 'dark'),
     keys: plan.sets.map((set) => {
       const { dark, bias, flat, darkScale, levelOnly, area, overscan } = set;
@@ -105,21 +104,4 @@ async function withMasters(plan: NightPlan, context: MasterContext): Promise<Pre
     masterFiles: [...masters.values()].map(({ file }) => file),
     load: (set, spent) => loadCalibration(plan.sets[set], scales[set], stored, context, spent),
   };
-}
-
-/** Of the first light of a set that can be read. */
-async function levelsOfLights(
-  { groups }: NightPlan,
-  set: number,
-  { run, reading, buffers }: MasterContext,
-): Promise<Levels | undefined> {
-  for (const light of groups.flatMap(({ lights }) => lights).filter((each) => each.set === set)) {
-    try {
-      const { levels } = await run('readFrame', light, reading, buffers.forFrame(0, light.info));
-      if (levels.noise > 0) return levels;
-    } catch (error) {
-      if (!(error instanceof FileError)) throw error;
-    }
-  }
-  return undefined;
 }

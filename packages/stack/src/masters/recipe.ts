@@ -3,6 +3,7 @@ import { cardText } from '../plan/settings.ts';
 import type { MasterPlan, NightFrame, Subtraction } from '../plan/types.ts';
 import type { StoredMaster } from './context.ts';
 import type { Levels } from './levels.ts';
+import { CAMERA_WHITE } from './pixels.ts';
 import type { DarkRecipe, MasterSource } from './tasks.ts';
 
 /** What comes off a frame, in its own counts. */
@@ -13,15 +14,14 @@ export interface Zero {
   readonly level?: number;
 }
 
-/** Pedestals are given in these counts, also in files that are normalised. */
-const PEDESTAL_WHITE = 0xffff;
 /** A dark holds the bias, so one with less than this share of its level has had it taken out. */
 const LEAST_BIAS_SHARE = 0.5;
 
 /** MaxIm DL writes what is to be added and PixInsight what was added, so the sign says nothing. */
 function pedestalOf({ metadata }: ImageInfo, white: number): number {
   const stated = Math.abs(cardNumber(metadata.cards, 'PEDESTAL') ?? 0);
-  return white === 1 && stated >= 1 ? stated / PEDESTAL_WHITE : stated;
+  // It is in counts, also in a file that is normalised.
+  return white === 1 && stated >= 1 ? stated / CAMERA_WHITE : stated;
 }
 
 /** The master as `frame` needs it, whose full scale is `white`. */

@@ -45,9 +45,16 @@ export function settingsOf(file: string, info: ImageInfo, root?: string): Settin
       exposureSeconds(cards) ??
       numberIn(stem, /(?:^|[_ -])(?:(\d+(?:\.\d+)?)s(?:ecs?)?(?![a-z])|exp_?(\d+(?:\.\d+)?))/i),
     temperature: temperature !== undefined && temperature > LEAST_KELVIN ? temperature - ZERO_CELSIUS : temperature,
-    filter: filterOf(cardText(cards, 'FILTER', 'FILT-1', 'FILTNAME', 'FILTER1', 'FILTERS'), file, info, root),
+    filter: filterOf(statedFilter(cards), file, info, root),
     time: exposureTime(cards),
   };
+}
+
+/** Of two wheels, one is usually at its empty slot. */
+function statedFilter(cards: readonly Card[]): string | undefined {
+  const wheels = ['FILTER1', 'FILTER2'].flatMap((key) => cardText(cards, key) ?? []);
+  const inUse = wheels.filter((name) => !/^(open|clear|empty|none|air|blank)/i.test(name)).join('+');
+  return cardText(cards, 'FILTER', 'FILT-1', 'FILTNAME', 'FILTERS') ?? (inUse || wheels.at(0));
 }
 
 /** The steps that another program has done, by the marks of MaxIm DL, IRAF, ccdproc, Siril and PixInsight. */

@@ -1,6 +1,14 @@
 import { basename, resolve } from 'node:path';
 import { FileError } from '@rbf/io';
-import { classifyFrame, type FrameClass, isImageName, previewTest, realPath } from '@rbf/io/internal';
+import {
+  classifyFrame,
+  exposureSeconds,
+  type FrameClass,
+  isImageName,
+  isPicture,
+  previewTest,
+  realPath,
+} from '@rbf/io/internal';
 import { copiesAmong } from './copies.ts';
 import { findFiles, type FoundFile } from './find-files.ts';
 import { settingsOf } from './settings.ts';
@@ -34,7 +42,9 @@ export async function sortFiles(
   const looksLikePreview = previewTest(files);
   // A folder with nothing but such pictures was named for their sake.
   const hasOthers = files.some((file) => file.info && !looksLikePreview(file));
-  const isPreview = (file: Classified): boolean => hasOthers && looksLikePreview(file);
+  const isThumbnail = (file: Classified): boolean => hasOthers && looksLikePreview(file);
+  const isFinished = finishedPictureTest(files);
+  const isPreview = (file: Classified): boolean => isThumbnail(file) || isFinished(file);
   const isLight = (file: Classified): boolean => !file.given && file.is?.kind === 'light';
   const hasLights = files.some((file) => isLight(file) && !file.is?.named && !isPreview(file));
   // Finished panels of a mosaic, or registered frames, are stacked if they were given for their own sake.
@@ -53,7 +63,8 @@ export async function sortFiles(
       const isImage = named || isImageName(file) || error?.code === 'unreadable';
       if (error && isImage && error.code !== 'not-an-image') skip('unreadable', error.reason);
       else skip('not-an-image', 'not an image');
-    } else if (!ruling && !named && isPreview(found)) skip('preview', 'a thumbnail or preview');
+    } else if (!ruling && !named && isThumbnail(found)) skip('preview', 'a thumbnail or preview');
+    else if (!ruling && !named && isFinished(found)) skip('preview', 'a picture among the exposures');
     else {
       const given = ruling ?? found.given;
       const isWanted = is.kind === standIn && !/^(coverage|rejection|weight)/.test(basename(file));
@@ -78,6 +89,19 @@ export async function sortFiles(
   const copies = await copiesAmong(frames);
   const copied = new Set(copies.map(({ file }) => file));
   return { frames: frames.filter(({ file }) => !copied.has(file)), skipped: [...skipped, ...copies] };
+}
+
+/** Tells a screenshot, a snap of the telescope or an edited result, where the lights are what a camera wrote. */
+function finishedPictureTest(files: readonly Classified[]): (file: Classified) => boolean {
+  const isTimed = ({ info }: Classified): boolean => exposureSeconds(info?.metadata.cards ?? []) !== undefined;
+  const lights = files.filter((file) => !file.given && file.is?.kind === 'light');
+  const cameras = lights.filter((file) => !isPicture(file) && (file.is?.by === 'header' || isTimed(file)));
+  const formats = new Set(cameras.map(({ info }) => info?.metadata.format));
+  return (file) => {
+    const format = file.info?.metadata.format;
+    if (file.given || file.is?.by !== 'default' || formats.size === 0 || formats.has(format)) return false;
+    return isPicture(file) || (!isTimed(file) && (format === 'tiff' || format === 'xisf'));
+  };
 }
 
 /** Each file once, those of the libraries first. */

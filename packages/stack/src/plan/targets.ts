@@ -13,13 +13,15 @@ const NO_NAME = /^(unknown|none|n\/?a|object|target|lights?|untitled)$/i;
 const CATALOGUE_NAME = /(?<![a-z\d])(M|NGC|IC|Sh ?2-|LDN|LBN|Abell|vdB|Arp) ?\d{1,4}(?![a-z\d])/i;
 /** As N.I.N.A., Ekos, SGP and ASIAIR name them: `M31 Panel 2`, `M31-Part_2`, `M31_1-2`. */
 const PANEL_SUFFIX = /[ _-]*(panel|pane|tile|part|mosaic)[ _-]*\d+([_-]\d+)?$|[ _]\d\d?[_-]\d\d?$|(?<=\d)[_-]p?\d\d?$/i;
+/** A catalogue's own number, as in `NGC 520`, follows a word with no digit. */
+const NUMBERED = /^(.*\d.*?|.*(?=[_-]0))[ _-]+\d+$/;
 /** In degrees: frames that point further apart show different targets, if their header does not give their field. */
 const USUAL_REACH = 10;
 const DEGREE = Math.PI / 180;
 
 /** Divides lights by their OBJECT, by a catalogue's number in their names, or else by where they point. */
 export function findTargets(lights: readonly SortedFrame[], joinPanels: boolean): Target[] {
-  const named = lights.map((light) => ({ light, name: nameOf(light, joinPanels) }));
+  const named = withoutNumbering(lights.map((light) => ({ light, name: nameOf(light, joinPanels) })));
   const groups = groupBy(named, ({ name }) => name?.toLowerCase().replace(/[^\p{L}\d+]/gu, ''));
   const targets = groups.map((alike) => ({ name: alike[0].name, lights: alike.map(({ light }) => light) }));
   const nameless = targets.find(({ name }) => name === undefined);
@@ -29,6 +31,16 @@ export function findTargets(lights: readonly SortedFrame[], joinPanels: boolean)
   // One program of a night may have written the name, and another not.
   const isSame = others.length === 1 && fields.length === 1 && byPointing(lights).length === 1;
   return isSame ? [{ name: others[0].name, lights }] : [...others, ...fields.map((field) => ({ lights: field }))];
+}
+
+/** Some programs put the frame's number into OBJECT, as in `M13-001`. Then no two lights have the same name. */
+function withoutNumbering<T extends { readonly name?: string }>(lights: readonly T[]): T[] {
+  const stemOf = ({ name }: T): string | undefined => NUMBERED.exec(name ?? '')?.[1];
+  const series = groupBy(lights, stemOf).filter(
+    (alike) => stemOf(alike[0]) && alike.length > 2 && new Set(alike.map(({ name }) => name)).size === alike.length,
+  );
+  const numbered = new Set(series.flat());
+  return lights.map((light) => (numbered.has(light) ? { ...light, name: stemOf(light) } : light));
 }
 
 function nameOf({ file, root, info, settings }: SortedFrame, joinPanels: boolean): string | undefined {
