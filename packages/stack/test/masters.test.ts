@@ -142,6 +142,13 @@ test('the pixels decide between a header and a name, and find flats that nothing
   await expectEven(prepared);
 });
 
+test('darks that say that they are lights stay darks, for all their clusters of hot pixels', async () => {
+  const root = await night({ light: 1 });
+  const hot = (x, y) => (x % 12 < 2 && y % 12 < 2 ? 900 / (1 + (x % 12) + (y % 12)) : 0);
+  await save(join(root, 'in/darks/1.fits'), KINDS.light[0], (x, y) => KINDS.dark[1](x, y) + hot(x, y));
+  expect(planRows((await prepare(root)).plan)).toMatchObject([{ lights: '1 x 60 s', dark: '1 dark (60 s)' }]);
+});
+
 test('darks that are brighter than the lights are not subtracted', async () => {
   const root = await night({ light: 1, bias: 3 });
   await save(join(root, 'in/d.fits'), KINDS.dark[0], KINDS.flat[1]);

@@ -13,8 +13,9 @@ type Overrule = NonNullable<PlanOptions['overrule']>;
 const FLAT_LEVEL = 0.12;
 /** A light whose level is this many times the usual one may be a flat. */
 const BRIGHTER_THAN_USUAL = 2;
-/** Noise and hot pixels give a few false stars. */
-export const FEWEST_STARS = 8;
+/** Cosmic rays give a few false stars, and hot pixels many narrow ones. */
+export const FEWEST_STARS = 5;
+const FEWEST_NARROW_STARS = 20;
 /** In seconds. */
 const LONGEST_BIAS = 0.01;
 
@@ -25,9 +26,10 @@ export async function checkKinds(plan: NightPlan, context: MasterContext): Promi
     const seen = await context.run('countStars', frame, context.reading).catch(() => undefined);
     if (!seen) return frame.kind;
     const isBright = seen.levels.level > FLAT_LEVEL * seen.levels.white;
+    const hasStars = seen.wideStars >= FEWEST_STARS;
     // Twilight flats have stars too.
-    if (seen.stars >= FEWEST_STARS) return frame.kind === 'flat' && isBright ? 'flat' : 'light';
-    if (frame.kind !== 'light') return frame.kind;
+    if (frame.kind !== 'light') return hasStars && !(frame.kind === 'flat' && isBright) ? 'light' : frame.kind;
+    if (hasStars || seen.stars >= FEWEST_NARROW_STARS) return 'light';
     return isBright ? 'flat' : (frame.settings.exposure ?? Infinity) <= LONGEST_BIAS ? 'bias' : 'light';
   };
   const changes: (readonly [Doubtful, PlannedKind])[] = [];

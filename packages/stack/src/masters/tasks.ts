@@ -2,7 +2,7 @@
 import { type Calibration, type CalibrationOptions, type FloatImage, makeCalibration } from '@rbf/calibrate';
 import { levelOf, scaleDark } from '@rbf/calibrate/internal';
 import type { Image } from '@rbf/core';
-import { detectStars, STAR_FLAGS } from '@rbf/detect';
+import { detectStars } from '@rbf/detect';
 import { type Card, type ImageInfo, inspectImage } from '@rbf/io';
 import { reverseRows } from '@rbf/io/internal';
 import { type Levels, measureLevels } from './levels.ts';
@@ -13,6 +13,10 @@ export { addBatch as addBatchBand, prepareBatch } from '@rbf/calibrate/internal'
 
 /** In pixels, along the short axis. */
 const WIDE_STAR = 1.8;
+/** As a share of the frame's level. The blemishes of a flat stand out less. */
+const LEAST_CONTRAST = 0.1;
+/** A star's flux over its peak, in square FWHM. */
+const GAUSSIAN_AREA = 1.13;
 
 /** A master's file, and how its values become those of the frames that it serves. */
 export interface MasterSource extends Source {
@@ -69,10 +73,11 @@ export async function countStars(
   reading: Reading,
 ): Promise<{ stars: number; wideStars: number; levels: Levels }> {
   const { image } = await readPixels(source, reading);
-  const { flags, fwhms, roundnesses } = detectStars(image, { maxStars: 200 });
-  const stars = [...flags.keys()].filter((i) => !(flags[i] & STAR_FLAGS.sharp));
-  const wide = stars.filter((i) => fwhms[i] * roundnesses[i] > WIDE_STAR);
-  return { stars: stars.length, wideStars: wide.length, levels: measureLevels(image, source.info) };
+  const levels = measureLevels(image, source.info);
+  const { fluxes, fwhms, roundnesses } = detectStars(image, { maxStars: 200 });
+  const peakOf = (i: number): number => fluxes[i] / image.channels.length / (GAUSSIAN_AREA * fwhms[i] ** 2);
+  const stars = [...fwhms.keys()].filter((i) => peakOf(i) > LEAST_CONTRAST * levels.level);
+  return { stars: stars.length, wideStars: stars.filter((i) => fwhms[i] * roundnesses[i] > WIDE_STAR).length, levels };
 }
 
 /** Reads a master into `memory` as float32. Its own header's mosaic does not matter. */
