@@ -5,6 +5,7 @@ export { type Levels, measureLevels } from './levels/measure-levels.ts';
 export { outlineOf } from './levels/place-levels.ts';
 export { addToMean, currentMean, type RunningMean, startMean } from './running-mean.ts';
 export { addBatch, type Layer } from './stacking/add-batch.ts';
+export { addDrizzledBatch, coarseGridOf, type DrizzledLayer } from './stacking/add-drizzled.ts';
 export { planBatches } from './stacking/batches.ts';
 export { LEAST_TO_REJECT } from './stacking/reject.ts';
 export { addRectangle, createSums, type Sums, takeMean } from './stacking/sums.ts';

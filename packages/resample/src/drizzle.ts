@@ -75,7 +75,7 @@ export function drizzle(
   return { width, height, channels, weights };
 }
 
-function checkDrop(drop: number): void {
+export function checkDrop(drop: number): void {
   if (!(drop >= MIN_DROP && drop <= 1)) {
     throw new RangeError(`The drop is ${drop}. It is a share of a pixel's side, from ${MIN_DROP} to 1.`);
   }

@@ -2,6 +2,7 @@ import { type Weighting, WEIGHTINGS } from '@rbf/combine';
 import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
 import type { FrameResult, SessionOptions } from '@rbf/register';
 import { checkChoice, checkComet, checkSessionOptions } from '@rbf/register/internal';
+import { checkDrop } from '@rbf/resample/internal';
 import type { NightPlan, PlanOptions } from './plan/types.ts';
 
 /** These mean what they do for `registerSession`. */
@@ -38,6 +39,10 @@ export interface StackOptions
   readonly weight?: Weighting;
   /** Leave out trails and cosmic rays. Default true. */
   readonly reject?: boolean;
+  /** Drizzle the frames instead of interpolating them. Mosaics are then not demosaiced. Default false. */
+  readonly drizzle?: boolean;
+  /** The side of a drop as a share of a pixel, from 0.05 to 1. Default: the smallest that the frames spread evenly. */
+  readonly drop?: number;
   /** Also stack the frames that are clouded or smeared beside the others. Default false. */
   readonly keepAll?: boolean;
   /** Also write how many frames went into each pixel, and how many were rejected. Default false. */
@@ -70,6 +75,8 @@ const OPTIONS: OptionNames<StackOptions> = {
   overrule: true,
   weight: true,
   reject: true,
+  drizzle: true,
+  drop: true,
   keepAll: true,
   maps: true,
   registered: true,
@@ -85,6 +92,9 @@ export function checkStackOptions(options: StackOptions): void {
   checkChoice('weight', options.weight ?? 'noise', WEIGHTINGS);
   const { memory = 1, format } = options;
   if (!(memory > 0)) throw new RangeError(`The memory is ${memory} GB. It must be above 0.`);
+  if (options.drop !== undefined) checkDrop(options.drop);
+  if (options.drop !== undefined && !options.drizzle) throw new RangeError('A drop is for drizzling. Add --drizzle.');
+  if (options.drizzle && options.comet) throw new RangeError('A comet cannot be drizzled. Leave out --drizzle or --comet.');
   if (format === 'png') throw new RangeError('PNG cannot hold the faint levels of a stack. Choose FITS, XISF or TIFF.');
 }
 

@@ -40,6 +40,8 @@ export interface StackEntry {
   /** The path of the frame on whose pixels the grid lies. */
   readonly reference: string;
   readonly grid: Required<OutputGrid>;
+  /** If it was drizzled: the side of a drop, as a share of a pixel. */
+  readonly drop?: number;
   /** In seconds, of the frames that say theirs. */
   readonly exposure: number;
   /** The stars' width in reference pixels, as a weighted mean over the frames. */

@@ -8,6 +8,7 @@ import { type CombineContext, combineGroup } from './combine/combine-group.ts';
 import { type Member, weighGroup } from './combine/weigh-group.ts';
 import { CometStack } from './comet/comet-stack.ts';
 import { type FollowedComet, withoutLost } from './comet/follow.ts';
+import { ditheredFrames } from './drizzle/dithered-frames.ts';
 import type { StackOptions } from './options.ts';
 import { stackMetadata, totalExposure } from './picture/header.ts';
 import { filesOf, writeStack } from './picture/write-stack.ts';
@@ -38,12 +39,15 @@ export async function stackGroup(
   ];
   let frame: Image | undefined;
   const onLight: CombineContext['onLight'] = async (member, light) => {
-    const { grid } = member.record;
     if (options.previews && !options.shard && member === typical)
       frame = await workers.run('previewLight', grid, light, gain);
   };
+  const { grid } = typical.record;
+  const dithered = ditheredFrames(weighed.members);
+  const drizzled = options.drizzle ? await workers.run('chooseDrop', dithered, grid, options.drop) : undefined;
+  const drop = drizzled?.drop;
   const comet = followed && new CometStack(followed, weighed.members, workers);
-  const { sums, outcomes } = await combineGroup(weighed.members, { ...context, onLight, comet }, options);
+  const { sums, outcomes } = await combineGroup(weighed.members, { ...context, onLight, comet }, { ...options, drop });
   const members = weighed.members.filter((member) => typeof outcomes.get(member) === 'number');
   if (options.shard || members.length === 0) return undefined;
   const unread = [...outcomes].flatMap(([{ record }, reason]) =>
@@ -51,11 +55,11 @@ export async function stackGroup(
   );
   const leftOut = [...weighed.leftOut, ...unread];
 
-  const { grid } = members[0].record;
   const used = members.map(({ light }) => light);
   const rejects = options.reject !== false && members.length >= LEAST_TO_REJECT;
   const history = [
     `rbf: mean of ${members.length} frames, weighted by ${options.weight ?? 'noise'}${rejects ? ', outliers rejected' : ''}`,
+    ...(drop ? [`rbf: drizzled at scale ${grid.scale} with drops of ${drop}`] : []),
     `rbf: registered to ${basename(reference.file)}`,
     ...(followed ? ['rbf: stars and a moving object combined apart'] : []),
   ];
@@ -84,20 +88,26 @@ export async function stackGroup(
   if (files.cometFiles) await comet?.finish(sums, files.cometFiles, metadata, gain, options);
   const previews = await writeStack(sums, { files, metadata, gain, frame }, workers, options);
   const described = describeLights(members, outcomes);
+  const fwhm = round(members.reduce((sum, { brightness }, i) => sum + brightness.fwhm * described[i].weight, 0));
+  const suggestions = drizzled ? [] : await workers.run('suggestDrizzle', dithered, grid, fwhm);
   return {
     ...files,
     ...{ target: group.target, filter: group.filter, frames: members.map(({ record }) => record.name), grid },
     ...(followed && { comet: followed.comet }),
     reference: reference.file,
     exposure: totalExposure(used),
-    fwhm: round(members.reduce((sum, { brightness }, i) => sum + brightness.fwhm * described[i].weight, 0)),
+    ...(drop && { drop }),
+    fwhm,
     lights: described,
     leftOut,
-    warnings:
-      rejects || options.reject === false
-        ? losses
-        : [`With under ${LEAST_TO_REJECT} frames, satellites and cosmic rays cannot be rejected.`, ...losses],
-    advice: adviceFor(members, leftOut.length, sets),
+    warnings: [
+      ...(rejects || options.reject === false
+        ? []
+        : [`With under ${LEAST_TO_REJECT} frames, satellites and cosmic rays cannot be rejected.`]),
+      ...losses,
+      ...(drizzled?.warnings ?? []),
+    ],
+    advice: [...suggestions, ...adviceFor(members, leftOut.length, sets)],
     ...(previews && { previews: { ...previews, ...(frame && { frameName: typical.record.name }) } }),
   };
 }

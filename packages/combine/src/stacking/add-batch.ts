@@ -35,23 +35,27 @@ export function addBatch(sums: Sums, layers: readonly Layer[], options: BatchOpt
         width: Math.min(TILE.width, sums.width - left),
         height: Math.min(TILE.height, to - top),
       };
-      addTile(sums, window, layers, memory, reject, rejected);
+      if (totalTile(sums, window, layers, memory, reject, rejected).length === 0) continue;
+      [sums.weights, sums.kept, reject ? sums.rejected : undefined, ...sums.channels].forEach((plane, index) => {
+        if (plane) addRectangle(plane, sums.width, window, memory.totals[index], TILE.width);
+      });
     }
   }
   return rejected;
 }
 
-function addTile(
-  sums: Sums,
+/** Fills the totals of `memory` for one tile of a grid. Returns the layers that reach it, whose masks it holds in that order. */
+export function totalTile(
+  grid: OutputGrid,
   window: Rectangle,
   layers: readonly Layer[],
   memory: TileMemory,
   reject: boolean,
   rejected: number[],
-): void {
+): number[] {
   const { kernels, totals, nodes, medians } = memory;
   const pixels = nodesOf(window);
-  const places = onReference(pixels, sums);
+  const places = onReference(pixels, grid);
   const present: number[] = [];
   for (const [index, layer] of layers.entries()) {
     const { planes, mask, blocks } = memory.layers[present.length];
@@ -64,13 +68,13 @@ function addTile(
       kernels.subtractSurface(plane.byteOffset, layer.adjustment.scales[channel], nodes.byteOffset);
     });
   }
-  if (present.length === 0) return;
+  if (present.length === 0) return present;
 
   const isJudged = reject && present.length >= LEAST_TO_REJECT;
-  const fwhms = present.map((index) => layers[index].adjustment.fwhm * (sums.scale ?? 1));
+  const fwhms = present.map((index) => layers[index].adjustment.fwhm * (grid.scale ?? 1));
   if (isJudged) rejectOutliers(memory, fwhms);
   for (const plane of totals) plane.fill(0);
-  const channels = sums.channels.length;
+  const channels = medians.length;
   present.forEach((index, place) => {
     const { planes, mask } = memory.layers[place];
     const weights = [layers[index].adjustment.weight, fadeOf(layers[index], pixels, memory)] as const;
@@ -84,13 +88,11 @@ function addTile(
   });
   const least = Math.min(...present.map((index) => layers[index].adjustment.weight));
   if (isJudged) kernels.fillHoles(medians[0].byteOffset, channels, least, totals[0].byteOffset);
-  [sums.weights, sums.kept, isJudged ? sums.rejected : undefined, ...sums.channels].forEach((plane, index) => {
-    if (plane) addRectangle(plane, sums.width, window, totals[index], TILE.width);
-  });
+  return present;
 }
 
 /** The kernels work on whole tiles, so one at the picture's edge is padded with NaN. */
-function fillTile(layer: Layer, window: Rectangle, planes: readonly Float32Array[]): boolean {
+export function fillTile(layer: Pick<Layer, 'fill'>, window: Rectangle, planes: readonly Float32Array[]): boolean {
   const { width, height } = window;
   if (
     !layer.fill(
@@ -110,7 +112,7 @@ function fillTile(layer: Layer, window: Rectangle, planes: readonly Float32Array
 }
 
 /** The address of a plane with the layer's fading, or 0 if it has its full weight all over the tile. */
-function fadeOf(layer: Layer, pixels: Float64Array, { kernels, nodes, weights }: TileMemory): number {
+export function fadeOf(layer: Layer, pixels: Float64Array, { kernels, nodes, weights }: TileMemory): number {
   const factors = Array.from(layer.fade?.(pixels) ?? []);
   if (factors.every((factor) => factor === 1)) return 0;
   nodes.set(factors.map((factor) => -factor));
@@ -118,7 +120,7 @@ function fadeOf(layer: Layer, pixels: Float64Array, { kernels, nodes, weights }:
   return weights.byteOffset;
 }
 
-function nodesOf({ left, top }: Rectangle): Float64Array {
+export function nodesOf({ left, top }: Rectangle): Float64Array {
   const points: number[] = [];
   for (let y = 0; y <= TILE.height; y += NODE_SPACING) {
     for (let x = 0; x <= TILE.width; x += NODE_SPACING) points.push(left + x, top + y);
@@ -126,6 +128,6 @@ function nodesOf({ left, top }: Rectangle): Float64Array {
   return Float64Array.from(points);
 }
 
-function onReference(pixels: Float64Array, { origin = [0, 0], scale = 1 }: OutputGrid): Float64Array {
+export function onReference(pixels: Float64Array, { origin = [0, 0], scale = 1 }: OutputGrid): Float64Array {
   return pixels.map((value, i) => (value + 0.5) / scale - 0.5 + origin[i & 1]);
 }

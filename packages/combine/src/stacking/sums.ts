@@ -10,6 +10,8 @@ export interface Sums extends OutputGrid {
   /** For each channel, the weighted sum of the frames. */
   readonly channels: readonly Float32Array[];
   readonly weights: Float32Array;
+  /** Where the channels' weights differ, as when a mosaic is drizzled: those of all but the first. */
+  readonly otherWeights?: readonly Float32Array[];
   /** How many frames were rejected at each pixel, up to 255. */
   readonly rejected: Uint8ClampedArray;
   /** How many frames went into each pixel, if that was asked for. */
@@ -19,11 +21,14 @@ export interface Sums extends OutputGrid {
 export interface SumsOptions {
   /** Also count the frames in each pixel. */
   readonly countFrames?: boolean;
+  /** Give each channel its own weights. */
+  readonly weighApart?: boolean;
   /** Put the arrays into memory that threads can share. */
   readonly shared?: boolean;
 }
 
-export function createSums(grid: OutputGrid, channels: number, { countFrames, shared }: SumsOptions = {}): Sums {
+export function createSums(grid: OutputGrid, channels: number, options: SumsOptions = {}): Sums {
+  const { countFrames, weighApart, shared } = options;
   const { width, height, origin, scale } = grid;
   const memory = (bytes: number): ArrayBufferLike =>
     new (shared ? SharedArrayBuffer : ArrayBuffer)(bytes * width * height);
@@ -31,15 +36,20 @@ export function createSums(grid: OutputGrid, channels: number, { countFrames, sh
     ...{ width, height, origin, scale },
     channels: Array.from({ length: channels }, () => new Float32Array(memory(4))),
     weights: new Float32Array(memory(4)),
+    ...(weighApart && { otherWeights: Array.from({ length: channels - 1 }, () => new Float32Array(memory(4))) }),
     rejected: new Uint8ClampedArray(memory(1)),
     ...(countFrames && { kept: new Uint16Array(memory(2)) }),
   };
 }
 
+export function weightsOf({ weights, otherWeights }: Sums, channel: number): Float32Array {
+  return otherWeights?.[channel - 1] ?? weights;
+}
+
 /** Turns the sums of these rows into the weighted mean times `gain`, in place, with exactly 0 where there is no data. */
 export function takeMean(sums: Sums, gain = 1, [from, to]: readonly [number, number] = [0, sums.height]): FloatImage {
-  const { width, height, channels, weights } = sums;
-  for (const channel of channels) divide(channel, weights, gain, from * width, to * width);
+  const { width, height, channels } = sums;
+  channels.forEach((channel, c) => divide(channel, weightsOf(sums, c), gain, from * width, to * width));
   return { width, height, channels };
 }
 

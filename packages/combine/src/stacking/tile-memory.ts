@@ -49,6 +49,8 @@ export interface TileMemory {
   readonly medians: readonly Float32Array[];
   /** The weights, the frames kept, the frames rejected, and each channel's weighted sum. */
   readonly totals: readonly Float32Array[];
+  /** Planes for the caller's own use. */
+  readonly spare: readonly Float32Array[];
   readonly near: Float32Array;
   readonly far: Float32Array;
   readonly weights: Float32Array;
@@ -59,12 +61,12 @@ export interface TileMemory {
 let kernels: Kernels | undefined;
 
 /** This thread's memory for a tile. It is good until the next call. */
-export function tileMemory(layerCount: number, channels: number): TileMemory {
+export function tileMemory(layerCount: number, channels: number, spare = 0): TileMemory {
   kernels ??= instantiate() as Kernels;
   const { memory } = kernels;
   let end = kernels.heapStart();
   // What is smaller than a plane comes to less than one for each layer, and one more.
-  const missing = end + 4 * PIXELS * ((layerCount + 2) * (channels + 1) + 4) - memory.buffer.byteLength;
+  const missing = end + 4 * PIXELS * ((layerCount + 2) * (channels + 1) + 4 + spare) - memory.buffer.byteLength;
   if (missing > 0) memory.grow(Math.ceil(missing / PAGE_BYTES));
   const floats = (length: number): Float32Array =>
     new Float32Array(memory.buffer, (end += 4 * length) - 4 * length, length);
@@ -76,6 +78,7 @@ export function tileMemory(layerCount: number, channels: number): TileMemory {
     layers: Array.from({ length: layerCount }, layer),
     medians: planes(channels),
     totals: planes(3 + channels),
+    spare: planes(spare),
     near: floats(PIXELS),
     far: floats(PIXELS / 16),
     weights: floats(PIXELS),

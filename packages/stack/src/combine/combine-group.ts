@@ -1,9 +1,10 @@
-import { createSums, planBatches, type Sums } from '@rbf/combine/internal';
+import { coarseGridOf, createSums, planBatches, type Sums } from '@rbf/combine/internal';
 import { prepareFolder } from '@rbf/io/internal';
 import { allEnded, digest, mapLimited, splitRows } from '@rbf/register/internal';
-import { BAND_ROWS, type BakedWarp, findFootprint, type Rectangle } from '@rbf/resample';
+import { BAND_ROWS, type BakedWarp, findFootprint, type OutputGrid, type Rectangle } from '@rbf/resample';
 import type { Cache } from '../cache.ts';
 import type { CometStack } from '../comet/comet-stack.ts';
+import { pixelSizeOf } from '../drizzle/dithered-frames.ts';
 import type { Lights } from '../lights/lights.ts';
 import { floatBytes } from '../masters/pixels.ts';
 import { batchSize, largestOf } from '../memory.ts';
@@ -40,14 +41,15 @@ export async function combineGroup(
   options: StackOptions,
 ): Promise<CombinedGroup> {
   const { lights, workers, cache, onProgress, comet } = context;
-  const { shard, interpolation, clamp, reject, maps } = options;
+  const { shard, interpolation, clamp, reject, maps, drop } = options;
   const { grid } = members[0].record;
   const channels = members[0].adjustment.scales.length;
-  const settings = { interpolation, clamp, reject, blend: options.framing === 'union' };
-  const sums = createSums(grid, channels, { shared: true, countFrames: maps });
+  const settings = { interpolation, clamp, reject, drop, blend: options.framing === 'union' };
+  const sums = createSums(grid, channels, { shared: true, countFrames: maps, weighApart: drop !== undefined });
   // A comet's stack also holds the sums on the stars, and their overlay.
   const held = { ...grid, height: (comet ? 3 : 1) * grid.height };
-  const most = batchSize(options.memory, largestOf(members.map(({ light }) => light)), held, channels);
+  const planes = channels + (sums.otherWeights?.length ?? 0);
+  const most = batchSize(options.memory, largestOf(members.map(({ light }) => light)), held, planes);
   const batches = planBatches(
     members.map((member) => ({ ...member, key: member.light.set })),
     most,
@@ -57,11 +59,7 @@ export async function combineGroup(
   for (const [turn, places] of batches.entries()) {
     const batch = places.map((place) => members[place]);
     if (shard && turn % shard.count !== shard.index - 1) continue;
-    const warps = await allEnded(
-      batch.map(({ record: { warp, channelWarps, width, height } }) =>
-        workers.run('bake', { warp, channelWarps, grid }, { width, height }, channels),
-      ),
-    );
+    const warps = await bakeBatch(batch, grid, workers);
     const area = areaOf(batch, warps);
     const defects = await allEnded(batch.map(async ({ light }) => (await lights.defectsOf(light.set)).length));
     const facts = batch.map(({ record, adjustment }) => [record.keys.fit, record.warp, adjustment]);
@@ -79,20 +77,30 @@ export async function combineGroup(
   return { sums, outcomes };
 }
 
+function bakeBatch(batch: readonly Member[], grid: OutputGrid, { run }: Workers): Promise<BakedWarp[][]> {
+  return allEnded(
+    batch.map(({ record: { warp, channelWarps, width, height }, adjustment }) =>
+      run('bake', { warp, channelWarps, grid }, { width, height }, adjustment.scales.length),
+    ),
+  );
+}
+
 async function addLights(
   sums: Sums,
   batch: readonly Member[],
   warps: readonly BakedWarp[][],
-  { lights, workers: { run, threads }, onProgress, onLight, comet }: CombineContext,
+  { lights, workers, onProgress, onLight, comet }: CombineContext,
   settings: BandOptions,
 ): Promise<(number | string)[]> {
+  const { run, threads } = workers;
+  const coarse = settings.drop ? await bakeBatch(batch, coarseGridOf(sums), workers) : [];
   const memories = borrow(
     lights.spareMemory,
     batch.map(({ light }) => floatBytes(light.info)),
   );
   const images = await allEnded(batch.map(({ light }, i) => lights.load(light, memories[i]).catch(reasonOf)));
   const loaded = images.map((image, i) =>
-    typeof image === 'string' ? image : { image, warps: warps[i], adjustment: batch[i].adjustment },
+    typeof image === 'string' ? image : { image, warps: warps[i], coarseWarps: coarse.at(i), pixelSize: pixelSizeOf(batch[i]), adjustment: batch[i].adjustment },
   );
   const layers = loaded.filter((light) => typeof light !== 'string');
 
@@ -106,7 +114,7 @@ async function addLights(
   const combining =
     comet?.add(sums, read, layers, settings).then((counts) => tally(counts, 1)) ??
     mapLimited(bands, 2 * threads, async (rows) =>
-      tally(await run('combineBand', sums, layers, rows, settings), 1 / bands.length),
+      tally(await run(settings.drop ? 'drizzleBand' : 'combineBand', sums, layers, rows, settings), 1 / bands.length),
     );
   const lending = loaded.map(async (light, i) => (typeof light === 'string' ? undefined : onLight?.(batch[i], light)));
   await allEnded<unknown>([combining, ...lending]);

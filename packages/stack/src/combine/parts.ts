@@ -6,8 +6,8 @@ import type { Rectangle } from '@rbf/resample';
 
 type Plane = Float32Array | Uint16Array | Uint8ClampedArray;
 
-function planesOf({ channels, weights, rejected, kept }: Sums): Plane[] {
-  return [...channels, weights, rejected, ...(kept ? [kept] : [])];
+function planesOf({ channels, weights, otherWeights = [], rejected, kept }: Sums): Plane[] {
+  return [...channels, weights, ...otherWeights, rejected, ...(kept ? [kept] : [])];
 }
 
 /** Saves how many pixels each frame lost, then the rows of `area` in each plane, and clears those for the next batch. */

@@ -59,6 +59,10 @@ export function weighFrames(
 export interface LoadedLight {
   readonly image: Image;
   readonly warps: readonly BakedWarp[];
+  /** For drizzling: those from the grid on which it is judged. */
+  readonly coarseWarps?: readonly BakedWarp[];
+  /** The side of one of its pixels, in the reference's. */
+  readonly pixelSize: number;
   readonly adjustment: Adjustment;
 }
 
@@ -66,6 +70,8 @@ export interface BandOptions extends Pick<ResampleOptions, 'interpolation' | 'cl
   readonly reject?: boolean;
   /** Fade each frame towards its edges. */
   readonly blend?: boolean;
+  /** Drizzle, with drops of this size. */
+  readonly drop?: number;
 }
 
 /** Resamples these rows of each light and adds them to the sums. Returns how many pixels each lost. */

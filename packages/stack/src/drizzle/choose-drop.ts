@@ -1,0 +1,52 @@
+import type { OutputGrid } from '@rbf/resample';
+import { type Coverage, coverageOf, type DitheredFrame } from './coverage.ts';
+
+/** From sharp to safe. A drop under half a pixel sharpens little more: the camera's own pixel blurs four times as much. */
+const DROPS = [0.5, 0.6, 0.7, 0.8, 0.9, 1];
+/** Weights this uneven add under 1% to the noise, and about as much to the scatter of sharp stars' brightness. */
+const EVEN = 0.1;
+/** The share of gaps that a picture hides. */
+const MOST_GAPS = 0.005;
+/** Well dithered frames have that few gaps at this unevenness. */
+const FILLED = 0.3;
+/** In pixels: stars narrower than this have detail that one frame's pixels miss. A mosaic's red and blue miss more. */
+const UNDERSAMPLED = { plain: 2, mosaic: 2.5 };
+
+export interface DropChoice {
+  readonly drop: number;
+  readonly warnings: readonly string[];
+}
+
+/** The drop that was asked for, or else the smallest that covers the grid evenly; and what stands in the way. */
+export function chooseDrop(frames: readonly DitheredFrame[], grid: Required<OutputGrid>, wanted?: number): DropChoice {
+  const coverageAt = coverageOf(frames, grid);
+  const drop = wanted ?? DROPS.find((each) => coverageAt(each).unevenness <= EVEN) ?? 1;
+  const coverage = coverageAt(drop);
+  const these = frames.length === 1 ? 'One frame' : `${frames.length} frames`;
+  if (coverage.gaps > MOST_GAPS) {
+    const larger = DROPS.find((each) => each > drop && coverageAt(each).gaps <= MOST_GAPS);
+    const cures = [larger ? `--drop ${larger}` : grid.scale > 1 && 'a smaller --scale', cureFor(frames, coverage)];
+    const gaps = `${Math.max(1, Math.round(100 * coverage.gaps))}% of the ${frames[0].bayer ? 'red and blue ' : ''}pixels`;
+    const problem = `${these} cannot fill the grid with drops of ${drop}: ${gaps} are noisy or interpolated.`;
+    return { drop, warnings: [`${problem} It would take ${cures.filter(Boolean).join(', or ')}.`] };
+  }
+  const finest = coverageAt(1 / grid.scale);
+  if (grid.scale <= 1 || frames[0].bayer || finest.unevenness <= 2 * FILLED) return { drop, warnings: [] };
+  const problem = `${these} cannot fill a grid of scale ${grid.scale} with new detail, so the pixels are only enlarged.`;
+  return { drop, warnings: [`${problem} It would take ${cureFor(frames, finest)}.`] };
+}
+
+function cureFor({ length }: readonly DitheredFrame[], { unevennessOfOne }: Coverage): string {
+  const needed = Math.ceil((unevennessOfOne / FILLED) ** 2);
+  return needed > length ? `about ${needed} dithered frames` : 'dithering between the frames';
+}
+
+/** Suggests drizzle for a stack made without it, if its stars are undersampled and its dither allows. */
+export function suggestDrizzle(frames: readonly DitheredFrame[], grid: Required<OutputGrid>, fwhm: number): string[] {
+  if (!(fwhm < UNDERSAMPLED[frames[0].bayer ? 'mosaic' : 'plain'])) return [];
+  const scale = Math.max(2, grid.scale);
+  const zoom = scale / grid.scale;
+  const finer = { ...grid, scale, width: grid.width * zoom, height: grid.height * zoom };
+  if (chooseDrop(frames, finer).warnings.length > 0) return [];
+  return [`Stars are only ${fwhm.toFixed(1)} px wide, and the frames are well dithered. Stack them again with --drizzle --scale ${scale} for finer detail.`];
+}
