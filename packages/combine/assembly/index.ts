@@ -1,4 +1,4 @@
-export { accumulate, fillHoles } from './accumulate';
+export { accumulate, accumulateAll, fillHoles } from './accumulate';
 export { heapStart } from './layout';
 export { medianOf } from './median';
 export { flagOutliers, growMask } from './outliers';

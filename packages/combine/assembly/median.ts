@@ -1,9 +1,11 @@
-import { PLANE_BYTES, ROW_BYTES } from './layout';
+import { hasData, PLANE_BYTES, ROW_BYTES } from './layout';
 
 /** Rows of all the layers are sorted together, as far as they fit into the fastest cache. */
 const ROWS = memory.data(32 * ROW_BYTES, 64);
 /** Two values cannot say which of them is wrong. */
 const LEAST_VALUES = 3;
+/** The usual batch. Its values fit into registers, where they are sorted three times as fast. */
+const USUAL_COUNT = 8;
 
 /**
  * The median of each pixel of `count` planes, at most 32, which lie `stride` bytes apart. NaN where under 3 have data.
@@ -11,6 +13,7 @@ const LEAST_VALUES = 3;
  */
 export function medianOf(first: usize, stride: usize, count: i32, network: usize, steps: i32, to: usize): void {
   for (let row: usize = 0; row < <usize>PLANE_BYTES; row += ROW_BYTES) {
+    if (count === USUAL_COUNT && takeMiddleOfEight(first + row, stride, to + row)) continue;
     const isWhole = gather(first + row, stride, count);
     for (let step = 0; step < steps; step++) {
       order(
@@ -21,6 +24,58 @@ export function medianOf(first: usize, stride: usize, count: i32, network: usize
     if (isWhole) takeMiddle(count, to + row);
     else takeMiddleOfKnown(count, to + row);
   }
+}
+
+/**
+ * Sorts each half, pairs the one's least with the other's greatest and so on, and finds the median between the greatest
+ * of the pairs' lows and the least of their highs. False if the row has NaN, and the result is wrong.
+ */
+function takeMiddleOfEight(from: usize, stride: usize, to: usize): bool {
+  const end = from + ROW_BYTES;
+  let all = f32x4.splat(0);
+  do {
+    const a0 = v128.load(from);
+    const a1 = v128.load(from + stride);
+    const a2 = v128.load(from + 2 * stride);
+    const a3 = v128.load(from + 3 * stride);
+    all = f32x4.add(all, f32x4.add(f32x4.add(a0, a1), f32x4.add(a2, a3)));
+    const b0 = v128.load(from + 4 * stride);
+    const b1 = v128.load(from + 5 * stride);
+    const b2 = v128.load(from + 6 * stride);
+    const b3 = v128.load(from + 7 * stride);
+    all = f32x4.add(all, f32x4.add(f32x4.add(b0, b1), f32x4.add(b2, b3)));
+    const aFirst = inline.always(ranked(0, a0, a1, a2, a3));
+    const aSecond = inline.always(ranked(1, a0, a1, a2, a3));
+    const aThird = inline.always(ranked(2, a0, a1, a2, a3));
+    const aLast = inline.always(ranked(3, a0, a1, a2, a3));
+    const bFirst = inline.always(ranked(0, b0, b1, b2, b3));
+    const bSecond = inline.always(ranked(1, b0, b1, b2, b3));
+    const bThird = inline.always(ranked(2, b0, b1, b2, b3));
+    const bLast = inline.always(ranked(3, b0, b1, b2, b3));
+    const low = most(most(least(aFirst, bLast), least(aSecond, bThird)), most(least(aThird, bSecond), least(aLast, bFirst)));
+    const high = least(least(most(aFirst, bLast), most(aSecond, bThird)), least(most(aThird, bSecond), most(aLast, bFirst)));
+    v128.store(to, f32x4.mul(f32x4.add(low, high), f32x4.splat(0.5)));
+    from += 16;
+    to += 16;
+  } while (from < end);
+  return i32x4.all_true(hasData(all));
+}
+
+function least(a: v128, b: v128): v128 {
+  return f32x4.pmin(a, b);
+}
+
+function most(a: v128, b: v128): v128 {
+  return f32x4.pmax(a, b);
+}
+
+/** The value of this rank among four. The compiler shares the comparisons between the ranks. */
+function ranked(rank: i32, a: v128, b: v128, c: v128, d: v128): v128 {
+  if (rank === 0) return least(least(a, b), least(c, d));
+  if (rank === 3) return most(most(a, b), most(c, d));
+  const one = most(least(a, b), least(c, d));
+  const other = least(most(a, b), most(c, d));
+  return rank === 1 ? least(one, other) : most(one, other);
 }
 
 /** Copies a row of each plane, with NaN as infinity so that it sorts last. Returns whether there was none. */

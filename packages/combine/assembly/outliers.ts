@@ -1,4 +1,4 @@
-import { BLOCK_COLUMNS, BLOCK_ROWS, BLOCKS, MASK_BYTES, ROW_BYTES, sumOfLanes } from './layout';
+import { BLOCK_COLUMNS, BLOCK_ROWS, MASK_BYTES, PLANE_BYTES, ROW_BYTES, sumOfLanes } from './layout';
 
 const FLAGGED = memory.data(MASK_BYTES, 16);
 
@@ -21,22 +21,41 @@ export function flagOutliers(
 ): void {
   const limits = f32x4.splat(limit);
   const nearShares = f32x4.splat(nearShare);
-  const zero = f32x4.splat(0);
-  const signs = i32x4.splat(0x80000000);
-  for (let block = 0; block < BLOCKS; block++) {
-    const first = (block / BLOCK_COLUMNS) * 4 * ROW_BYTES + (block % BLOCK_COLUMNS) * 16;
-    const farSlack = f32x4.splat(farShare * load<f32>(far + 4 * block));
-    let sum = zero;
-    for (let at = first; at < first + 4 * ROW_BYTES; at += ROW_BYTES) {
-      const deviation = f32x4.sub(v128.load(plane + at), v128.load(median + at));
-      const slack = f32x4.add(f32x4.mul(nearShares, v128.load(near + at)), farSlack);
-      const excess = f32x4.pmax(f32x4.sub(f32x4.abs(deviation), slack), zero);
-      const flags = i32x4.bitmask(f32x4.gt(excess, limits));
-      if (flags) store<u8>(mask + (at >> 4), load<u8>(mask + (at >> 4)) | flags);
-      sum = f32x4.add(sum, v128.or(f32x4.pmin(excess, limits), v128.and(deviation, signs)));
-    }
-    store<f32>(blocks + 4 * block, load<f32>(blocks + 4 * block) + sumOfLanes(sum) / limit);
+  const perLimit: f32 = 1 / limit;
+  for (let top: usize = 0; top < <usize>PLANE_BYTES; top += 4 * ROW_BYTES) {
+    let at = top;
+    do {
+      const slack = f32x4.splat(farShare * load<f32>(far));
+      const a = inline.always(excessAt(plane + at, median + at, near + at, 0, nearShares, slack));
+      const b = inline.always(excessAt(plane + at, median + at, near + at, 1, nearShares, slack));
+      const c = inline.always(excessAt(plane + at, median + at, near + at, 2, nearShares, slack));
+      const d = inline.always(excessAt(plane + at, median + at, near + at, 3, nearShares, slack));
+      let sum = f32x4.add(f32x4.add(a, b), f32x4.add(c, d));
+      const upper = f32x4.pmax(f32x4.pmax(limits, f32x4.abs(a)), f32x4.abs(b));
+      if (v128.any_true(f32x4.gt(f32x4.pmax(f32x4.pmax(upper, f32x4.abs(c)), f32x4.abs(d)), limits))) {
+        const flags = mask + (at >> 4);
+        const first = f32x4.add(cutExcess(a, limits, flags), cutExcess(b, limits, flags + BLOCK_COLUMNS));
+        sum = f32x4.add(first, f32x4.add(cutExcess(c, limits, flags + 2 * BLOCK_COLUMNS), cutExcess(d, limits, flags + 3 * BLOCK_COLUMNS)));
+      }
+      store<f32>(blocks, load<f32>(blocks) + sumOfLanes(sum) * perLimit);
+      at += 16;
+      far += 4;
+      blocks += 4;
+    } while (at < top + ROW_BYTES);
   }
+}
+
+/** The signed excess in one row of a block. */
+function excessAt(plane: usize, median: usize, near: usize, row: i32, nearShares: v128, farSlack: v128): v128 {
+  const deviation = f32x4.sub(v128.load(plane + row * ROW_BYTES), v128.load(median + row * ROW_BYTES));
+  const slack = f32x4.add(f32x4.mul(nearShares, v128.load(near + row * ROW_BYTES)), farSlack);
+  return f32x4.sub(deviation, f32x4.pmax(f32x4.pmin(deviation, slack), f32x4.sub(f32x4.splat(0), slack)));
+}
+
+/** Flags the lanes beyond the limits in a mask's byte, and cuts them back. */
+function cutExcess(excess: v128, limits: v128, flags: usize): v128 {
+  flag(flags, i32x4.bitmask(f32x4.gt(f32x4.abs(excess), limits)));
+  return f32x4.pmax(f32x4.pmin(excess, limits), f32x4.neg(limits));
 }
 
 /** Adds the pixels that touch a flagged one: resampling has spread some of the outlier into them. */

@@ -3,7 +3,8 @@ import type { Adjustment } from '../levels/match-levels.ts';
 import { surfaceAt } from '../levels/surface.ts';
 import { LEAST_TO_REJECT, rejectOutliers } from './reject.ts';
 import { addRectangle, type Sums } from './sums.ts';
-import { MOST_LAYERS, NODE_SPACING, TILE, type TileMemory, tileMemory } from './tile-memory.ts';
+import { MOST_LAYERS, STRIP_WIDTH, TILE, type TileMemory, tileMemory } from './tile-memory.ts';
+import { cutTo, nodesOf, onReference, spreadFade, takeTile, windowsOf } from './tiles.ts';
 
 /** One frame, as it lies on the output grid. */
 export interface Layer {
@@ -27,107 +28,80 @@ export function addBatch(sums: Sums, layers: readonly Layer[], options: BatchOpt
   if (layers.length > MOST_LAYERS) throw new RangeError(`A batch holds ${MOST_LAYERS} frames, not ${layers.length}.`);
   const memory = tileMemory(layers.length, sums.channels.length);
   const rejected = layers.map(() => 0);
-  for (let top = from; top < to; top += TILE.height) {
-    for (let left = 0; left < sums.width; left += TILE.width) {
-      const window = {
-        left,
-        top,
-        width: Math.min(TILE.width, sums.width - left),
-        height: Math.min(TILE.height, to - top),
-      };
-      if (totalTile(sums, window, layers, memory, reject, rejected).length === 0) continue;
-      [sums.weights, sums.kept, reject ? sums.rejected : undefined, ...sums.channels].forEach((plane, index) => {
-        if (plane) addRectangle(plane, sums.width, window, memory.totals[index], TILE.width);
-      });
-    }
+  const tiles = totalTiles(sums, { left: 0, top: from, width: sums.width, height: to - from }, layers, memory, reject);
+  for (const { window, present } of tiles) {
+    present.forEach((index, place) => (rejected[index] += memory.lost[place]));
+    const isAnyLost = memory.lost.some(Boolean);
+    [sums.weights, sums.kept, isAnyLost ? sums.rejected : undefined, ...sums.channels].forEach((plane, index) => {
+      if (plane) addRectangle(plane, sums.width, window, memory.totals[index], TILE.width);
+    });
   }
   return rejected;
 }
 
-/** Fills the totals of `memory` for one tile of a grid. Returns the layers that reach it, whose masks it holds in that order. */
-export function totalTile(
+/**
+ * Goes through the tiles of a grid's `region` that any layer reaches. At each, `memory` holds its totals, and the masks
+ * and the losses of the layers that are `present`, in that order.
+ */
+export function* totalTiles(
   grid: OutputGrid,
-  window: Rectangle,
+  region: Rectangle,
   layers: readonly Layer[],
   memory: TileMemory,
   reject: boolean,
-  rejected: number[],
-): number[] {
-  const { kernels, totals, nodes, medians } = memory;
-  const pixels = nodesOf(window);
-  const places = onReference(pixels, grid);
-  const present: number[] = [];
-  for (const [index, layer] of layers.entries()) {
-    const { planes, mask, blocks } = memory.layers[present.length];
-    if (!fillTile(layer, window, planes)) continue;
-    present.push(index);
-    mask.fill(0);
-    blocks.fill(0);
-    planes.forEach((plane, channel) => {
-      nodes.set(surfaceAt(layer.adjustment.skies[channel], places));
-      kernels.subtractSurface(plane.byteOffset, layer.adjustment.scales[channel], nodes.byteOffset);
-    });
-  }
-  if (present.length === 0) return present;
-
-  const isJudged = reject && present.length >= LEAST_TO_REJECT;
-  const fwhms = present.map((index) => layers[index].adjustment.fwhm * (grid.scale ?? 1));
-  if (isJudged) rejectOutliers(memory, fwhms);
-  for (const plane of totals) plane.fill(0);
-  const channels = medians.length;
-  present.forEach((index, place) => {
-    const { planes, mask } = memory.layers[place];
-    const weights = [layers[index].adjustment.weight, fadeOf(layers[index], pixels, memory)] as const;
-    rejected[index] += kernels.accumulate(
-      planes[0].byteOffset,
-      channels,
-      ...weights,
-      mask.byteOffset,
-      totals[0].byteOffset,
-    );
-  });
-  const least = Math.min(...present.map((index) => layers[index].adjustment.weight));
-  if (isJudged) kernels.fillHoles(medians[0].byteOffset, channels, least, totals[0].byteOffset);
-  return present;
-}
-
-/** The kernels work on whole tiles, so one at the picture's edge is padded with NaN. */
-export function fillTile(layer: Pick<Layer, 'fill'>, window: Rectangle, planes: readonly Float32Array[]): boolean {
-  const { width, height } = window;
-  if (
-    !layer.fill(
-      window,
-      planes.map((plane) => plane.subarray(0, width * height)),
-    )
-  )
-    return false;
-  for (const plane of planes) {
-    for (let y = height - 1; y >= 0 && width < TILE.width; y--) {
-      plane.copyWithin(y * TILE.width, y * width, (y + 1) * width);
-      plane.fill(NaN, y * TILE.width + width, (y + 1) * TILE.width);
+): Generator<{ window: Rectangle; present: number[] }> {
+  for (const strip of windowsOf(region, STRIP_WIDTH)) {
+    const present: number[] = [];
+    for (const [index, layer] of layers.entries()) {
+      if (layer.fill(strip, cutTo(strip, memory.strips[present.length]))) present.push(index);
     }
-    plane.fill(NaN, height * TILE.width);
+    if (present.length === 0) continue;
+    const here = present.map((index) => layers[index]);
+    for (const window of windowsOf(strip, TILE.width)) {
+      const pixels = nodesOf(window);
+      const places = onReference(pixels, grid);
+      here.forEach(({ adjustment: { scales, skies } }, place) => {
+        const { planes, mask, blocks } = memory.layers[place];
+        mask.fill(0);
+        blocks.fill(0);
+        planes.forEach((plane, channel) => {
+          memory.nodes.set(surfaceAt(skies[channel], places));
+          takeTile(memory, memory.strips[place][channel], strip, window, plane, scales[channel]);
+        });
+      });
+      const isJudged = reject && here.length >= LEAST_TO_REJECT;
+      const fwhms = here.map(({ adjustment }) => adjustment.fwhm * (grid.scale ?? 1));
+      if (isJudged) rejectOutliers(memory, fwhms);
+      totalLayers(memory, here, pixels);
+      yield { window, present };
+    }
   }
-  return true;
 }
 
-/** The address of a plane with the layer's fading, or 0 if it has its full weight all over the tile. */
-export function fadeOf(layer: Layer, pixels: Float64Array, { kernels, nodes, weights }: TileMemory): number {
+function totalLayers(memory: TileMemory, layers: readonly Layer[], pixels: Float64Array): void {
+  const { kernels, medians, shares, lost, layerBytes } = memory;
+  const [channels, totals] = [medians.length, memory.totals[0].byteOffset];
+  const weights = layers.map(({ adjustment }) => adjustment.weight);
+  const fades = layers.map((layer) => fadeOf(layer, pixels));
+  lost.fill(0);
+  if (fades.some(Boolean)) {
+    for (const plane of memory.totals) plane.fill(0);
+    fades.forEach((fade, place) => {
+      const { planes, mask } = memory.layers[place];
+      const factors = fade ? spreadFade(memory, fade).byteOffset : 0;
+      lost[place] = kernels.accumulate(planes[0].byteOffset, channels, weights[place], factors, mask.byteOffset, totals);
+    });
+  } else {
+    const { planes, mask } = memory.layers[0];
+    shares.set(weights);
+    const first = [planes[0].byteOffset, mask.byteOffset] as const;
+    kernels.accumulateAll(...first, layerBytes, layers.length, channels, shares.byteOffset, lost.byteOffset, totals);
+  }
+  if (lost.some(Boolean)) kernels.fillHoles(medians[0].byteOffset, channels, Math.min(...weights), totals);
+}
+
+/** The layer's fading at a tile's nodes, unless it has its full weight all over. */
+export function fadeOf(layer: Layer, pixels: Float64Array): number[] | undefined {
   const factors = Array.from(layer.fade?.(pixels) ?? []);
-  if (factors.every((factor) => factor === 1)) return 0;
-  nodes.set(factors.map((factor) => -factor));
-  kernels.subtractSurface(weights.fill(0).byteOffset, 0, nodes.byteOffset);
-  return weights.byteOffset;
-}
-
-export function nodesOf({ left, top }: Rectangle): Float64Array {
-  const points: number[] = [];
-  for (let y = 0; y <= TILE.height; y += NODE_SPACING) {
-    for (let x = 0; x <= TILE.width; x += NODE_SPACING) points.push(left + x, top + y);
-  }
-  return Float64Array.from(points);
-}
-
-export function onReference(pixels: Float64Array, { origin = [0, 0], scale = 1 }: OutputGrid): Float64Array {
-  return pixels.map((value, i) => (value + 0.5) / scale - 0.5 + origin[i & 1]);
+  return factors.every((factor) => factor === 1) ? undefined : factors;
 }

@@ -2,9 +2,10 @@
 // usual, on a grid no finer than the reference's, and the drops are left out wherever that rejects their frame.
 import type { OutputGrid, Rectangle } from '@rbf/resample';
 import { surfaceAt } from '../levels/surface.ts';
-import { type BatchOptions, fadeOf, fillTile, type Layer, nodesOf, onReference, totalTile } from './add-batch.ts';
+import { type BatchOptions, fadeOf, type Layer, totalTiles } from './add-batch.ts';
 import { type Sums, weightsOf } from './sums.ts';
 import { TILE, type TileMemory, tileMemory } from './tile-memory.ts';
+import { cutTo, nodesOf, onReference, spreadFade, takeTile, windowsOf } from './tiles.ts';
 
 /** A frame whose `fill` is on the coarse grid, and whose `fade` and `drizzle` are on that of the sums. */
 export interface DrizzledLayer extends Layer {
@@ -34,16 +35,21 @@ function zoomOf({ scale = 1 }: OutputGrid): number {
 export function addDrizzledBatch(sums: Sums, layers: readonly DrizzledLayer[], options: BatchOptions = {}): number[] {
   const { rows: [from, to] = [0, sums.height], reject = true } = options;
   const [coarse, zoom, channels] = [coarseGridOf(sums), zoomOf(sums), sums.channels.length];
-  const memory = tileMemory(layers.length, channels, TOTALS * channels);
+  const memory = tileMemory(layers.length, channels, (TOTALS + 2) * channels);
   const rejected = layers.map(() => 0);
   const unfaded = layers.map(({ adjustment, fill }) => ({ adjustment, fill }));
-  for (const judged of windowsOf({ left: 0, top: 0, ...coarse })) {
+  const [first, last] = [from, to].map((row) => {
+    let top = 0;
+    while (top < coarse.height && firstUnder(top, zoom) < row) top += TILE.height;
+    return Math.min(top, coarse.height);
+  });
+  const region = { left: 0, top: first, width: coarse.width, height: last - first };
+  for (const { window: judged, present: places } of totalTiles(coarse, region, unfaded, memory, reject)) {
     const [left, right] = [judged.left, judged.left + judged.width].map((x) => Math.min(firstUnder(x, zoom), sums.width));
     const [top, bottom] = [judged.top, judged.top + judged.height].map((y) => Math.min(firstUnder(y, zoom), sums.height));
-    if (top < from || top >= to) continue;
-    const present = totalTile(coarse, judged, unfaded, memory, reject, rejected).map((index) => layers[index]);
-    if (present.length === 0) continue;
-    for (const window of windowsOf({ left, top, width: right - left, height: bottom - top })) {
+    places.forEach((index, place) => (rejected[index] += memory.lost[place]));
+    const present = places.map((index) => layers[index]);
+    for (const window of windowsOf({ left, top, width: right - left, height: bottom - top }, TILE.width)) {
       const over = { columns: placesOver(window.left, window.width, zoom, judged.left), rows: placesOver(window.top, window.height, zoom, judged.top) };
       totalDrops(sums, window, present, memory, over);
       addTotals(sums, window, memory, over);
@@ -72,34 +78,29 @@ function placesOver(first: number, count: number, zoom: number, start: number): 
   return places;
 }
 
-function* windowsOf({ left, top, width, height }: Rectangle): Generator<Rectangle> {
-  for (let y = 0; y < height; y += TILE.height) {
-    for (let x = 0; x < width; x += TILE.width) {
-      yield { left: left + x, top: top + y, width: Math.min(TILE.width, width - x), height: Math.min(TILE.height, height - y) };
-    }
-  }
-}
-
 /** Fills the spare planes with each channel's totals. Of the coarse tile, only the masks and the totals are kept. */
 function totalDrops(sums: Sums, window: Rectangle, layers: readonly DrizzledLayer[], memory: TileMemory, over: Over): void {
-  const { kernels, nodes, spare, medians: weights, near } = memory;
-  const values = memory.layers[0].planes;
+  const { kernels, nodes, spare, medians, near } = memory;
+  const [totals, drops] = [spare.slice(0, -2 * medians.length), spare.slice(-2 * medians.length)];
+  const [values, weights] = [0, medians.length].map((first) => cutTo(window, drops.slice(first, first + medians.length)));
+  const [plane, shares] = [memory.layers[0].planes[0], medians[0]];
   const mask = new Uint8Array(near.buffer, near.byteOffset, near.length / 4);
   const pixels = nodesOf(window);
   const places = onReference(pixels, sums);
-  for (const plane of spare) plane.fill(0);
+  for (const total of totals) total.fill(0);
   layers.forEach((layer, place) => {
-    const fill: Layer['fill'] = (_, planes) => layer.drizzle(window, planes.slice(0, values.length), planes.slice(values.length));
-    if (!fillTile({ fill }, window, [...values, ...weights])) return;
+    if (!layer.drizzle(window, values, weights)) return;
     magnifyMask(memory.layers[place].mask, mask, over);
-    const isFaded = fadeOf(layer, pixels, memory) !== 0;
+    const fade = fadeOf(layer, pixels);
     const { scales, skies, weight } = layer.adjustment;
-    values.forEach(({ byteOffset: plane }, channel) => {
-      if (isFaded) multiply(weights[channel], memory.weights);
+    scales.forEach((scale, channel) => {
       nodes.set(surfaceAt(skies[channel], places));
-      kernels.subtractSurface(plane, scales[channel], nodes.byteOffset);
-      const totals = spare[TOTALS * channel].byteOffset;
-      kernels.accumulate(plane, 1, weight / layer.density, weights[channel].byteOffset, mask.byteOffset, totals);
+      takeTile(memory, values[channel], window, window, plane, scale);
+      nodes.fill(0);
+      takeTile(memory, weights[channel], window, window, shares, 1);
+      if (fade) multiply(shares, spreadFade(memory, fade));
+      const total = totals[TOTALS * channel].byteOffset;
+      kernels.accumulate(plane.byteOffset, 1, weight / layer.density, shares.byteOffset, mask.byteOffset, total);
     });
   });
 }

@@ -14,16 +14,15 @@ const WING_SHARE = 0.15;
 
 /** Fills the masks of the first layers of `memory`, whose stars have these widths in output pixels, and its medians. */
 export function rejectOutliers(memory: TileMemory, fwhms: readonly number[]): void {
-  const { kernels, medians, near, far, network } = memory;
+  const { kernels, medians, near, far, network, layerBytes } = memory;
   const layers = memory.layers.slice(0, fwhms.length);
-  const stride = layers[1].mask.byteOffset - layers[0].mask.byteOffset;
   const comparisons = sortingNetwork(layers.length);
   network.set(comparisons);
   const usualFwhm = median(fwhms);
 
   medians.forEach(({ byteOffset: middle }, channel) => {
     const planes = layers.map(({ planes }) => planes[channel].byteOffset);
-    kernels.medianOf(planes[0], stride, layers.length, network.byteOffset, comparisons.length / 2, middle);
+    kernels.medianOf(planes[0], layerBytes, layers.length, network.byteOffset, comparisons.length / 2, middle);
     const noises = planes.map((plane) => kernels.noiseOf(plane));
     const usualNoise = median(noises.filter(Number.isFinite));
     if (!(usualNoise > 0)) return;

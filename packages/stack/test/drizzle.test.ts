@@ -1,0 +1,132 @@
+import { join } from 'node:path';
+import { median } from '@rbf/core';
+import { readImage } from '@rbf/io';
+import { describe, expect, test } from 'vitest';
+import { chooseDrop, suggestDrizzle } from '../src/drizzle/choose-drop.ts';
+import { digestOf, dithered, readStack, SIZE, warmStacker, writeNight } from './night.ts';
+
+const stack = warmStacker();
+
+/** The light around each bright, lone star over the true flux, and the share of it in the core. */
+function measureStars(samples, scale, { points, fluxes }) {
+  const stars = [...fluxes.keys()].map((i) => ({ x: points[2 * i], y: points[2 * i + 1], flux: fluxes[i] }));
+  const probes = stars.filter(
+    ({ x, y, flux }, i) =>
+      flux > 2e4 && flux < 1.5e5 && Math.min(x, y, SIZE.width - x, SIZE.height - y) > 30 &&
+      stars.every((other, j) => i === j || Math.hypot(other.x - x, other.y - y) > 16),
+  );
+  const measured = probes.map(({ x, y, flux }) => {
+    const side = 16 * scale;
+    const pixels = Array.from({ length: side * side }, (_, i) => {
+      const [u, v] = [Math.round((x - 8) * scale) + (i % side), Math.round((y - 8) * scale) + Math.floor(i / side)];
+      const distance = Math.hypot((u + 0.5) / scale - 0.5 - x, (v + 0.5) / scale - 0.5 - y);
+      return { distance, value: (65535 * samples[v * SIZE.width * scale + u]) / scale ** 2 };
+    });
+    const sky = median(pixels.filter(({ distance }) => distance > 7).map(({ value }) => value));
+    const light = (window) => pixels.reduce((sum, { distance, value }) => sum + window(distance) * (value - sky), 0);
+    const total = light((distance) => Number(distance < 7));
+    return { flux: total / flux, core: light((distance) => Math.exp(-(distance ** 2))) / total };
+  });
+  return { flux: median(measured.map(({ flux }) => flux)), core: median(measured.map(({ core }) => core)) };
+}
+
+/** The pixels far from the edges and from every star, with their places. */
+function skyOf(samples, scale, { points }) {
+  const isSky = new Uint8Array(SIZE.width * SIZE.height).fill(1);
+  for (let i = 0; i < points.length; i += 2) {
+    for (let y = Math.max(Math.round(points[i + 1]) - 14, 0); y < points[i + 1] + 14; y++) {
+      isSky.fill(0, y * SIZE.width + Math.max(points[i] - 14, 0), y * SIZE.width + points[i] + 14);
+    }
+  }
+  const sky = [];
+  for (let y = 30 * scale; y < (SIZE.height - 30) * scale; y++) {
+    for (let x = 30 * scale; x < (SIZE.width - 30) * scale; x++) {
+      const at = Math.floor(y * SIZE.width * scale + x);
+      // Less a pixel further along, which takes off the sky's slope.
+      const value = 65535 * (samples[at] - samples[at + 5]);
+      if (isSky[Math.floor(y / scale) * SIZE.width + Math.floor(x / scale)]) sky.push({ x, y, value });
+    }
+  }
+  return sky;
+}
+
+const meanOf = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+
+test('drizzling a mosaic sharpens its stars, keeps their light, and leaves no trail or pattern', async () => {
+  const shots = dithered(16, (i) => ({ satellites: Number(i === 2), cosmicRays: 3 }));
+  const { night, output, lights, scene } = await writeNight(shots, { common: { bayer: 'GRBG', fwhm: 1.8 } });
+  const options = { output, reference: lights[0], scale: 2 };
+  const plain = await stack(night, options);
+  expect(plain.stacks[0].drop).toBeUndefined();
+  const before = (await readStack(output)).channels.map((samples) => measureStars(samples, 2, scene.stars(0)));
+
+  const { stacks } = await stack(night, { ...options, drizzle: true, drop: 0.8, maps: true });
+  expect(stacks[0]).toMatchObject({ drop: 0.8, grid: { width: 2 * SIZE.width, scale: 2 } });
+  expect(stacks[0].lights.map(({ rejected }) => rejected)[2]).toBeGreaterThan(0.005);
+  expect(median((await readImage(join(output, 'coverage.fits'))).image.channels[0])).toBe(16);
+  (await readStack(output)).channels.forEach((samples, channel) => {
+    const stars = measureStars(samples, 2, scene.stars(0));
+    expect(stars.core).toBeGreaterThan(1.02 * before[channel].core);
+    expect(stars.flux / before[channel].flux).toBeCloseTo(1, 1);
+    const sky = skyOf(samples, 2, scene.stars(0));
+    const noise = Math.sqrt(meanOf(sky.map(({ value }) => value ** 2)));
+    expect(sky.filter(({ value }) => Math.abs(value) > 8 * noise)).toEqual([]);
+    const cells = Array.from({ length: 16 }, (_, cell) =>
+      meanOf(sky.filter(({ x, y }) => (x % 4) + 4 * (y % 4) === cell).map(({ value }) => value)),
+    );
+    expect(Math.max(...cells) - Math.min(...cells)).toBeLessThan(0.06 * noise);
+  });
+});
+
+test('too few frames are warned of and leave no holes, at any scale, with the same bytes from shards', async () => {
+  const { night, output, root, lights } = await writeNight(dithered(4));
+  const options = { reference: lights[0], drizzle: true, drop: 0.2, scale: 2.5 };
+  const { stacks } = await stack(night, { output, ...options });
+  expect(stacks[0].warnings.join()).toMatch(/4 frames cannot fill the grid with drops of 0.2: \d+% .* It would take --drop/);
+  const { channels, width, height } = await readStack(output);
+  const isInside = (i) => Math.min(i % width, width - (i % width), i / width, height - i / width) > 3;
+  expect(channels[0].filter((value, i) => isInside(i) && !(65535 * value > 300))).toHaveLength(0);
+
+  const shared = join(root, 'shared');
+  for (const index of [1, 2, 1, 2]) await stack(night, { output: shared, ...options, shard: { index, count: 2 } });
+  await stack(night, { output: shared, ...options });
+  expect(digestOf(shared, 'stack.fits')).toBe(digestOf(output, 'stack.fits'));
+});
+
+test.each([
+  [{ drop: 0.5 }, /Add --drizzle/],
+  [{ drizzle: true, drop: 2 }, /The drop is 2/],
+])('refuses %o', async (options, message) => {
+  await expect(stack('nowhere', { output: 'nowhere', ...options })).rejects.toThrow(message);
+});
+
+describe('the drop', () => {
+  const grid = (scale) => ({ width: 1000 * scale, height: 800 * scale, origin: [0, 0], scale });
+  const framesOf = (count, { dither = 9, bayer = undefined } = {}) =>
+    Array.from({ length: count }, (_, i) => {
+      const [turn, x, y] = [2e-4 * Math.sin(i * i), Math.sin(2.4 * i * i), Math.sin(1.7 * i * i)].map((each) => dither * each);
+      const warp = { type: 'linear', matrix: [1, -turn, x, turn, 1, y, 0, 0, 1] };
+      return { warp, width: 1000, height: 800, weight: 1, pixelSize: 1, bayer };
+    });
+
+  test('shrinks as frames are added, and stays whole for a mosaic', () => {
+    const choices = [8, 30, 200].map((count) => chooseDrop(framesOf(count), grid(2)));
+    expect(choices.map(({ drop }) => drop)).toEqual([0.9, 0.7, 0.5]);
+    expect(choices.flatMap(({ warnings }) => warnings)).toEqual([]);
+    expect(chooseDrop(framesOf(30, { bayer: 'RGGB' }), grid(1))).toEqual({ drop: 1, warnings: [] });
+  });
+
+  test.each([
+    [framesOf(50, { dither: 0 }), 2, /only enlarged. It would take dithering/],
+    [framesOf(50, { dither: 0, bayer: 'RGGB' }), 1, /7\d% of the red and blue pixels .* It would take dithering/],
+    [framesOf(4, { bayer: 'RGGB' }), 2, /It would take a smaller --scale, or about \d+ dithered frames/],
+  ])('says what would fill the grid: %#', (frames, scale, message) => {
+    expect(chooseDrop(frames, grid(scale)).warnings.join()).toMatch(message);
+  });
+
+  test('drizzle is suggested only for narrow stars in dithered frames', () => {
+    expect(suggestDrizzle(framesOf(20), grid(1), 1.5).join()).toContain('--drizzle --scale 2');
+    expect(suggestDrizzle(framesOf(20), grid(1), 3)).toEqual([]);
+    expect(suggestDrizzle(framesOf(20, { dither: 0 }), grid(1), 1.5)).toEqual([]);
+  });
+});
