@@ -16,14 +16,25 @@ export function accumulate(layer: usize, channels: i32, weight: f32, weights: us
  * Sets `totals` to what `accumulate` makes of `count` layers, whose planes and masks lie `stride` bytes apart. Each has
  * one of `weights`, and adds to one of `rejected`. Most runs of pixels are whole in every layer, and need only one sum.
  */
-export function accumulateAll(first: usize, mask: usize, stride: usize, count: i32, channels: i32, weights: usize, rejected: usize, totals: usize): void {
+export function accumulateAll(
+  first: usize,
+  mask: usize,
+  stride: usize,
+  count: i32,
+  channels: i32,
+  weights: usize,
+  rejected: usize,
+  totals: usize,
+): void {
   let weight: f32 = 0;
   for (let layer = 0; layer < count; layer++) weight += load<f32>(weights + 4 * layer);
   for (let at: usize = 0; at < <usize>PLANE_BYTES; at += RUN_BYTES) {
     let isWhole = true;
     for (let channel = 0; channel < channels && isWhole; channel++) {
       const plane = at + channel * PLANE_BYTES;
-      isWhole = inline.always(sumRun(first + plane, mask + (at >> 4), stride, count, weights, totals + 3 * PLANE_BYTES + plane));
+      isWhole = inline.always(
+        sumRun(first + plane, mask + (at >> 4), stride, count, weights, totals + 3 * PLANE_BYTES + plane),
+      );
     }
     inline.always(fillRun(totals + at, isWhole ? weight : 0));
     inline.always(fillRun(totals + at + PLANE_BYTES, isWhole ? <f32>count : 0));
@@ -32,7 +43,16 @@ export function accumulateAll(first: usize, mask: usize, stride: usize, count: i
     for (let channel = 0; channel < channels; channel++) fillRun(totals + at + (3 + channel) * PLANE_BYTES, 0);
     for (let layer = 0; layer < count; layer++) {
       const own = load<f32>(weights + 4 * layer);
-      const lost = accumulateRun(first + layer * stride, channels, own, 0, mask + layer * stride, totals, at, at + RUN_BYTES);
+      const lost = accumulateRun(
+        first + layer * stride,
+        channels,
+        own,
+        0,
+        mask + layer * stride,
+        totals,
+        at,
+        at + RUN_BYTES,
+      );
       store<i32>(rejected + 4 * layer, load<i32>(rejected + 4 * layer) + lost);
     }
   }
@@ -72,7 +92,16 @@ function sumRun(from: usize, mask: usize, stride: usize, count: i32, weights: us
   return !flags && i32x4.all_true(hasData(f32x4.add(f32x4.add(a, b), f32x4.add(c, d))));
 }
 
-function accumulateRun(layer: usize, channels: i32, weight: f32, weights: usize, mask: usize, totals: usize, start: usize, end: usize): i32 {
+function accumulateRun(
+  layer: usize,
+  channels: i32,
+  weight: f32,
+  weights: usize,
+  mask: usize,
+  totals: usize,
+  start: usize,
+  end: usize,
+): i32 {
   const one = f32x4.splat(1);
   const uniform = f32x4.splat(weight);
   let rejected = 0;

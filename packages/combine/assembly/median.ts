@@ -52,8 +52,14 @@ function takeMiddleOfEight(from: usize, stride: usize, to: usize): bool {
     const bSecond = inline.always(ranked(1, b0, b1, b2, b3));
     const bThird = inline.always(ranked(2, b0, b1, b2, b3));
     const bLast = inline.always(ranked(3, b0, b1, b2, b3));
-    const low = most(most(least(aFirst, bLast), least(aSecond, bThird)), most(least(aThird, bSecond), least(aLast, bFirst)));
-    const high = least(least(most(aFirst, bLast), most(aSecond, bThird)), least(most(aThird, bSecond), most(aLast, bFirst)));
+    const low = most(
+      most(least(aFirst, bLast), least(aSecond, bThird)),
+      most(least(aThird, bSecond), least(aLast, bFirst)),
+    );
+    const high = least(
+      least(most(aFirst, bLast), most(aSecond, bThird)),
+      least(most(aThird, bSecond), most(aLast, bFirst)),
+    );
     v128.store(to, f32x4.mul(f32x4.add(low, high), f32x4.splat(0.5)));
     from += 16;
     to += 16;

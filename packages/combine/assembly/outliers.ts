@@ -35,7 +35,10 @@ export function flagOutliers(
       if (v128.any_true(f32x4.gt(f32x4.pmax(f32x4.pmax(upper, f32x4.abs(c)), f32x4.abs(d)), limits))) {
         const flags = mask + (at >> 4);
         const first = f32x4.add(cutExcess(a, limits, flags), cutExcess(b, limits, flags + BLOCK_COLUMNS));
-        sum = f32x4.add(first, f32x4.add(cutExcess(c, limits, flags + 2 * BLOCK_COLUMNS), cutExcess(d, limits, flags + 3 * BLOCK_COLUMNS)));
+        sum = f32x4.add(
+          first,
+          f32x4.add(cutExcess(c, limits, flags + 2 * BLOCK_COLUMNS), cutExcess(d, limits, flags + 3 * BLOCK_COLUMNS)),
+        );
       }
       store<f32>(blocks, load<f32>(blocks) + sumOfLanes(sum) * perLimit);
       at += 16;

@@ -12,7 +12,9 @@ function measureStars(samples, scale, { points, fluxes }) {
   const stars = [...fluxes.keys()].map((i) => ({ x: points[2 * i], y: points[2 * i + 1], flux: fluxes[i] }));
   const probes = stars.filter(
     ({ x, y, flux }, i) =>
-      flux > 2e4 && flux < 1.5e5 && Math.min(x, y, SIZE.width - x, SIZE.height - y) > 30 &&
+      flux > 2e4 &&
+      flux < 1.5e5 &&
+      Math.min(x, y, SIZE.width - x, SIZE.height - y) > 30 &&
       stars.every((other, j) => i === j || Math.hypot(other.x - x, other.y - y) > 16),
   );
   const measured = probes.map(({ x, y, flux }) => {
@@ -52,22 +54,27 @@ function skyOf(samples, scale, { points }) {
 
 const meanOf = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
-test('drizzling a mosaic sharpens its stars, keeps their light, and leaves no trail or pattern', async () => {
+test('drizzling a mosaic sharpens its stars, keeps their colour, and leaves no trail or pattern', async () => {
   const shots = dithered(16, (i) => ({ satellites: Number(i === 2), cosmicRays: 3 }));
-  const { night, output, lights, scene } = await writeNight(shots, { common: { bayer: 'GRBG', fwhm: 1.8 } });
+  const { night, output, lights, scene } = await writeNight(shots, { common: { bayer: 'GRBG', fwhm: 1.3 } });
   const options = { output, reference: lights[0], scale: 2 };
   const plain = await stack(night, options);
   expect(plain.stacks[0].drop).toBeUndefined();
-  const before = (await readStack(output)).channels.map((samples) => measureStars(samples, 2, scene.stars(0)));
+  const before = measureStars((await readStack(output)).channels[1], 2, scene.stars(0));
 
-  const { stacks } = await stack(night, { ...options, drizzle: true, drop: 0.8, maps: true });
-  expect(stacks[0]).toMatchObject({ drop: 0.8, grid: { width: 2 * SIZE.width, scale: 2 } });
+  const { stacks } = await stack(night, { ...options, drizzle: true, drop: 0.6, maps: true });
+  expect(stacks[0]).toMatchObject({ drop: 0.6, grid: { width: 2 * SIZE.width, scale: 2 } });
   expect(stacks[0].lights.map(({ rejected }) => rejected)[2]).toBeGreaterThan(0.005);
   expect(median((await readImage(join(output, 'coverage.fits'))).image.channels[0])).toBe(16);
-  (await readStack(output)).channels.forEach((samples, channel) => {
-    const stars = measureStars(samples, 2, scene.stars(0));
-    expect(stars.core).toBeGreaterThan(1.02 * before[channel].core);
-    expect(stars.flux / before[channel].flux).toBeCloseTo(1, 1);
+  const { channels } = await readStack(output);
+  const [red, green, blue] = channels.map((samples) => measureStars(samples, 2, scene.stars(0)));
+  expect(green.core).toBeGreaterThan(1.03 * before.core);
+  expect(green.flux).toBeGreaterThan(0.92);
+  // The simulated sensor's red and blue are 0.6 and 0.45 times as sensitive as its green.
+  expect(Math.abs(red.flux / green.flux - 0.6)).toBeLessThan(0.04);
+  expect(Math.abs(blue.flux / green.flux - 0.45)).toBeLessThan(0.04);
+  for (const { core } of [red, blue]) expect(Math.abs(core / green.core - 1)).toBeLessThan(0.03);
+  channels.forEach((samples) => {
     const sky = skyOf(samples, 2, scene.stars(0));
     const noise = Math.sqrt(meanOf(sky.map(({ value }) => value ** 2)));
     expect(sky.filter(({ value }) => Math.abs(value) > 8 * noise)).toEqual([]);
@@ -82,7 +89,9 @@ test('too few frames are warned of and leave no holes, at any scale, with the sa
   const { night, output, root, lights } = await writeNight(dithered(4));
   const options = { reference: lights[0], drizzle: true, drop: 0.2, scale: 2.5 };
   const { stacks } = await stack(night, { output, ...options });
-  expect(stacks[0].warnings.join()).toMatch(/4 frames cannot fill the grid with drops of 0.2: \d+% .* It would take --drop/);
+  expect(stacks[0].warnings.join()).toMatch(
+    /4 frames cannot fill the grid with drops of 0.2: \d+% .* It would take --drop/,
+  );
   const { channels, width, height } = await readStack(output);
   const isInside = (i) => Math.min(i % width, width - (i % width), i / width, height - i / width) > 3;
   expect(channels[0].filter((value, i) => isInside(i) && !(65535 * value > 300))).toHaveLength(0);
@@ -95,6 +104,7 @@ test('too few frames are warned of and leave no holes, at any scale, with the sa
 
 test.each([
   [{ drop: 0.5 }, /Add --drizzle/],
+  [{ drizzle: true, comet: true }, /A comet cannot be drizzled/],
   [{ drizzle: true, drop: 2 }, /The drop is 2/],
 ])('refuses %o', async (options, message) => {
   await expect(stack('nowhere', { output: 'nowhere', ...options })).rejects.toThrow(message);
@@ -104,16 +114,18 @@ describe('the drop', () => {
   const grid = (scale) => ({ width: 1000 * scale, height: 800 * scale, origin: [0, 0], scale });
   const framesOf = (count, { dither = 9, bayer = undefined } = {}) =>
     Array.from({ length: count }, (_, i) => {
-      const [turn, x, y] = [2e-4 * Math.sin(i * i), Math.sin(2.4 * i * i), Math.sin(1.7 * i * i)].map((each) => dither * each);
+      const [turn, x, y] = [2e-4 * Math.sin(i * i), Math.sin(2.4 * i * i), Math.sin(1.7 * i * i)].map(
+        (each) => dither * each,
+      );
       const warp = { type: 'linear', matrix: [1, -turn, x, turn, 1, y, 0, 0, 1] };
       return { warp, width: 1000, height: 800, weight: 1, pixelSize: 1, bayer };
     });
 
-  test('shrinks as frames are added, and stays whole for a mosaic', () => {
+  test('shrinks as frames are added, but less for a mosaic', () => {
     const choices = [8, 30, 200].map((count) => chooseDrop(framesOf(count), grid(2)));
-    expect(choices.map(({ drop }) => drop)).toEqual([0.9, 0.7, 0.5]);
+    expect(choices.map(({ drop }) => drop)).toEqual([0.9, 0.6, 0.5]);
     expect(choices.flatMap(({ warnings }) => warnings)).toEqual([]);
-    expect(chooseDrop(framesOf(30, { bayer: 'RGGB' }), grid(1))).toEqual({ drop: 1, warnings: [] });
+    expect(chooseDrop(framesOf(30, { bayer: 'RGGB' }), grid(1))).toEqual({ drop: 0.6, warnings: [] });
   });
 
   test.each([

@@ -61,9 +61,19 @@ export default async function drizzling(report) {
       () => stackIn(work, () => [process.execPath, RBF, 'stack', night, '-o', work, ...flags]),
       () => siril && stackIn(work, prepareSiril),
     ]);
-    report.note(`${LIGHTS} lights of ${CAMERA.width} x ${CAMERA.height} pixels, and ${CALIBRATION} each of darks, flats and biases. The median of 3 rounds.`);
-    report.table(Object.entries({ rbf: ours, 'Siril 1.4': peer }).map(([Program, run]) => ({ Program, Seconds: run?.seconds, 'Peak MB': run?.megabytes })));
-    report.targets([{ name: "Drizzle at scale 2: speed over Siril's", value: ratio(peer?.seconds, ours.seconds), atLeast: 3 }]);
+    report.note(
+      `${LIGHTS} lights of ${CAMERA.width} x ${CAMERA.height} pixels, and ${CALIBRATION} each of darks, flats and biases. The median of 3 rounds.`,
+    );
+    report.table(
+      Object.entries({ rbf: ours, 'Siril 1.4': peer }).map(([Program, run]) => ({
+        Program,
+        Seconds: run?.seconds,
+        'Peak MB': run?.megabytes,
+      })),
+    );
+    report.targets([
+      { name: "Drizzle at scale 2: speed over Siril's", value: ratio(peer?.seconds, ours.seconds), atLeast: 3 },
+    ]);
   } finally {
     rmSync(root, { recursive: true, force: true });
   }

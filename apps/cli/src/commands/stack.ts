@@ -62,7 +62,11 @@ export function define(command: Command): void {
     .addOption(choice('--framing <name>', 'the field; by default the reference, and union for a mosaic', FRAMINGS))
     .option('--scale <factor>', 'output pixels for each reference pixel', positiveNumber)
     .option('--drizzle', 'drizzle instead of interpolating: finer detail from undersampled, dithered frames')
-    .option('--drop <share>', "a drop's side, up to 1 pixel (default: the smallest that the frames allow)", positiveNumber)
+    .option(
+      '--drop <share>',
+      "a drop's side, up to 1 pixel (default: the smallest that the frames allow)",
+      positiveNumber,
+    )
     .addOption(alignChannelsFlag())
     .addOption(choice('--interpolation <name>', 'by default lanczos3', INTERPOLATIONS))
     .option('--no-clamp', 'allow dark rings around bright stars, so that resampling is linear')

@@ -10,7 +10,7 @@ import { cutTo, nodesOf, onReference, spreadFade, takeTile, windowsOf } from './
 export interface Layer {
   readonly adjustment: Adjustment;
   /** Writes each channel's pixels of the window, with NaN where there is no data. False if it has none there. */
-  fill(window: Rectangle, into: readonly Float32Array[]): boolean;
+  readonly fill: (window: Rectangle, into: readonly Float32Array[]) => boolean;
   /** A factor for its weight at each of these output pixels, which fades it towards its edges. */
   fade?(pixels: Float64Array): ArrayLike<number>;
 }
@@ -89,7 +89,14 @@ function totalLayers(memory: TileMemory, layers: readonly Layer[], pixels: Float
     fades.forEach((fade, place) => {
       const { planes, mask } = memory.layers[place];
       const factors = fade ? spreadFade(memory, fade).byteOffset : 0;
-      lost[place] = kernels.accumulate(planes[0].byteOffset, channels, weights[place], factors, mask.byteOffset, totals);
+      lost[place] = kernels.accumulate(
+        planes[0].byteOffset,
+        channels,
+        weights[place],
+        factors,
+        mask.byteOffset,
+        totals,
+      );
     });
   } else {
     const { planes, mask } = memory.layers[0];

@@ -45,12 +45,19 @@ export function addDrizzledBatch(sums: Sums, layers: readonly DrizzledLayer[], o
   });
   const region = { left: 0, top: first, width: coarse.width, height: last - first };
   for (const { window: judged, present: places } of totalTiles(coarse, region, unfaded, memory, reject)) {
-    const [left, right] = [judged.left, judged.left + judged.width].map((x) => Math.min(firstUnder(x, zoom), sums.width));
-    const [top, bottom] = [judged.top, judged.top + judged.height].map((y) => Math.min(firstUnder(y, zoom), sums.height));
+    const [left, right] = [judged.left, judged.left + judged.width].map((x) =>
+      Math.min(firstUnder(x, zoom), sums.width),
+    );
+    const [top, bottom] = [judged.top, judged.top + judged.height].map((y) =>
+      Math.min(firstUnder(y, zoom), sums.height),
+    );
     places.forEach((index, place) => (rejected[index] += memory.lost[place]));
     const present = places.map((index) => layers[index]);
     for (const window of windowsOf({ left, top, width: right - left, height: bottom - top }, TILE.width)) {
-      const over = { columns: placesOver(window.left, window.width, zoom, judged.left), rows: placesOver(window.top, window.height, zoom, judged.top) };
+      const over = {
+        columns: placesOver(window.left, window.width, zoom, judged.left),
+        rows: placesOver(window.top, window.height, zoom, judged.top),
+      };
       totalDrops(sums, window, present, memory, over);
       addTotals(sums, window, memory, over);
     }
@@ -79,10 +86,18 @@ function placesOver(first: number, count: number, zoom: number, start: number): 
 }
 
 /** Fills the spare planes with each channel's totals. Of the coarse tile, only the masks and the totals are kept. */
-function totalDrops(sums: Sums, window: Rectangle, layers: readonly DrizzledLayer[], memory: TileMemory, over: Over): void {
+function totalDrops(
+  sums: Sums,
+  window: Rectangle,
+  layers: readonly DrizzledLayer[],
+  memory: TileMemory,
+  over: Over,
+): void {
   const { kernels, nodes, spare, medians, near } = memory;
   const [totals, drops] = [spare.slice(0, -2 * medians.length), spare.slice(-2 * medians.length)];
-  const [values, weights] = [0, medians.length].map((first) => cutTo(window, drops.slice(first, first + medians.length)));
+  const [values, weights] = [0, medians.length].map((first) =>
+    cutTo(window, drops.slice(first, first + medians.length)),
+  );
   const [plane, shares] = [memory.layers[0].planes[0], medians[0]];
   const mask = new Uint8Array(near.buffer, near.byteOffset, near.length / 4);
   const pixels = nodesOf(window);

@@ -22,7 +22,16 @@ interface Kernels {
   growMask(mask: number): void;
   flagTrails(blocks: number, mask: number): void;
   accumulate(layer: number, channels: number, weight: number, weights: number, mask: number, totals: number): number;
-  accumulateAll(first: number, mask: number, stride: number, count: number, channels: number, weights: number, rejected: number, totals: number): void;
+  accumulateAll(
+    first: number,
+    mask: number,
+    stride: number,
+    count: number,
+    channels: number,
+    weights: number,
+    rejected: number,
+    totals: number,
+  ): void;
   fillHoles(medians: number, channels: number, weight: number, totals: number): void;
 }
 
@@ -78,18 +87,25 @@ export function tileMemory(layerCount: number, channels: number, spare = 0): Til
   let end = kernels.heapStart();
   // What is smaller than a plane comes to less than one for each layer, and one more.
   const stripPlanes = (layerCount * channels * STRIP_WIDTH) / TILE.width;
-  const missing = end + 4 * PIXELS * (stripPlanes + (layerCount + 2) * (channels + 1) + 4 + spare) - memory.buffer.byteLength;
+  const missing =
+    end + 4 * PIXELS * (stripPlanes + (layerCount + 2) * (channels + 1) + 4 + spare) - memory.buffer.byteLength;
   if (missing > 0) memory.grow(Math.ceil(missing / PAGE_BYTES));
   const floats = (length: number): Float32Array =>
     new Float32Array(memory.buffer, (end += 4 * length) - 4 * length, length);
   const bytes = (length: number): Uint8Array => new Uint8Array(memory.buffer, (end += length) - length, length);
   const planes = (length: number): Float32Array[] => Array.from({ length }, () => floats(PIXELS));
-  const layer = (): LayerMemory => ({ planes: planes(channels), mask: bytes(PIXELS / 4), blocks: floats(PIXELS / 16 + STAGGER / 4).subarray(0, PIXELS / 16) });
+  const layer = (): LayerMemory => ({
+    planes: planes(channels),
+    mask: bytes(PIXELS / 4),
+    blocks: floats(PIXELS / 16 + STAGGER / 4).subarray(0, PIXELS / 16),
+  });
   return {
     kernels,
     layers: Array.from({ length: layerCount }, layer),
     layerBytes: 4 * PIXELS * channels + PIXELS / 2 + STAGGER,
-    strips: Array.from({ length: layerCount }, () => Array.from({ length: channels }, () => floats(STRIP_WIDTH * TILE.height))),
+    strips: Array.from({ length: layerCount }, () =>
+      Array.from({ length: channels }, () => floats(STRIP_WIDTH * TILE.height)),
+    ),
     shares: floats(MOST_LAYERS),
     lost: new Int32Array(memory.buffer, floats(MOST_LAYERS).byteOffset, MOST_LAYERS),
     medians: planes(channels),

@@ -6,7 +6,12 @@ import { NODE_SPACING, TILE, type TileMemory } from './tile-memory.ts';
 export function* windowsOf({ left, top, width, height }: Rectangle, across: number): Generator<Rectangle> {
   for (let y = 0; y < height; y += TILE.height) {
     for (let x = 0; x < width; x += across) {
-      yield { left: left + x, top: top + y, width: Math.min(across, width - x), height: Math.min(TILE.height, height - y) };
+      yield {
+        left: left + x,
+        top: top + y,
+        width: Math.min(across, width - x),
+        height: Math.min(TILE.height, height - y),
+      };
     }
   }
 }

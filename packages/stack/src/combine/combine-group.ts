@@ -100,7 +100,15 @@ async function addLights(
   );
   const images = await allEnded(batch.map(({ light }, i) => lights.load(light, memories[i]).catch(reasonOf)));
   const loaded = images.map((image, i) =>
-    typeof image === 'string' ? image : { image, warps: warps[i], coarseWarps: coarse.at(i), pixelSize: pixelSizeOf(batch[i]), adjustment: batch[i].adjustment },
+    typeof image === 'string'
+      ? image
+      : {
+          image,
+          warps: warps[i],
+          coarseWarps: coarse.at(i),
+          pixelSize: pixelSizeOf(batch[i]),
+          adjustment: batch[i].adjustment,
+        },
   );
   const layers = loaded.filter((light) => typeof light !== 'string');
 

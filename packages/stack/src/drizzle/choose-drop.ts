@@ -5,10 +5,14 @@ import { type Coverage, coverageOf, type DitheredFrame } from './coverage.ts';
 const DROPS = [0.5, 0.6, 0.7, 0.8, 0.9, 1];
 /** Weights this uneven add under 1% to the noise, and about as much to the scatter of sharp stars' brightness. */
 const EVEN = 0.1;
+/** A mosaic's colours are uneven under whole drops too. This many times more adds about 2% to their noise. */
+const NEARLY_AS_EVEN = 1.35;
 /** The share of gaps that a picture hides. */
 const MOST_GAPS = 0.005;
 /** Well dithered frames have that few gaps at this unevenness. */
 const FILLED = 0.3;
+/** Undithered frames can cover their own grid evenly by symmetry. One this much finer meets them at every phase. */
+const OFF_SCALE = 1.01;
 /** In pixels: stars narrower than this have detail that one frame's pixels miss. A mosaic's red and blue miss more. */
 const UNDERSAMPLED = { plain: 2, mosaic: 2.5 };
 
@@ -20,7 +24,9 @@ export interface DropChoice {
 /** The drop that was asked for, or else the smallest that covers the grid evenly; and what stands in the way. */
 export function chooseDrop(frames: readonly DitheredFrame[], grid: Required<OutputGrid>, wanted?: number): DropChoice {
   const coverageAt = coverageOf(frames, grid);
-  const drop = wanted ?? DROPS.find((each) => coverageAt(each).unevenness <= EVEN) ?? 1;
+  const allowed = Math.max(EVEN, NEARLY_AS_EVEN * coverageAt(1).unevenness);
+  const isEven = ({ unevenness, gaps }: Coverage): boolean => unevenness <= allowed && gaps <= MOST_GAPS;
+  const drop = wanted ?? DROPS.find((each) => isEven(coverageAt(each))) ?? 1;
   const coverage = coverageAt(drop);
   const these = frames.length === 1 ? 'One frame' : `${frames.length} frames`;
   if (coverage.gaps > MOST_GAPS) {
@@ -30,8 +36,9 @@ export function chooseDrop(frames: readonly DitheredFrame[], grid: Required<Outp
     const problem = `${these} cannot fill the grid with drops of ${drop}: ${gaps} are noisy or interpolated.`;
     return { drop, warnings: [`${problem} It would take ${cures.filter(Boolean).join(', or ')}.`] };
   }
-  const finest = coverageAt(1 / grid.scale);
-  if (grid.scale <= 1 || frames[0].bayer || finest.unevenness <= 2 * FILLED) return { drop, warnings: [] };
+  if (grid.scale <= 1 || frames[0].bayer) return { drop, warnings: [] };
+  const finest = coverageOf(frames, { ...grid, scale: OFF_SCALE * grid.scale })(1 / grid.scale);
+  if (finest.unevenness <= 2 * FILLED) return { drop, warnings: [] };
   const problem = `${these} cannot fill a grid of scale ${grid.scale} with new detail, so the pixels are only enlarged.`;
   return { drop, warnings: [`${problem} It would take ${cureFor(frames, finest)}.`] };
 }
@@ -48,5 +55,7 @@ export function suggestDrizzle(frames: readonly DitheredFrame[], grid: Required<
   const zoom = scale / grid.scale;
   const finer = { ...grid, scale, width: grid.width * zoom, height: grid.height * zoom };
   if (chooseDrop(frames, finer).warnings.length > 0) return [];
-  return [`Stars are only ${fwhm.toFixed(1)} px wide, and the frames are well dithered. Stack them again with --drizzle --scale ${scale} for finer detail.`];
+  return [
+    `Stars are only ${fwhm.toFixed(1)} px wide, and the frames are well dithered. Stack them again with --drizzle --scale ${scale} for finer detail.`,
+  ];
 }

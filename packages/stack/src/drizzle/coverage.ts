@@ -51,7 +51,8 @@ export function coverageOf(frames: readonly DitheredFrame[], grid: Required<Outp
       }
     });
     const weights = sums.map((sum, i) => sum / totals[i]).filter(Number.isFinite);
-    const meanOf = (of: (weight: number) => number): number => weights.reduce((sum, weight) => sum + of(weight) / weights.length, 0);
+    const meanOf = (of: (weight: number) => number): number =>
+      weights.reduce((sum, weight) => sum + of(weight) / weights.length, 0);
     return {
       unevenness: Math.sqrt(meanOf((weight) => (weight - 1) ** 2)),
       unevennessOfOne: Math.sqrt(squares / (count || 1)),

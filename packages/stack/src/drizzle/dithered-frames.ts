@@ -8,6 +8,13 @@ export function pixelSizeOf({ size, record }: Member): number {
 export function ditheredFrames(members: readonly Member[]): DitheredFrame[] {
   return members.map((member) => {
     const { warp, width, height } = member.record;
-    return { warp, width, height, weight: member.adjustment.weight, bayer: member.light.info.bayer, pixelSize: pixelSizeOf(member) };
+    return {
+      warp,
+      width,
+      height,
+      weight: member.adjustment.weight,
+      bayer: member.light.info.bayer,
+      pixelSize: pixelSizeOf(member),
+    };
   });
 }

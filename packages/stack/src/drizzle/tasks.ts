@@ -6,7 +6,12 @@ import { type BandOptions, layerOf, type LoadedLight } from '../combine/tasks.ts
 export { chooseDrop, suggestDrizzle } from './choose-drop.ts';
 
 /** As `combineBand`, for lights that have their `coarseWarps`. */
-export function drizzleBand(sums: Sums, lights: readonly LoadedLight[], rows: readonly [number, number], options: BandOptions): number[] {
+export function drizzleBand(
+  sums: Sums,
+  lights: readonly LoadedLight[],
+  rows: readonly [number, number],
+  options: BandOptions,
+): number[] {
   const layers = lights.map((light): DrizzledLayer => {
     const { image, warps, coarseWarps = warps, pixelSize } = light;
     return {

@@ -1,5 +1,5 @@
 // What worker threads do to show a stack.
-import { addBatch, createSums, type Sums, takeMean } from '@rbf/combine/internal';
+import { addBatch, createSums, type Layer, type Sums, takeMean } from '@rbf/combine/internal';
 import type { Image, Samples, Size } from '@rbf/core';
 import { type Card, cardValue, writeImage } from '@rbf/io';
 import { reverseRows } from '@rbf/io/internal';
@@ -19,9 +19,23 @@ function binOf({ width, height }: Size): number {
 
 /** One light as the stack sees it, binned as the stack's preview is. */
 export function previewLight(grid: OutputGrid, light: LoadedLight, gain: number): Image {
-  const alone = createSums(grid, light.adjustment.scales.length);
-  addBatch(alone, [layerOf(light, {})]);
-  return binImage(takeMean(alone, gain), binOf(grid));
+  const bin = binOf(grid);
+  const [width, height] = [grid.width, grid.height].map((side) => Math.floor(side / bin));
+  const alone = createSums({ ...grid, width, height, scale: (grid.scale ?? 1) / bin }, light.adjustment.scales.length);
+  const layer = layerOf(light, {});
+  let spare: Float32Array[] = [];
+  // Window by window, so that the light never takes the memory of a whole picture.
+  const fill: Layer['fill'] = ({ left, top, width, height }, into) => {
+    const window = { left: bin * left, top: bin * top, width: bin * width, height: bin * height };
+    const length = window.width * window.height;
+    if (!(spare[0]?.length >= length)) spare = into.map(() => new Float32Array(length));
+    const channels = spare.map((samples) => samples.subarray(0, length));
+    if (!layer.fill(window, channels)) return false;
+    binImage({ ...window, channels }, bin).channels.forEach((samples, channel) => into[channel].set(samples));
+    return true;
+  };
+  addBatch(alone, [{ ...layer, fill }]);
+  return takeMean(alone, gain);
 }
 
 /** Writes the stretched picture of sums whose mean has been taken. With `wanted`, gives the previews too. */
