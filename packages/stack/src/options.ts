@@ -94,7 +94,8 @@ export function checkStackOptions(options: StackOptions): void {
   if (!(memory > 0)) throw new RangeError(`The memory is ${memory} GB. It must be above 0.`);
   if (options.drop !== undefined) checkDrop(options.drop);
   if (options.drop !== undefined && !options.drizzle) throw new RangeError('A drop is for drizzling. Add --drizzle.');
-  if (options.drizzle && options.comet) throw new RangeError('A comet cannot be drizzled. Leave out --drizzle or --comet.');
+  if (options.drizzle && options.comet)
+    throw new RangeError('A comet cannot be drizzled. Leave out --drizzle or --comet.');
   if (format === 'png') throw new RangeError('PNG cannot hold the faint levels of a stack. Choose FITS, XISF or TIFF.');
 }
 

@@ -61,8 +61,8 @@ export interface LoadedLight {
   readonly warps: readonly BakedWarp[];
   /** For drizzling: those from the grid on which it is judged. */
   readonly coarseWarps?: readonly BakedWarp[];
-  /** The side of one of its pixels, in the reference's. */
-  readonly pixelSize: number;
+  /** For drizzling: the side of one of its pixels, in the reference's. */
+  readonly pixelSize?: number;
   readonly adjustment: Adjustment;
 }
 

@@ -13,7 +13,7 @@ export function drizzleBand(
   options: BandOptions,
 ): number[] {
   const layers = lights.map((light): DrizzledLayer => {
-    const { image, warps, coarseWarps = warps, pixelSize } = light;
+    const { image, warps, coarseWarps = warps, pixelSize = 1 } = light;
     return {
       ...layerOf(light, options),
       fill: layerOf({ ...light, warps: coarseWarps }, options).fill,
