@@ -22,7 +22,11 @@ export function entriesOf({ stacks, files, runs }: View, client: Client): Entry[
   const stacked = new Set(stacks.flatMap(({ lights }) => lights.map(({ file }) => file)));
   const others = files.filter((file) => client.kindOf(file) === 'light' && !stacked.has(file.file));
   return [
-    ...stacks.flatMap((stack) => [stackEntry(stack, runs), ...stack.lights.map(lightEntry)]),
+    ...stacks.flatMap((stack, i) => {
+      // A comet's pictures share their lights.
+      const isShared = stacks[i + 1]?.lights[0]?.name === stack.lights[0]?.name;
+      return [stackEntry(stack, runs), ...(isShared ? [] : stack.lights.map(lightEntry))];
+    }),
     ...others.map(({ file, name }) => {
       return { name, file, figure: 'not in', facts: 'It is not in the stack.', address: frameAddress(file) };
     }),

@@ -54,7 +54,7 @@ export class PictureStep {
     for (const { entry, tick } of this.#lines)
       if (tick) tick.checked = !entry.isLeftOut && !excluded.has(entry.file ?? '');
     byId('notes').replaceChildren(
-      ...[...view.warnings, ...view.stacks.flatMap(({ warnings }) => warnings)].map(warningOf),
+      ...[...new Set([...view.warnings, ...view.stacks.flatMap(({ warnings }) => warnings)])].map(warningOf),
     );
     const names = new Intl.ListFormat('en-GB').format(view.stacks.map(({ file }) => file));
     byId('saved').textContent = `Saved as ${names} in ${view.choices.output}`;

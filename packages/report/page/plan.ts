@@ -24,8 +24,8 @@ export function warningOf(text: string): HTMLElement {
   return html('p', { class: 'note' }, html('b', { class: 'warned' }, 'Warning. '), text);
 }
 
-export function titleOf({ target, filter, file }: StackView): string {
-  return [target, filter].filter(Boolean).join(' · ') || file;
+export function titleOf({ target, filter, variant, file }: StackView): string {
+  return [target, filter, variant].filter(Boolean).join(' · ') || file;
 }
 
 export function factsOf({ lights, exposure, fwhm, width, height }: StackView): string {

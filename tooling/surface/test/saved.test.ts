@@ -8,6 +8,7 @@ import { describe, expect, test } from 'vitest';
 import { loadState } from '../../../apps/bridge/src/watch/state.ts';
 import { readSettings } from '../../../apps/editor/src/model-file.ts';
 import { runScript } from '../../../apps/pjsr/src/index.ts';
+import { savedChoices } from '../../../apps/window/src/choices.ts';
 import { largestError } from '../../config/numbers.js';
 import { runRbf, scratch } from '../../config/testing.js';
 
@@ -65,6 +66,12 @@ describe('version 1', () => {
     cpSync(pathOf('session'), folder, { recursive: true });
     cpSync(pathOf('shard.json'), join(folder, '.rbf-shard-1.json'));
     expect((await joinResults(folder)).missing).toEqual(['light_4']);
+  });
+
+  test("the window's choices open as they were left", async () => {
+    const output = scratch();
+    cpSync(pathOf('window.json'), join(output, '.rbf-window.json'));
+    expect({ version: 1, ...(await savedChoices(output)) }).toEqual({ ...jsonOf('window.json'), output });
   });
 
   test('landmarks and their settings open for editing', async () => {

@@ -14,6 +14,8 @@ export interface StackView extends Pick<
   StackEntry,
   'file' | 'preview' | 'target' | 'filter' | 'exposure' | 'fwhm' | 'warnings' | 'advice'
 > {
+  /** Which of a comet's three pictures it is. */
+  readonly variant?: string;
   readonly width: number;
   readonly height: number;
   /** In the order of time, with those that were left out. */

@@ -20,12 +20,21 @@ export async function readNight(folder: string): Promise<NightView | undefined> 
   const stored = (await peekJson(join(folder, 'report.json'))) as Stored | undefined;
   if (!stored?.stacks?.length) return undefined;
   try {
-    const stacks = stored.stacks.map((stack) => describeStack(stack, stored.frames));
+    const stacks = stored.stacks.flatMap((stack) => withVariants(describeStack(stack, stored.frames), stack));
     return { stacks, plan: [...stored.plan], skipped: skippedLines(stored.skipped), warnings: [...stored.warnings] };
   } catch (error) {
     if (error instanceof TypeError) return undefined;
     throw error;
   }
+}
+
+function withVariants(stack: StackView, { cometFiles }: StackEntry): StackView[] {
+  if (!cometFiles) return [stack];
+  return [
+    { ...stack, variant: 'comet' },
+    { ...stack, ...cometFiles.stars, variant: 'stars' },
+    { ...stack, ...cometFiles.both, variant: 'comet and stars' },
+  ];
 }
 
 function describeStack(stack: StackEntry, frames: readonly ReportEntry[]): StackView {
