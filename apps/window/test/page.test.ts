@@ -149,15 +149,18 @@ describe.runIf(available('chromium'))('the window in Chromium', () => {
     });
   });
 
-  test('a click on the comet names its pixel, in a frame that is shown bottom-up and zoomed', async () => {
+  test('the switches: a comet by a click in a frame that is shown bottom-up and zoomed, then drizzle and mosaic', async () => {
     const night = join(scratch(), 'night');
-    await writeNight(night, {
-      change: ({ width, channels }) => channels[0].fill(60_000, 70 * width + 300, 70 * width + 301),
-    });
+    // It is at 300, 70 in the fourth light.
+    const addComet = ({ width, channels: [pixels] }, light) =>
+      pixels.forEach((value, i) => {
+        const distance = Math.hypot((i % width) - 300, Math.floor(i / width) - 70 - 7 * (light - 3));
+        pixels[i] = Math.min(65535, value + 9000 * Math.exp(-(distance ** 2) / 12));
+      });
+    const lights = Array.from({ length: 6 }, (_, i) => ({ pan: [0.02 * i, 0] }));
+    await writeNight(night, { lights, change: addComet });
     const visit = await start({ folder: night });
     await visit(async (page) => {
-      await page.getByLabel('Drizzle').check();
-      await page.getByLabel('Mosaic').check();
       await page.locator('#comet').check();
       await loaded(page, '#picker-pane');
       const onScreen = async () => {
@@ -176,12 +179,23 @@ describe.runIf(available('chromium'))('the window in Chromium', () => {
       expect(grey).toBeGreaterThan(200);
       await check(page, 'comet');
       await press(page, 'Done');
-      await sees(
-        page,
-        '#command',
-        /--drizzle --scale 2 --framing union --reference \S+light_3\.fits --comet "?300,70"?$/,
-      );
-      await check(page, 'switches');
+      await sees(page, '#command', /--reference \S+light_4\.fits --comet "?300,70"?$/);
+      await press(page, 'Stack');
+      await page.locator('#picture').waitFor();
+      expect(await page.locator('#frames .stack span:first-child').allTextContents()).toEqual(['comet', 'stars', 'comet and stars']);
+      expect(await page.locator('#frames input:checked').count()).toBe(6);
+      await loaded(page, '#shown');
+      await check(page, 'comet-picture');
+
+      await press(page, '2 Plan');
+      await page.locator('#comet').uncheck();
+      for (const name of ['Drizzle', 'Mosaic']) await page.getByLabel(name).check();
+      await sees(page, '#command', /-result"? --drizzle --scale 2 --framing union$/);
+      await press(page, 'Stack');
+      // Twice the size, and wider by the dither.
+      await sees(page, '#shown-facts', /8[6-9]\d × 60\d px/);
+      const { metadata } = await readImage(join(`${night}-result`, 'stack.fits'));
+      expect(JSON.stringify(metadata.cards)).toMatch(/drizzle/i);
     });
   });
 });

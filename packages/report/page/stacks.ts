@@ -51,7 +51,7 @@ function rejectionsOf({ lights, warnings }: StackView, pictures: Pictures | unde
   const pixels =
     mean > 0
       ? [
-          `Satellites, aircraft and cosmic rays took ${smallPercent(mean)} of the pixels. Most were in `,
+          `Satellites, aircraft and cosmic rays took ${smallPercent(mean)} of the pixels. The most were in `,
           link(worst),
           '.',
         ]

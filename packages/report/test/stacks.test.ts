@@ -73,7 +73,7 @@ describe('the report of a stack', () => {
       expect(await page.textContent('#stack-facts')).toContain('4 of 5 lights · 4 min');
       expect(await page.textContent('#plan')).toMatch(/5 x 60 s.*3 darks.*3 flats/);
       expect(await page.textContent('#rejected')).toContain(
-        `Most were in light_2.fits.Left out light_5.fits: ${result.stacks[0].leftOut[0].reason}`,
+        `The most were in light_2.fits.Left out light_5.fits: ${result.stacks[0].leftOut[0].reason}`,
       );
       expect(await page.textContent('#advice')).toContain('Take more frames');
       const heights = await page
