@@ -35,16 +35,17 @@ export async function nightBlocks(
     const previews = fresh.find(({ file }) => file === stack.file)?.previews;
     const blockOf = (data: Pictures): string => dataBlock(`pictures-${pictureKey}`, data);
     if (!pictureKey) warnings.push(`${path} is missing, so the report has no picture of it. Stack again to make it.`);
-    else if (previews) blocks.push(blockOf(await encodePreviews(previews, bin)));
+    else if (previews) blocks.push(blockOf(await encodePreviews(previews, bin, fresh.length === 1 ? jpeg : undefined)));
     else blocks.push(earlier.get(pictureKey) ?? blockOf({ picture: addressOf(jpeg) }));
   }
   return { blocks: [dataBlock('stacked', { ...night, stacks }), ...blocks], warnings };
 }
 
-async function encodePreviews(previews: StackPreviews, bin: number): Promise<Pictures> {
+/** A lone stack's `jpeg` serves as it is, which saves time. Several would make the page too large. */
+async function encodePreviews(previews: StackPreviews, bin: number, jpeg?: Buffer): Promise<Pictures> {
   const encode = async (image?: Image): Promise<string | undefined> => image && addressOf(await encodeSmallJpeg(image));
   const [picture = '', frame, rejected] = await Promise.all([
-    encode(shrink(previews.picture, bin)),
+    jpeg && bin === 1 ? addressOf(jpeg) : encode(shrink(previews.picture, bin)),
     encode(previews.frame && shrink(previews.frame, bin)),
     encode(mapOf(previews.rejected)),
   ]);
