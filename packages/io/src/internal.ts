@@ -15,6 +15,7 @@ export {
 export { exposureMiddle, exposureSeconds, exposureTime } from './time.ts';
 export { atPixelScale } from './tables/pixel-scale.ts';
 export { reverseRows } from './rows.ts';
+export { rowOrderOf } from './row-order.ts';
 export { classifyFrame, combinedCount, type FileKind, type FrameClass, isPicture, previewTest } from './frame-kind.ts';
 export type { ExposureKind } from './frame-names.ts';
 export { encodeSmallJpeg } from './codecs/sharp.ts';

@@ -1,6 +1,6 @@
 import type { Size } from '@rbf/core';
-import { cardValue, convertImage, type ImageInfo, inspectImage, readImage } from '@rbf/io';
-import { encodeSmallJpeg, judgeWhite, reverseRows } from '@rbf/io/internal';
+import { convertImage, type ImageInfo, inspectImage, readImage } from '@rbf/io';
+import { encodeSmallJpeg, judgeWhite, reverseRows, rowOrderOf } from '@rbf/io/internal';
 import type { FrameAddress } from '@rbf/register';
 import { binImage, skyPreview } from '@rbf/resample/internal';
 
@@ -35,6 +35,6 @@ function binOf({ width, height, bayer }: ImageInfo): number {
 }
 
 /** FITS viewers put the first row at the bottom, unless the header says otherwise. */
-function isBottomUp({ metadata: { format, cards } }: ImageInfo): boolean {
-  return (cardValue(cards, 'ROWORDER') ?? (format === 'fits' ? '' : 'TOP-DOWN')) !== 'TOP-DOWN';
+function isBottomUp({ metadata }: ImageInfo): boolean {
+  return rowOrderOf(metadata, metadata.format)?.value !== 'TOP-DOWN';
 }

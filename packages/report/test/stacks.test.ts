@@ -1,6 +1,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { joinResults } from '@rbf/register';
 import { startReport } from '@rbf/report';
 import { stackNight } from '@rbf/stack';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -91,6 +92,9 @@ describe('the report of a stack', () => {
     const rewrite = async () => (await startReport(output)).write(result.records);
     const before = readFileSync(path);
     expect(Object.keys(picturesIn(path))).toEqual(['picture', 'frame', 'frameName', 'rejected']);
+    const json = readFileSync(join(output, 'report.json'), 'utf8');
+    await joinResults(output);
+    expect(JSON.parse(readFileSync(join(output, 'report.json'), 'utf8'))).toEqual(JSON.parse(json));
     await rewrite();
     expect(readFileSync(path).equals(before)).toBe(true);
     rmSync(path);

@@ -48,7 +48,10 @@ export async function joinResults(folder: string, options: { readonly force?: bo
     throw new FileError(folder, 'unreadable', 'holds no results. Name the output folder of "rbf register".');
   }
   await checkReport(folder, options.force);
-  await writeReport(folder, records);
+  // What a stacker has added cannot be told from the records.
+  const earlier = (await peekJson(join(folder, 'report.json'))) ?? {};
+  const added = Object.entries(earlier).filter(([field]) => field !== 'version' && field !== 'frames');
+  await writeReport(folder, records, Array.isArray(earlier.stacks) ? Object.fromEntries(added) : {});
   const done = new Set(records.map(({ name }) => name));
   const missing = (await readRoster(folder)).filter((name) => !done.has(name));
   if (missing.length === 0) await removeRosters(folder);
