@@ -182,7 +182,11 @@ describe.runIf(available('chromium'))('the window in Chromium', () => {
       await sees(page, '#command', /--reference \S+light_4\.fits --comet "?300,70"?$/);
       await press(page, 'Stack');
       await page.locator('#picture').waitFor();
-      expect(await page.locator('#frames .stack span:first-child').allTextContents()).toEqual(['comet', 'stars', 'comet and stars']);
+      expect(await page.locator('#frames .stack span:first-child').allTextContents()).toEqual([
+        'comet',
+        'stars',
+        'comet and stars',
+      ]);
       expect(await page.locator('#frames input:checked').count()).toBe(6);
       await loaded(page, '#shown');
       await check(page, 'comet-picture');

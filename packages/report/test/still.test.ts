@@ -21,7 +21,8 @@ test.runIf(available('chromium'))('errors of mere rounding read as nothing, and 
       [canvases[0], canvases[2]].map((canvas) => {
         const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
         const rows = new Set();
-        for (let i = 0; i < data.length; i += 4) if (data[i + 3] > 128 && data[i + 2] > data[i] + 100) rows.add(Math.floor(i / 4 / canvas.width));
+        for (let i = 0; i < data.length; i += 4)
+          if (data[i + 3] > 128 && data[i + 2] > data[i] + 100) rows.add(Math.floor(i / 4 / canvas.width));
         return rows.size;
       }),
     );

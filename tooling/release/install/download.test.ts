@@ -1,6 +1,17 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, cpSync, existsSync, mkdirSync, openSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { readImage } from '@rbf/io';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
@@ -163,7 +174,9 @@ describe.runIf(process.platform === 'linux')('the downloads', () => {
       cpSync(join(work, NIGHT, 'lights'), join(drive, 'to night'), { recursive: true });
       const flags = ['-o', 'D:\\my nina', '--results', 'D:\\en direct', '--watch', 'D:\\to night', '--', '--no-page'];
       await wine('C:\\My tools\\rbf\\rbf.cmd', 'install', 'nina', ...flags);
-      expect(readFileSync(join(drive, 'my nina', 'rbf-start.cmd'), 'utf8')).toContain('C:\\My tools\\rbf\\lib\\node.exe');
+      expect(readFileSync(join(drive, 'my nina', 'rbf-start.cmd'), 'utf8')).toContain(
+        'C:\\My tools\\rbf\\lib\\node.exe',
+      );
       await wine('D:\\my nina\\rbf-start.cmd');
       linux('watch', join(NIGHT, 'lights'), '-o', 'live', '--no-page', '--detach');
       onTestFinished(() => linux('watch', '-o', 'live', '--stop'));
