@@ -50,6 +50,7 @@ test('ImageCalibration takes masters as PixInsight means them', async () => {
     optimizeDarks: false,
   };
   const cases = [
+    ['light', { masterBiasPath: '' }, 2000, 'masterBiasPath is empty'],
     ['light', { evaluateNoise: true, inputHints: 'fits-keywords raw cfa', useFileThreads: false }, 2000, ''],
     ['light', { masterBiasEnabled: false, outputPedestal: 300, outputSampleFormat: 0 }, 2300, ''],
     [
