@@ -45,7 +45,8 @@ export function realSiril({ python = false } = {}) {
     /** Runs commands in a folder with no window, and gives the log. */
     async run(folder, ...commands) {
       const run = start('siril-cli', ['-d', folder, '-s', '-']);
-      run.child.stdin.end(['requires 1.4.0', ...commands, ''].join('\n'));
+      // Siril keeps these two from the run before.
+      run.child.stdin.end(['requires 1.4.0', 'setext fit', 'setcompress 0', ...commands, ''].join('\n'));
       const [code] = await once(run.child, 'close');
       if (code !== 0) throw new Error(`Siril ended with ${code}:\n${run.log.slice(-3000)}`);
       return run.log;

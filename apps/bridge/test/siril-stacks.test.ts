@@ -59,34 +59,33 @@ describe.runIf(available('siril-1.4'))('Siril 1.4 calibrates, rbf registers, and
   test.each([
     { kind: 'mono' },
     { kind: 'colour', bayer: 'GRBG', calibrate: '-cfa -debayer' },
-    { kind: 'one-file', convert: '-fitseq', calibrate: '-fitseq' },
+    { kind: 'one-file', extension: 'fits', convert: '-fitseq', calibrate: '-fitseq' },
     { kind: 'SER', convert: '-ser' },
     { kind: 'compressed', setting: 'setcompress 1 -type=rice 16' },
     { kind: 'compressed one-file', setting: 'setcompress 1 -type=rice 16', convert: '-fitseq', calibrate: '-fitseq' },
-    { kind: 'drizzled', options: DRIZZLE },
+    { kind: 'drizzled', extension: 'fits', options: DRIZZLE },
     { kind: 'drizzled colour', bayer: 'GRBG', calibrate: '-cfa', options: { drizzle: true } },
-    { kind: 'drizzled SER', convert: '-ser', options: DRIZZLE },
-    { kind: 'compressed, drizzled', setting: 'setcompress 1 -type=rice 16', options: DRIZZLE },
-  ])('$kind frames, weighted and filtered by their stars', async ({ kind, bayer, ...steps }) => {
+    { kind: 'drizzled SER', extension: 'fits', convert: '-ser', options: DRIZZLE },
+    { kind: 'compressed, drizzled', extension: 'fts', setting: 'setcompress 1 -type=rice 16', options: DRIZZLE },
+  ])('$kind frames, weighted and filtered by their stars', async ({ kind, bayer, extension = 'fit', ...steps }) => {
     const { convert = '', calibrate = '', setting = 'setcompress 0', options } = steps;
     const { scene, folder, work } = await night({ bayer });
     const before = [`convert light_ -out=work ${convert}`, 'cd work', `calibrate light_ -bias="=10" ${calibrate}`];
-    await siril(folder, setting, ...before, 'setref pp_light_ 1');
+    await siril(folder, `setext ${extension}`, setting, ...before, 'setref pp_light_ 1');
     const { records } = await registerSequence(join(work, 'pp_light_.seq'), { registrar, ...options });
     const stack = 'stack r_pp_light_ rej 3 3 -norm=addscale';
     await siril(
       work,
-      'setcompress 0',
+      `setext ${extension}`,
       `${stack} -weight=nbstars`,
       `${stack} -weight=wfwhm -filter-fwhm=80% -out=result`,
     );
 
-    const { image, metadata } = await readImage(join(work, 'result.fit'));
+    const { image, metadata } = await readImage(join(work, `result.${extension}`));
     expect(['STACKCNT', 'LIVETIME'].map((key) => cardNumber(metadata.cards, key))).toEqual([4, 240]);
     expect(image.channels).toHaveLength(bayer ? 3 : 1);
     expect(starOffset(image, scene.stars(0), records[0].grid)).toBeLessThan(0.1);
-    const extension = kind.startsWith('compressed') ? '.fit.fz' : '.fit';
-    expect(readdirSync(work)).toContain(`r_pp_light_00005${extension}`);
+    expect(records[0].image.endsWith('.fz')).toBe(kind.startsWith('compressed'));
   });
 
   test('drizzled frames, each by the drops that fell on a pixel', async () => {

@@ -123,7 +123,8 @@ export class ImageCalibration extends Base {
     const [bias, dark, flat] = (['Bias', 'Dark', 'Flat'] as const).map((kind) => {
       if (!this[`master${kind}Enabled`]) return undefined;
       const path = this[`master${kind}Path`];
-      if (!path) return void warnOnce(`Warning: ImageCalibration.master${kind}Path is empty, so no such master is used.`);
+      if (!path)
+        return void warnOnce(`Warning: ImageCalibration.master${kind}Path is empty, so no such master is used.`);
       const file = loadReal({ isFile: true, name: fullPath(path) });
       const pedestal = this.pedestalMode === Base.Literal ? 0 : this.#pedestalOf(file);
       if (pedestal) imageOf(file.image).apply(pedestal, ImageOp.Sub);

@@ -37,7 +37,7 @@ export interface OutputOptions extends FileOptions, Pick<SessionInput, 'imageNam
   readonly coverage?: boolean;
   /** Also write PixInsight's drizzle data beside the image, as `r_<name>.xdrz`. Default false. */
   readonly xdrz?: boolean;
-  /** Drizzle each frame, into floats, and write its weights as `drizztmp/r_<name>`, where Siril looks. Default false. */
+  /** Drizzle each frame, into floats, and write its weights as `drizztmp/r_<stem>.fit`, where Siril looks. Default false. */
   readonly drizzle?: boolean;
   /** The side of a drop as a share of a pixel, from 0.05 to 1. Default 1. */
   readonly drop?: number;
@@ -68,10 +68,15 @@ export function imageNames(file: string, info: ImageInfo, name: string, options:
   const image = options.imageName ?? `r_${name}${extension}`;
   return {
     image,
-    ...(options.drizzle && { weights: `${WEIGHTS_FOLDER}/${image}` }),
+    ...(options.drizzle && { weights: weightsName(image) }),
     ...(options.xdrz && { xdrz: `${imageStem(image)}.xdrz` }),
     ...(options.coverage && { coverage: `coverage_${name}${extension}` }),
   };
+}
+
+/** Siril looks for `.fit`, whatever the frames end in, and for compression if they have it. */
+function weightsName(image: string): string {
+  return `${WEIGHTS_FOLDER}/${imageStem(image)}.fit${image.endsWith('.fz') ? '.fz' : ''}`;
 }
 
 /** The format that a name chosen by the caller asks for. */
