@@ -114,7 +114,12 @@ export function forceFlag(): Option {
 
 /** The flags, with those of `addPixelFlags` as the library takes them. */
 export function withPixelOptions<Flags extends PixelFlags>(flags: Flags): Flags & PixelOptions {
-  return { ...flags, sampleType: flags.depth && DEPTHS[flags.depth], fill: flags.fill === 'nan' ? 'nan' : 'zero' };
+  return {
+    ...flags,
+    depth: undefined,
+    sampleType: flags.depth && DEPTHS[flags.depth],
+    fill: flags.fill === 'nan' ? 'nan' : 'zero',
+  };
 }
 
 export function addCalibrationFlags(command: Command): void {

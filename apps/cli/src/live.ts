@@ -26,6 +26,8 @@ import { fixHeapSize } from './tune.ts';
 /** Marks the process that `--detach` starts, which has the same arguments. */
 const DETACHED = 'RBF_DETACHED';
 
+const saidNotes = new Set<string>();
+
 export interface LiveFlags extends Omit<WatchOptions, 'page'>, PixelFlags {
   readonly page: boolean;
   readonly host?: string;
@@ -95,7 +97,8 @@ async function stop({ output, wait, stack }: LiveFlags): Promise<void> {
 
 function tell(event: WatchEvent): void {
   fixHeapSize();
-  if (event.type === 'frame') frameLines(event.record, event.resumed).forEach((line) => log(line));
+  if (event.type === 'frame')
+    [...frameLines(event.record, event.resumed), ...unsaid(event.notes)].forEach((line) => log(line));
   else if (event.type === 'stack') log(`${shortPath(event.file)}: ${counted(event.frames, 'frame')}`);
   else if (event.type === 'notice') log(event.message);
   else {
@@ -103,6 +106,11 @@ function tell(event: WatchEvent): void {
     log(message);
     if (process.env[DETACHED] && process.connected) process.send?.(message, () => undefined);
   }
+}
+
+/** What an output lacks is the same for most frames, and is said once. */
+function unsaid(notes: readonly string[] = []): string[] {
+  return notes.filter((note) => !saidNotes.has(note) && saidNotes.add(note));
 }
 
 /** With the local date and time, which Swedish happens to write as ISO 8601 does. */

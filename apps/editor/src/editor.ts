@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
 import { FitError, type Image, type Pairs } from '@rbf/core';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { FileError, formatOfName, readImage, readLandmarks } from '@rbf/io';
 import { imageStem, nameForFormat, writeFileAtomic } from '@rbf/io/internal';
 import { displayBytes, needsStretch, orientationOf } from './display.ts';
@@ -38,6 +39,15 @@ export interface Editor extends LocalServer {
 
 /** Serves the landmark editor on this machine until it is closed. Bad files make it reject with a `FileError`. */
 export async function startEditor(options: EditorOptions): Promise<Editor> {
+  warnOfUnknown('startEditor', options, {
+    image: true,
+    output: true,
+    landmarks: true,
+    port: true,
+    onSave: true,
+    reference: true,
+    force: true,
+  });
   const { image, output = defaultOutput(image), force, port = 0, onSave } = options;
   const job = await openJob({ image, reference: options.reference, output, force });
   const reference = options.reference === undefined ? undefined : (await readImage(options.reference)).image;

@@ -1,4 +1,5 @@
 import { FitError, type Image, type Pairs, type Warp } from '@rbf/core';
+import { warnOfUnknown } from '@rbf/core/internal';
 import {
   FileError,
   formatOfName,
@@ -63,6 +64,21 @@ export interface WarpOutcome {
 
 /** Moves what is at each landmark's `x,y` to its `to_x,to_y`, and writes the picture and the model. Rejects with a `FileError`. */
 export async function warpPicture(options: WarpPictureOptions): Promise<WarpOutcome> {
+  warnOfUnknown('warpPicture', options, {
+    landmarks: true,
+    repair: true,
+    image: true,
+    output: true,
+    reference: true,
+    size: true,
+    force: true,
+    model: true,
+    width: true,
+    smoothing: true,
+    linear: true,
+    interpolation: true,
+    grid: true,
+  });
   const landmarks = await readLandmarks(options.landmarks);
   const job = await openJob(options);
   const { model, width, smoothing, linear } = options;

@@ -1,4 +1,5 @@
 import type { Image } from '@rbf/core';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { pickPoints, spreadSubset } from '@rbf/spatial';
 import { isBesideBlank } from './blanks.ts';
 import { catalogue } from './catalogue.ts';
@@ -28,6 +29,7 @@ export interface DetectOptions {
 
 /** Finds the stars of an image, of any size from undersampled to defocused, and leaves out hot pixels and edges. */
 export function detectStars(image: Image, options: DetectOptions = {}): Stars {
+  warnOfUnknown('detectStars', options, { maxStars: true, mask: true });
   return measureStars(image, findPeaks(image), options);
 }
 

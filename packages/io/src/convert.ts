@@ -1,4 +1,5 @@
 import type { Image, Samples } from '@rbf/core';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { changeNumbers } from './cards.ts';
 import { isFloat, newSamples, SAMPLE_TYPES, sampleTypeOf } from './samples.ts';
 import type { Card, SampleType } from './types.ts';
@@ -21,6 +22,7 @@ export interface ConvertOptions {
  * Integers are rounded and clipped. Zero and NaN, which mean no data, become 0, and nothing else does.
  */
 export function convertImage(image: Image, sampleType: SampleType, options: ConvertOptions = {}): Image {
+  warnOfUnknown('convertImage', options, { white: true });
   const type = sampleTypeOf(image);
   const sameUnits = type === sampleType || (isFloat(type) && isFloat(sampleType));
   const white = options.white ?? (sameUnits ? whiteOfType(sampleType) : judgeWhite(image, type));

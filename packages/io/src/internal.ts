@@ -26,5 +26,5 @@ export { expandWildcards, hasWildcards } from './wildcards.ts';
 export { describeLosses } from './losses.ts';
 export { unmarkedMosaicWarning } from './unmarked-mosaic.ts';
 export { holdingFolder, type Share } from './folder-lock.ts';
-export { findRepeats } from './repeats.ts';
+export { areSameExposure, findRepeats } from './repeats.ts';
 export { processedCopies } from './processed-copies.ts';

@@ -1,4 +1,5 @@
 import type { BayerPattern, Samples } from '@rbf/core';
+import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
 import { clearTransparent } from './alpha.ts';
 import { mosaicFromCards, requireBayer } from './bayer.ts';
 import { endsWithMarker, frameKind } from './cards.ts';
@@ -20,6 +21,8 @@ export interface InspectOptions {
   readonly alpha?: boolean;
 }
 
+const INSPECT_OPTIONS: OptionNames<InspectOptions> = { bayer: true, frameIndex: true, alpha: true };
+
 export interface ReadOptions extends InspectOptions {
   /**
    * Supplies the memory for the pixels: at least `byteLength` bytes, at an offset divisible by 8. It may be shared and
@@ -32,8 +35,11 @@ export interface ReadOptions extends InspectOptions {
   readonly serByteOrder?: 'little' | 'big';
 }
 
+const READ_OPTIONS: OptionNames<ReadOptions> = { ...INSPECT_OPTIONS, allocate: true, rows: true, serByteOrder: true };
+
 /** Reads the header and checks that the file is complete. Rejects with a `FileError`, whose `code` says why. */
 export function inspectImage(path: string, options: InspectOptions = {}): Promise<ImageInfo> {
+  warnOfUnknown('inspectImage', options, INSPECT_OPTIONS);
   return withSource(path, async (source) =>
     describe(await chooseFrame(await openDecoder(source, path), options), options),
   );
@@ -41,11 +47,13 @@ export function inspectImage(path: string, options: InspectOptions = {}): Promis
 
 /** Reads the pixels as they are stored: no row is flipped, and no profile or gamma applied. Rejects with a `FileError`. */
 export function readImage(path: string, options: ReadOptions = {}): Promise<ImageFile> {
+  warnOfUnknown('readImage', options, READ_OPTIONS);
   return withSource(path, async (source) => readFrame(await openDecoder(source, path), options));
 }
 
 /** `readImage` for a file that is in memory. */
 export function decodeImage(bytes: Uint8Array, options: ReadOptions = {}): Promise<ImageFile> {
+  warnOfUnknown('decodeImage', options, READ_OPTIONS);
   return withSource(bytes, async (source) => readFrame(await openDecoder(source, ''), options));
 }
 

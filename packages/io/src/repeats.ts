@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { lstatSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { FileError } from './errors.ts';
-import { readImage } from './read.ts';
+import { inspectImage, readImage } from './read.ts';
 import { bytesOf } from './samples.ts';
 import { MAX_TRANSFER_BYTES, readUpTo, withSource } from './source.ts';
 import { exposureTime } from './time.ts';
@@ -44,6 +44,16 @@ export async function findRepeats<File extends InspectedFile>(
     }
   }
   return repeats;
+}
+
+/** False too if either cannot be read. */
+export async function areSameExposure(first: string, second: string): Promise<boolean> {
+  const inspect = async (file: string): Promise<InspectedFile> => ({
+    file,
+    info: await inspectImage(file, { bayer: 'none' }),
+  });
+  const files = await Promise.all([first, second].map(inspect)).catch(() => []);
+  return (await findRepeats(files)).size > 0;
 }
 
 /** File managers add to the name, as in "light (1).fits" and "Copy of light.fits". */

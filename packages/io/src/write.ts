@@ -1,4 +1,5 @@
 import type { Image } from '@rbf/core';
+import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
 import { writeFileAtomic } from './atomic.ts';
 import { withBayerOf } from './bayer.ts';
 import { MARKER_KEY, withoutLayout } from './cards.ts';
@@ -25,8 +26,11 @@ export interface WriteOptions {
   readonly metadata?: Partial<Metadata>;
 }
 
+const WRITE_OPTIONS: OptionNames<WriteOptions> = { format: true, sampleType: true, metadata: true };
+
 /** Writes the file whole or not at all, replacing any that is there. A `.fz` is compressed. Rejects with a `FileError`. */
 export function writeImage(path: string, image: Image, options: WriteOptions = {}): Promise<void> {
+  warnOfUnknown('writeImage', options, WRITE_OPTIONS);
   return namingFile(path, 'written', async () => {
     const format = options.format ?? formatOfName(path);
     if (format === 'ser') throw new FileFault('unsupported', 'cannot be written: rbf only reads SER. Choose FITS.');
@@ -44,6 +48,7 @@ export function writeImage(path: string, image: Image, options: WriteOptions = {
 
 /** The bytes that `writeImage` would write. */
 export function encodeImage(image: Image, options: WriteOptions = {}): Promise<Uint8Array> {
+  warnOfUnknown('encodeImage', options, WRITE_OPTIONS);
   return namingFile('(bytes)', 'written', async () =>
     Buffer.concat(Array.from(await encodeChunks(image, options), (chunk) => Buffer.from(chunk))),
   );

@@ -51,6 +51,20 @@ const IMAGES = {
       ZDITHER0: 7,
     }),
   xisf: encoded('xisf', 3),
+  'xisf properties': async () => {
+    const solved = {
+      cards: cardsOf({ CTYPE1: 'RA---TAN', CRVAL1: 8, CRVAL2: 5, CRPIX1: 1, CRPIX2: 2, CDELT1: 3 }),
+      pedestal: 0.5,
+    };
+    const time = { id: 'Observation:Time:Start', type: 'TimePoint', value: '2026-01-15T23:31:05+01:00' };
+    const xisfElements = [{ name: 'Property', attributes: time }];
+    const read = await decodeImage(
+      await encodeImage(noiseImage(Uint16Array, 8, 5), { format: 'xisf', metadata: { ...solved, xisfElements } }),
+    );
+    return encodeImage(read.image, { metadata: { ...read.metadata, cards: [] } });
+  },
+  'tiff with alpha': encoded('tiff', 2),
+  'png with alpha': encoded('png', 4),
   zlib: compressed('zlib+sh', deflateSync(Buffer.alloc(80, 3))),
   lz4: compressed('lz4+sh', lz4Run(3, 80)),
   zstd: compressed('zstd', zstdRuns(3, 80)),
@@ -58,12 +72,14 @@ const IMAGES = {
   png: encoded('png', 1),
   jpeg: encoded('jpeg', 3),
   dng: () => encodeDng({ ...noiseImage(Uint16Array, 32, 24), bayer: 'RGGB', seconds: 30, time: '2026:01:15 22:00:00' }),
-  ser: () => serBytes({ colour: 100, width: 2, height: 2, bits: 16, frames: 1 }, Buffer.alloc(32, 9)),
+  ser: () => serBytes({ colour: 100, width: 2, height: 2, bits: 12, frames: 1 }, Buffer.alloc(32, 9)),
 };
 const TABLES = {
   csv: () => 'Stars\nx;y;"flux";name\n1,5;2;300;a\n4;5,5;600;"b;c"\n',
   'bare numbers': () => '1.5 2 300\n4.5 5 600\n',
   sextractor: () => '# 1 X_IMAGE\n# 2 Y_IMAGE\n# 3 MAG_AUTO\n1 2 3\n4 5 6\n',
+  'marked csv': () => '# 1-based\nid,X(FITS),Y(FITS)\n,mm,mm\n#1,1,2\nV3,4,5\nTotal,5,7\n',
+  sexagesimal: () => 'ra,dec\n05:35:18,-05:22:30\n5h35m20s,-5°22′\n',
   sky: () => 'ra,dec\n10,20\n10.1,20.1\n',
   'binary table': table({ XTENSION: 'BINTABLE', NAXIS1: 16, TFORM1: '2E', TFORM2: '1K' }, Buffer.alloc(32, 65)),
   'text table': table({ XTENSION: 'TABLE', NAXIS1: 4, TFORM1: 'I2', TBCOL1: 1, TFORM2: 'F2.0', TBCOL2: 3 }, '1 2 3 4 '),

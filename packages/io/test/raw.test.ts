@@ -25,7 +25,9 @@ test.each(['RGGB', 'GBRG', X_TRANS])('a raw file of %s gives its active area, un
   const file = await decodeImage(encodeDng({ ...image, bayer, black: 512, border: 12, orientation: 6 }));
   expect(file.image).toMatchObject({ width: 66, height: 48, bayer });
   expect(countDifferences(file.image, joined(image))).toBe(0);
-  expect((await decodeImage(await encodeImage(file.image, { format: 'fits', ...file }))).image.bayer).toBe(bayer);
+  expect(
+    (await decodeImage(await encodeImage(file.image, { format: 'fits', metadata: file.metadata }))).image.bayer,
+  ).toBe(bayer);
 });
 
 test.each([1, 3])('a linear DNG gives its %i channels', async (count) => {

@@ -1,4 +1,5 @@
 import type { Pairs, Warp } from '@rbf/core';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { pickPoints } from '@rbf/spatial';
 import { fieldOf, type StarList, varianceOf } from './field.ts';
 import { findSkyMotion } from './foreground/sky-motion.ts';
@@ -49,6 +50,7 @@ const STATIC_SEEDS = 200;
 
 /** Pairs the stars of two lists, at any rotation, scale, mirror and distortion, or throws a `MatchError`. */
 export function matchStars(referenceList: StarList, frameList: StarList, options: MatchOptions = {}): Match {
+  warnOfUnknown('matchStars', options, { maxPairs: true, guess: true, referenceIsSky: true });
   const { maxPairs = 5000 } = options;
   const [reference, frame] = [fieldOf(referenceList), fieldOf(frameList)];
   if (Math.min(reference.count, frame.count) < LEAST_STARS) throw new MatchError('too-few-stars');

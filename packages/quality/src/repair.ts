@@ -7,7 +7,7 @@ import {
   type Warp,
   type WarpFit,
 } from '@rbf/core';
-import { FIT_WARP_OPTIONS, pickOptions, toPairs } from '@rbf/core/internal';
+import { FIT_WARP_OPTIONS, toPairs, warnOfUnknown } from '@rbf/core/internal';
 import { pickPoints, spreadSubset } from '@rbf/spatial';
 import { checkFolds, determinantsAt } from './folds.ts';
 import { cellCentres, checkSize } from './grid.ts';
@@ -30,9 +30,10 @@ export interface SoundFit extends WarpFit {
  * relaxing it beyond the last pairs, which costs no accuracy among them; more smoothing; and last, no RBF at all.
  */
 export function fitWithoutFolds(given: Landmarks, size: Size, options: FitWarpOptions = {}): SoundFit {
+  warnOfUnknown('fitWithoutFolds', options, FIT_WARP_OPTIONS);
   checkSize(size);
   const pairs = toPairs(given);
-  const fit = fitAndRepair(pairs, size, pickOptions(options, FIT_WARP_OPTIONS));
+  const fit = fitAndRepair(pairs, size, options);
   const { model = 'auto', width, smoothing, norm, keepOutliers } = options;
   if (model === 'auto' && (width ?? smoothing ?? norm) === undefined) return fit;
   // A requested model cannot see what it is too stiff to follow. The automatic one is the best guess at the truth.

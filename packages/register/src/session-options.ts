@@ -1,3 +1,4 @@
+import { type OptionNames } from '@rbf/core/internal';
 import { type FramingOptions, FRAMINGS } from '@rbf/resample';
 import type { Skipped } from './list/skip.ts';
 import { checkChoice, checkOptions, type FrameOptions } from './options.ts';
@@ -18,6 +19,43 @@ export interface SessionOptions
   readonly prune?: boolean;
   readonly onEvent?: (event: SessionEvent) => void;
 }
+
+export const SESSION_OPTIONS: OptionNames<SessionOptions> = {
+  output: true,
+  reference: true,
+  registrar: true,
+  threads: true,
+  prune: true,
+  onEvent: true,
+  onPixels: true,
+  onFrame: true,
+  signal: true,
+  bayer: true,
+  serByteOrder: true,
+  mask: true,
+  alignChannels: true,
+  model: true,
+  width: true,
+  smoothing: true,
+  interpolation: true,
+  clamp: true,
+  conserveFlux: true,
+  fill: true,
+  coverage: true,
+  format: true,
+  sampleType: true,
+  force: true,
+  images: true,
+  xdrz: true,
+  drizzle: true,
+  drop: true,
+  shard: true,
+  framing: true,
+  scale: true,
+  lens: true,
+  comet: true,
+  onComet: true,
+};
 
 /** Plain data, in this order. `fitted` comes only with a framing that needs every warp before the first image. */
 export type SessionEvent =

@@ -1,3 +1,4 @@
+import { warnOfUnknown } from '@rbf/core/internal';
 import { holdingFolder } from '@rbf/io/internal';
 import { findOutputGrid } from '@rbf/resample';
 import { placedFrames } from './comet/shifts.ts';
@@ -15,7 +16,7 @@ import { addressOf, type FrameResult } from './records/record.ts';
 import { writeReport } from './records/report.ts';
 import { removeRosters, writeRoster } from './records/roster.ts';
 import { engineOf, Registrar } from './registrar.ts';
-import { checkSessionOptions, type SessionOptions, type SessionResult } from './session-options.ts';
+import { checkSessionOptions, SESSION_OPTIONS, type SessionOptions, type SessionResult } from './session-options.ts';
 import { skyOf } from './survey/survey.ts';
 
 /**
@@ -26,6 +27,7 @@ export async function registerSession(
   inputs: readonly (string | SessionInput)[],
   options: SessionOptions,
 ): Promise<SessionResult> {
+  warnOfUnknown('registerSession', options, SESSION_OPTIONS);
   checkSessionOptions(options);
   const registrar = options.registrar ?? new Registrar(options);
   try {

@@ -10,7 +10,8 @@ import {
 } from 'node:fs';
 import { basename, join, relative } from 'node:path';
 import { cardNumber, inspectImage } from '@rbf/io';
-import { expect, test } from 'vitest';
+import { registerImage } from '@rbf/register';
+import { expect, test, vi } from 'vitest';
 import { night, save, SIZE, smallScene, warmSessions } from './helpers.ts';
 
 const { run } = warmSessions();
@@ -132,4 +133,16 @@ test("a binned frame's header follows the reference's pixels", async () => {
   await run([lights], { output, reference: files[0] });
   const { cards } = (await inspectImage(join(output, 'r_light_2.fits'))).metadata;
   expect(['XPIXSZ', 'XBINNING'].map((key) => cardNumber(cards, key))).toEqual([3.76, 1]);
+});
+
+test('a misspelt option is named, by the call that it was given to', async () => {
+  const { lights, output } = await night(scene);
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => undefined);
+  await run([lights], { output, images: false, refrence: 'light_1.fits' });
+  registerImage(scene.expose(1), scene.expose(0), { model: 'similarity', interpolation: 'nearest', clamped: false });
+  expect(warn.mock.calls.flat()).toEqual([
+    expect.stringContaining('registerSession has no option "refrence"'),
+    expect.stringContaining('registerImage has no option "clamped"'),
+  ]);
+  warn.mockRestore();
 });

@@ -1,4 +1,5 @@
 import type { Image, Size } from '@rbf/core';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { evaluateUniformGrid, fitUniformGrid, UNIFORM_GRID_MARGIN, type UniformGrid } from '@rbf/spline/internal';
 import { checkScale, checkSize } from './samples.ts';
 
@@ -39,6 +40,16 @@ const MIN_SPACING = 4;
 
 /** Turns a warp into a cubic B-spline grid, halving the spacing until the two agree to 0.001 px. */
 export function bakeWarp(warp: PointMap, options: BakeOptions): BakedWarp {
+  // An image may stand for its size.
+  if (!('channels' in options))
+    warnOfUnknown('bakeWarp', options, {
+      width: true,
+      height: true,
+      origin: true,
+      scale: true,
+      source: true,
+      spacing: true,
+    });
   const { width, height, origin = [0, 0], scale = 1 } = options;
   checkSize(options, 'output');
   checkScale(scale);
@@ -124,7 +135,9 @@ export function bakeFor(
   const { width, height } = wanted ?? warps.find((each) => 'controls' in each) ?? image;
   const size = { width, height };
   checkSize(size, 'output');
-  const grids = warps.map((each) => ('controls' in each ? each : bakeWarp(each, { ...size, source: image })));
+  const grids = warps.map((each) =>
+    'controls' in each ? each : bakeWarp(each, { width: size.width, height: size.height, source: image }),
+  );
   for (const grid of grids) checkBaked(grid, size);
   return { size, grids };
 }

@@ -1,9 +1,10 @@
 import type { Image } from '@rbf/core';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { engineFor } from './engine.ts';
 import { tilesOf } from './rectangle.ts';
 import { checkImage } from './samples.ts';
 import { Source } from './source.ts';
-import { type OutputOptions, Target } from './target.ts';
+import { OUTPUT_OPTIONS, type OutputOptions, Target } from './target.ts';
 
 export interface DemosaicOptions extends OutputOptions {
   /** Keep bright stars free of dark rings. Default true. */
@@ -14,6 +15,7 @@ export interface DemosaicOptions extends OutputOptions {
 
 /** Turns a mosaic into red, green and blue: Bayer by the method of Malvar, He and Cutler, and X-Trans by splines. */
 export function demosaic(image: Image, options: DemosaicOptions = {}): Image {
+  warnOfUnknown('demosaic', options, { ...OUTPUT_OPTIONS, clamp: true, coloursApart: true });
   const { zeroIsData = false, clamp = true, coloursApart = false } = options;
   checkImage(image);
   if (!image.bayer)

@@ -1,4 +1,5 @@
 import type { Image, Samples } from '@rbf/core';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { evaluateUniformGrid } from '@rbf/spline/internal';
 import { type BakedWarp, bakeWarp, checkBaked, type PointMap, rowOfPixels } from './bake.ts';
 import { checkImage, integerRange, isFloat } from './samples.ts';
@@ -19,6 +20,7 @@ const HALO_OPACITY = 0.6;
  * `resample` took. Lines are the contours of its two coordinates, so no inverse is needed and folds show as loops.
  */
 export function drawGrid(image: Image, warp: PointMap | BakedWarp, options: DrawGridOptions = {}): Image {
+  warnOfUnknown('drawGrid', options, { spacing: true });
   checkImage(image);
   const { width, height } = image;
   const { spacing = Math.max(Math.round(Math.max(width, height) / DEFAULT_CELLS), 4) } = options;

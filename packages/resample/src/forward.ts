@@ -1,4 +1,5 @@
 import type { Image, Size } from '@rbf/core';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { evaluateUniformGrid } from '@rbf/spline/internal';
 import { bakeWarp, type PointMap, rowOfPixels } from './bake.ts';
 import { engineFor } from './engine.ts';
@@ -28,6 +29,15 @@ const SETTLED = 3;
  * together are averaged. A hole takes the mean of its filled 3x3 neighbours, from its rim inwards.
  */
 export function warpForward(image: Image, warp: PointMap, options: ForwardOptions = {}): Image {
+  warnOfUnknown('warpForward', options, {
+    size: true,
+    fillHoles: true,
+    into: true,
+    gain: true,
+    fill: true,
+    zeroIsData: true,
+    coverage: true,
+  });
   const { size = image, fillHoles = true, zeroIsData } = options;
   checkImage(image);
   checkSize(size, 'output');

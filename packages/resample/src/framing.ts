@@ -1,4 +1,5 @@
 import type { Size } from '@rbf/core';
+import { warnOfUnknown } from '@rbf/core/internal';
 import type { OutputGrid } from './bake.ts';
 import type { Rectangle } from './rectangle.ts';
 import { finitePoints, outlineOf, type Span, spansInside } from './outline.ts';
@@ -32,6 +33,7 @@ export function findOutputGrid(
   frames: readonly PlacedFrame[],
   options: FramingOptions = {},
 ): Required<OutputGrid> {
+  warnOfUnknown('findOutputGrid', options, { framing: true, scale: true });
   const { framing = 'reference', scale = 1 } = options;
   checkScale(scale);
   if (!FRAMINGS.includes(framing))

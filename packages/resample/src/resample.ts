@@ -1,4 +1,5 @@
 import type { Image, Size } from '@rbf/core';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { type BakedWarp, bakeFor, type PointMap } from './bake.ts';
 import { engineFor } from './engine.ts';
 import { type Interpolation, useKernel } from './kernels.ts';
@@ -6,7 +7,7 @@ import { renderWideTile } from './passes.ts';
 import { tilesOf } from './rectangle.ts';
 import { checkImage, narrowType } from './samples.ts';
 import { Source } from './source.ts';
-import { type OutputOptions, Target } from './target.ts';
+import { OUTPUT_OPTIONS, type OutputOptions, Target } from './target.ts';
 import { renderTile } from './tile.ts';
 
 /** Bands whose ends are multiples of this many rows repeat no work. */
@@ -37,6 +38,15 @@ export function resample(
   warp: PointMap | BakedWarp | readonly (PointMap | BakedWarp)[],
   options: ResampleOptions = {},
 ): Image {
+  warnOfUnknown('resample', options, {
+    ...OUTPUT_OPTIONS,
+    size: true,
+    interpolation: true,
+    clamp: true,
+    conserveFlux: true,
+    antialias: true,
+    hasAlpha: true,
+  });
   const {
     interpolation = 'lanczos3',
     clamp = true,

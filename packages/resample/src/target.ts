@@ -1,4 +1,5 @@
 import type { Image, Samples, Size } from '@rbf/core';
+import { type OptionNames } from '@rbf/core/internal';
 import type { Engine } from './engine.ts';
 import { checkWindow, intersect, type Rectangle, wholeOf } from './rectangle.ts';
 import { alignsWith, allocateLike, checkImage, integerRange, isFloat, narrowType, stageRows } from './samples.ts';
@@ -21,6 +22,16 @@ export interface OutputOptions {
   /** An output mask to write into: 1 where every channel has data, and 0 elsewhere. */
   readonly coverage?: Uint8Array;
 }
+
+export const OUTPUT_OPTIONS: OptionNames<OutputOptions> = {
+  rows: true,
+  window: true,
+  into: true,
+  gain: true,
+  fill: true,
+  zeroIsData: true,
+  coverage: true,
+};
 
 /** Stands for 0 in float pixels that have data: the least normal f32, which no reader flushes to zero. */
 const NEARLY_ZERO = 2 ** -126;

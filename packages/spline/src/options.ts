@@ -31,10 +31,10 @@ export function warnOfMistaken(call: string, data: object, mistakes: Readonly<Re
 }
 
 /** The options that are meant for one call, out of those of its caller. */
-export function pickOptions<Options extends object, Name extends keyof Options>(
+export function pickOptions<Options extends object, Name extends string>(
   options: Options,
   names: Readonly<Record<Name, true>>,
-): Pick<Options, Name> {
+): Pick<Options, Name & keyof Options> {
   const entries = Object.entries(options).filter(([name]) => Object.hasOwn(names, name));
-  return Object.fromEntries(entries) as Pick<Options, Name>;
+  return Object.fromEntries(entries) as Pick<Options, Name & keyof Options>;
 }

@@ -12,10 +12,10 @@ export function headerText({ metadata }: ImageInfo, key: string): string {
   return String(cardValue(metadata.cards, key) ?? '').trim();
 }
 
-/** The entry of the same exposure, which may have been renamed or moved. A copy beside it is another frame. */
+/** The entry of the same exposure, which may have been renamed, moved, copied or linked to. */
 export function findSame({ frames }: State, { file, fingerprint }: Arrival): Entry | undefined {
   const alike = frames.filter((entry) => entry.fingerprint === fingerprint);
-  return alike.find((entry) => entry.file === file) ?? alike.find((entry) => !existsSync(entry.file));
+  return alike.find((entry) => entry.file === file) ?? alike.find((entry) => !existsSync(entry.file)) ?? alike.at(0);
 }
 
 /** The entry of a file that was written again. With another time in its header, it is a new frame under an old name. */

@@ -1,5 +1,7 @@
+import { existsSync } from 'node:fs';
 import { readFile, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
+import { areSameExposure } from '@rbf/io/internal';
 import type { FrameResult, MeasuredFrame, RegisteredRecord, Registrar } from '@rbf/register';
 import { engineOf, LEAST_STARS, rankReferences, registerFrame, withOptics } from '@rbf/register/internal';
 import { addEntry, addTarget, findRewritten, findSame, headerText, moveEntry, outcomeOf } from './entries.ts';
@@ -32,6 +34,12 @@ export class Night {
   async recognise(arrival: Arrival): Promise<boolean> {
     const entry = findSame(this.#state, arrival);
     if (!entry || hadTrouble(entry)) return false;
+    if (entry.file !== arrival.file && existsSync(entry.file)) {
+      // A few bytes were alike, as they are in two blank frames.
+      if (!(await areSameExposure(entry.file, arrival.file))) return false;
+      notify(this.#options, `Skipped ${arrival.file}: the same exposure as ${entry.file}.`);
+      return true;
+    }
     if (entry.file !== arrival.file) notify(this.#options, `Skipped ${arrival.file}: it was ${entry.file} before.`);
     Object.assign(entry, arrival);
     await this.#save();

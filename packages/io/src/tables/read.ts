@@ -1,4 +1,5 @@
 import type { Pairs } from '@rbf/core';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { withSource } from '../source.ts';
 import { otherUnitAmong, pointsOf, requireAxes, skyAxes, skyPointsOf } from './axes.ts';
 import { unitOf } from './conventions.ts';
@@ -50,6 +51,7 @@ const NO_MAGNITUDE = 99;
 
 /** Reads the columns `x,y` of a CSV, SExtractor or FITS table, given by path or as bytes. Rejects with a `FileError`. */
 export function readPoints(input: string | Uint8Array, options: ReadPointsOptions = {}): Promise<PointTable> {
+  warnOfUnknown('readPoints', options, { encoding: true });
   return withSource(input, async (source) => {
     const table = nameColumns(await loadTable(source, options.encoding), ['x', 'y']);
     const axes = requireAxes(table, 'position');

@@ -1,4 +1,5 @@
 import { FitError, type FitWarpOptions, type Image, type ModelChoice, type Size, type Warp } from '@rbf/core';
+import { FIT_WARP_OPTIONS, type OptionNames, pickOptions, warnOfUnknown } from '@rbf/core/internal';
 import { type DetectOptions, detectStars } from '@rbf/detect';
 import { type Match, MatchError, type MatchOptions, type StarList } from '@rbf/match';
 import { assess, type Assessment, fitThroughLens, fitWithoutFolds } from '@rbf/quality';
@@ -16,6 +17,15 @@ export interface RegistrationOptions
   /** What `learnLens` found, for a frame whose own stars are too few or too one-sided. `false` assumes nothing of any lens. */
   readonly optics?: Optics | false;
 }
+
+export const REGISTRATION_OPTIONS: OptionNames<RegistrationOptions> = {
+  ...FIT_WARP_OPTIONS,
+  maxStars: true,
+  mask: true,
+  guess: true,
+  referenceIsSky: true,
+  optics: true,
+};
 
 export interface Registration extends Assessment {
   /** From the reference to the frame. */
@@ -40,19 +50,21 @@ export function findRegistration(
   reference: Image | StarList,
   options: RegistrationOptions = {},
 ): Registration {
-  const frameStars = 'channels' in frame ? detectStars(frame, options) : frame;
-  const referenceStars = 'channels' in reference ? detectStars(reference, options) : reference;
+  warnOfUnknown('findRegistration', options, REGISTRATION_OPTIONS);
+  const { maxStars, mask, guess, referenceIsSky } = options;
+  const frameStars = 'channels' in frame ? detectStars(frame, { maxStars, mask }) : frame;
+  const referenceStars = 'channels' in reference ? detectStars(reference, { maxStars, mask }) : reference;
   const sizes = { reference: sizeOf(referenceStars), frame: sizeOf(frameStars) };
   try {
     const optics = options.optics || undefined;
     const match = matchThroughLens(
       referenceStars,
       frameStars,
-      options,
+      { guess, referenceIsSky },
       lensesFor(optics, sizes.reference, sizes.frame),
     );
     const ignore = findForeground(referenceStars, frameStars, match);
-    let fit = fitWithoutFolds(match, sizes.reference, options);
+    let fit = fitWithoutFolds(match, sizes.reference, pickOptions(options, FIT_WARP_OPTIONS));
     let assessment = assess(fit, match, sizes, { ignore });
     const { quality } = assessment;
     if (

@@ -25,7 +25,8 @@ export interface FrameStars {
 export interface MeasuredFrame extends Frame, FrameStars {}
 
 /** The measure stage: one frame's pixels to its stars. */
-export function measureImage(image: Image, { alignChannels, ...options }: MeasureOptions = {}): FrameStars {
+export function measureImage(image: Image, { alignChannels, maxStars, mask }: MeasureOptions = {}): FrameStars {
+  const options = { maxStars, mask };
   if (!alignChannels || colourCount(image) < 3) return { stars: detectStars(image, options) };
   const { width, height, channels } = image.bayer ? demosaic(image, { coloursApart: true }) : image;
   const colours = channels.slice(0, 3).map((channel) => detectStars({ width, height, channels: [channel] }, options));

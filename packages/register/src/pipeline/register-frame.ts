@@ -53,7 +53,7 @@ export async function registerFrame(
     const fit = await runFit(workspace, frame, measured, survey, job.fit, options).catch((error: unknown) => {
       throw error instanceof Refusal ? withKnownCause(error, frame, reference, figures?.background) : error;
     });
-    const warnings = [...(measured.warnings ?? []), ...fit.warnings];
+    const warnings = [...(found.warnings ?? []), ...fit.warnings];
     const record = fittedRecord(paths, figures, { ...fit, warnings }, job.wanted.fitKey);
     const lens = survey.optics && fit.warp.type === 'lens' && job.wanted.lensKey;
     return lens ? { ...record, keys: { ...record.keys, lens } } : record;

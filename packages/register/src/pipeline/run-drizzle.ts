@@ -15,7 +15,7 @@ const FINEST_SAMPLING = 2;
 export async function runDrizzle(
   workspace: Workspace,
   frame: Frame,
-  { warp, channelWarps, grid, header, history = [] }: Placement,
+  { warp, channelWarps, grid, header, referenceSize, frameScale, history = [] }: Placement,
   { drop = 1, fill }: RenderOptions,
 ): Promise<Rendering> {
   const { run, buffers, engine } = workspace;
@@ -47,7 +47,13 @@ export async function runDrizzle(
   const lines = [...history, `rbf: drizzled${image.bayer ? ` from ${image.bayer}` : ''} with drops of ${drop} px`];
   return {
     image: { width, height, channels: planes.slice(0, count) },
-    metadata: registeredMetadata(metadata, header, { ...grid, demosaiced: image.bayer !== undefined, history: lines }),
+    metadata: registeredMetadata(metadata, header, {
+      ...grid,
+      referenceHeight: referenceSize?.height,
+      frameScale,
+      demosaiced: image.bayer !== undefined,
+      history: lines,
+    }),
     weights: { channels: planes.slice(count), white: Math.min(side / drop, side + 1) ** 2 },
   };
 }

@@ -1,6 +1,12 @@
 import type { Image, Size, Warp } from '@rbf/core';
+import { warnOfUnknown, type OptionNames, pickOptions } from '@rbf/core/internal';
 import { type BakedWarp, bakeWarp, type OutputGrid, resample, type ResampleOptions } from '@rbf/resample';
-import { findRegistration, type Registration, type RegistrationOptions } from '../fit/find-registration.ts';
+import {
+  findRegistration,
+  type Registration,
+  REGISTRATION_OPTIONS,
+  type RegistrationOptions,
+} from '../fit/find-registration.ts';
 import { colourCount } from '../measure/measure-image.ts';
 
 /** The warps from the reference to a frame, as a registration or a saved model holds them. */
@@ -11,6 +17,14 @@ export interface Warps {
 }
 
 export type ApplyOptions = Pick<ResampleOptions, 'interpolation' | 'clamp' | 'conserveFlux' | 'fill' | 'coverage'>;
+
+const APPLY_OPTIONS: OptionNames<ApplyOptions> = {
+  interpolation: true,
+  clamp: true,
+  conserveFlux: true,
+  fill: true,
+  coverage: true,
+};
 
 /** Resamples a frame, or an image that lies like it, onto a grid. The reference's own size is the usual grid. */
 export function applyRegistration(image: Image, warps: Warps, grid: OutputGrid, options: ApplyOptions = {}): Image {
@@ -23,14 +37,17 @@ export function registerImage(
   reference: Image,
   options: RegistrationOptions & ApplyOptions = {},
 ): { image: Image; registration: Registration } {
-  const registration = findRegistration(frame, reference, options);
+  warnOfUnknown('registerImage', options, { ...REGISTRATION_OPTIONS, ...APPLY_OPTIONS });
+  const registration = findRegistration(frame, reference, pickOptions(options, REGISTRATION_OPTIONS));
   const grid = { width: reference.width, height: reference.height };
-  return { image: applyRegistration(frame, registration, grid, options), registration };
+  return { image: applyRegistration(frame, registration, grid, pickOptions(options, APPLY_OPTIONS)), registration };
 }
 
 /** A grey copy of a colour frame, such as a weight map, takes the main warp, and so does alpha. */
 export function bakeWarps({ warp, channelWarps }: Warps, grid: OutputGrid, size: Size, channels: number): BakedWarp[] {
   const apart = channelWarps && channels >= channelWarps.length;
   const warps = apart ? Array.from({ length: channels }, (_, channel) => channelWarps[channel] ?? warp) : [warp];
-  return warps.map((each) => bakeWarp(each, { ...grid, source: size }));
+  return warps.map((each) =>
+    bakeWarp(each, { width: grid.width, height: grid.height, origin: grid.origin, scale: grid.scale, source: size }),
+  );
 }
