@@ -10,7 +10,7 @@ export default {
   ignoreExportsUsedInFile: { interface: true, type: true },
   workspaces: {
     '{packages,apps}/*': { entry },
-    'tooling/*': { entry: [...entry, 'sections/*.js', 'picture.js'] },
+    'tooling/*': { entry: [...entry, 'sections/*.js', 'picture.js', 'before-after.js'] },
     // Its tests start attw by its path, and build the page outside the workspace.
     'tooling/release': {
       entry: ['{test,install}/*.test.ts'],
