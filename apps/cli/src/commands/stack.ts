@@ -7,6 +7,7 @@ import { formatPlan, planNight, planOptions, stackNight, type StackOptions, type
 import type { Command } from 'commander';
 import { cometFlag, narrateComet } from '../comet.ts';
 import {
+  addCalibrationFlags,
   addFitFlags,
   addStarFlags,
   alignChannelsFlag,
@@ -35,7 +36,6 @@ Exit code: 0 if every light was stacked, 1 if some were left out, 2 if the run f
 A run that was stopped is finished by the same command.`;
 
 export function define(command: Command): void {
-  const another = (path: string, paths: string[] = []): string[] => [...paths, path];
   command
     .description('Sorts, calibrates, lines up and combines a night. Writes stack.fits, stack.jpg and a report.')
     .argument('<input...>', 'folders, with their subfolders; or images, SER videos or wildcards')
@@ -46,11 +46,8 @@ export function define(command: Command): void {
     .addOption(forceFlag())
     .addOption(threadsFlag())
     .option('--memory <gigabytes>', 'about the most to use (default: 2, and more above 24 megapixels)', positiveNumber)
-    .addOption(shardFlag())
-    .optionsGroup('Sorting (by default, by the headers and names of the inputs; each can be repeated):')
-    .option('--darks <path>', 'a folder or file of darks, or a master', another)
-    .option('--flats <path>', 'the same for flats', another)
-    .option('--biases <path>', 'the same for biases', another);
+    .addOption(shardFlag());
+  addCalibrationFlags(command);
   addOverruleFlags(command);
   command
     .optionsGroup('Combining:')
@@ -121,11 +118,11 @@ async function run(
   sayLines(page?.warnings ?? []);
   const leftOver = leftOverLine(result.leftOver ?? [], flags.prune);
   if (leftOver) say(leftOver);
-  summarise(result, output);
+  summarise(result, options);
   if (page) say(`The report is ${shortPath(page.path)}`);
 }
 
-function summarise({ plan, records, stacks, warnings, shard }: StackResult, output: string): void {
+function summarise({ plan, records, stacks, warnings, shard }: StackResult, { output, comet }: StackOptions): void {
   const isLost =
     records.some(({ status }) => status === 'refused') ||
     plan.skipped.some(({ kind }) => kind === 'unreadable') ||
@@ -133,7 +130,7 @@ function summarise({ plan, records, stacks, warnings, shard }: StackResult, outp
     (!shard && stacks.length < plan.groups.length);
   if (isLost) process.exitCode = EXIT.refused;
   if (shard) {
-    const again = shard === 'fitted' ? 'run the shards again to share out the combining, or ' : '';
+    const again = shard === 'fitted' && !comet ? 'run the shards again to share out the combining, or ' : '';
     return say(
       `This shard has ${shard} its frames. When all have ended, ${again}run the same command without --shard.`,
     );

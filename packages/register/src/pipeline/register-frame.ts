@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { exposureTime, realPath } from '@rbf/io/internal';
 import type { Shift } from '../comet/find-comet.ts';
-import { withKnownCause } from '../fit/other-causes.ts';
+import { withKnownCause } from '../fit/refusal-causes.ts';
 import { Refusal } from '../fit/refusals.ts';
 import { defaultName, type Frame, identityOf, resolveAddress } from '../list/frame.ts';
 import type { MeasuredFrame } from '../measure/measure-image.ts';

@@ -1,6 +1,6 @@
 import { FileError } from '@rbf/io';
 import { classifyFrame } from '@rbf/io/internal';
-import { IS_BLANK } from '../fit/other-causes.ts';
+import { IS_BLANK } from '../fit/refusal-causes.ts';
 import { LEAST_STARS } from '../fit/refusals.ts';
 import { identityOf, type Listed, resolveAddress } from '../list/frame.ts';
 import type { MeasuredFrame } from '../measure/measure-image.ts';
