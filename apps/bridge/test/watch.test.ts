@@ -17,6 +17,7 @@ const SHOTS = {
   hazy: { transparency: 0.03, pan: [0.01, 0] },
   elsewhere: { otherTarget: true },
   elsewhereToo: { otherTarget: true, pan: [0.03, 0.03] },
+  doubled: { jolt: [9, 5, 0.5] },
 };
 const scene = smallScene(Object.values(SHOTS));
 
@@ -173,6 +174,17 @@ test('a change of reference that a kill came just ahead of is made at the next s
   await start().stacked('M_31/stack_L.fits', 2);
   expect(summary()).toEqual(unbroken);
   expect(readFileSync(join(output, 'M_31/stack_L.fits')).equals(stack)).toBe(true);
+});
+
+test('a first frame whose stars are doubled gives way to a sound reference', async () => {
+  const { shoot, start, summary } = observatory();
+  for (const [i, shot] of ['doubled', 'clear', 'dithered', 'flipped'].entries()) await shoot(`${i}.fits`, shot);
+  start();
+  await until(() => {
+    expect(summary()).toHaveLength(4);
+    expect(summary()[0]).toBe('M_31/L/0 registered');
+    expect(summary().filter((line) => line.endsWith('reference'))).toHaveLength(1);
+  });
 });
 
 test('two fields under one name get a stack each', async () => {

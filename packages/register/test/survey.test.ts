@@ -62,7 +62,8 @@ test.each([
 test('a few fat stars among hot pixels are followed, and their width is the one reported', () => {
   const common = { width: 700, height: 500, fwhm: 12, hotPixels: 200, hotPixelBlur: 1.6 };
   const { survey, frames, worst } = surveyed(dithered({}, {}, {}, {}), { stars: 14, faintest: 1e5, common });
-  expect(typicalShape(frames[0].stars).fwhm).toBeLessThan(3);
+  expect(frames[0].stars.count).toBeGreaterThan(100);
+  expect(skyOf(frames[0], survey).stars.count).toBeLessThan(25);
   expect(typicalShape(skyOf(frames[0], survey).stars).fwhm).toBeGreaterThan(11);
   expect(worst()).toBeLessThan(0.5);
 });
