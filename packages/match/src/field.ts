@@ -16,9 +16,10 @@ export interface StarList {
   readonly height?: number;
 }
 
+/** In square pixels, as `StarList` documents. */
 const DEFAULT_VARIANCE = 0.01;
 /** The density of stars around a place is judged from this many neighbours. */
-const DENSITY_NEIGHBOURS = 8;
+const DENSITY_NEIGHBOURS = 8; // Test: do not outvote 40 stars
 
 export function varianceOf({ variances }: StarList, id: number): number {
   return variances?.[id] || DEFAULT_VARIANCE;

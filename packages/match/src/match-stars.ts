@@ -46,7 +46,7 @@ interface Separation {
 }
 
 /** Growth from sources that did not move starts with this many of them. */
-const STATIC_SEEDS = 200;
+const STATIC_SEEDS = 200; // Bounds the time.
 
 /** Pairs the stars of two lists, at any rotation, scale, mirror and distortion, or throws a `MatchError`. */
 export function matchStars(referenceList: StarList, frameList: StarList, options: MatchOptions = {}): Match {

@@ -2,14 +2,12 @@ import { median } from '@rbf/core';
 import { typicalSpacing } from '@rbf/spatial';
 import type { Field } from '../field.ts';
 
-/** Sources count by this power of their number, which settles it only between areas that are not far apart. */
-const WEIGHT_OF_NUMBERS = 0.15;
 /** A region counts in full if this share of its sources is paired. Else a dozen strays would cover everything. */
-const LEAST_SHARE = 1 / 12;
+const LEAST_SHARE = 1 / 12; // Test: under haze
 /** Among random points, so many are expected within the median distance to a point's third neighbour. */
 const WITHIN_THIRD = 2.67;
 /** In spacings. Among random points, one place in a hundred is further than this from the nearest. */
-const REACH = 2.6;
+const REACH = 2.6; // Test: lamps no brighter than the stars do not pass for a sky under cloud
 
 /**
  * The area over which random points as dense as these would lie, in square pixels. It holds for a region of any shape,
@@ -38,10 +36,8 @@ export function extentOf(points: Float64Array): number {
 
 /** Whether the sources `first` cover more of the field than `second`. */
 export function coversMore(field: Field, first: readonly number[], second: readonly number[]): boolean {
-  const [ours, theirs] = [first, second].map(
-    (stars) =>
-      Math.min(areaOf(field.only(stars)), stars.length / (LEAST_SHARE * field.meanDensity)) *
-      stars.length ** WEIGHT_OF_NUMBERS,
+  const [ours, theirs] = [first, second].map((stars) =>
+    Math.min(areaOf(field.only(stars)), stars.length / (LEAST_SHARE * field.meanDensity)),
   );
   return ours > theirs;
 }

@@ -1,5 +1,4 @@
-import { median } from '@rbf/core';
-import { farthestPoints, pickPoints, PointIndex } from '@rbf/spatial';
+import { farthestPoints, pickPoints } from '@rbf/spatial';
 import type { PairFinder } from '../pairing/pair-finder.ts';
 import { PolynomialFit, type Prior } from '../pairing/polynomial-fit.ts';
 import { type Pair, spreadPairs, starsOf } from '../pairs.ts';
@@ -8,23 +7,19 @@ import { coversMore } from './coverage.ts';
 /** It follows an ordinary lens, but not a jump between two motions. */
 export const STIFF: Prior = { distortion: 0.1, degree: 3, jitter: 0 };
 /** Even a stiff map that starts in a strip of lamps can bend to the stars above it. An affine one cannot. */
-const RIGID: Prior = { ...STIFF, degree: 1 };
-const SAMPLE = 300;
-const LEAST_IN_PIECE = 8;
+const RIGID: Prior = { ...STIFF, degree: 1 }; // Test: only a few pixels against the stars
+/** The pieces are sought among this many pairs. */
+const SAMPLE = 300; // Bounds the time.
+/** A smaller piece, in pairs, fits any simple map. */
+const LEAST_IN_PIECE = 8; // Test: a dozen stars over lamps
 /** A variance, in square pixels, for what a stiff map misses of a lens. */
-const JITTER = 0.01;
+const JITTER = 0.01; // Test: a sky that bends beside the horizon
 /** A pair joins a piece within this many variances. */
-const GATE = 16;
+const GATE = 16; // Test: only a few pixels against the stars
 /** Pieces are grown from this many places around the field, since one that starts on the jump is neither. */
-const STARTS = 4;
-/** The share of the pairs that the two pieces must hold. */
-const COVER = 0.85;
-/** The jump is measured between this many of the closest stars on either side. */
-const CROSSINGS = 5;
-/** In variances. */
-const LEAST_JUMP = 9;
+const STARTS = 4; // Test: leaves, after a bump to the tripod
 /** The two simple maps have fewer terms than the flexible one, so only a jump lets them fit this many times better. */
-const LEAST_GAIN = 1.5;
+const LEAST_GAIN = 1.5; // Test: ripples that no lens formula has
 
 interface Piece {
   readonly map: PolynomialFit;
@@ -33,8 +28,7 @@ interface Piece {
 
 /**
  * If the ground moves only a few pixels against the sky, growth bends across the horizon and takes both. Returns the
- * pairs on either side of such a jump, or nothing if the map is smooth. A strong lens needs two simple maps as well,
- * but those agree where they meet.
+ * pairs on either side of such a jump, or nothing if the map is smooth.
  */
 export function splitAtHorizon(
   finder: PairFinder,
@@ -47,7 +41,6 @@ export function splitAtHorizon(
   if (rest.length < LEAST_IN_PIECE) return undefined;
   const second = largestPiece(finder, rest, STIFF);
   const members = [...first.members, ...second.members];
-  if (members.length < COVER * sample.length) return undefined;
 
   const part = (some: readonly Pair[]): [Pair[], Pair[]] => {
     const parts: [Pair[], Pair[]] = [[], []];
@@ -58,9 +51,6 @@ export function splitAtHorizon(
   };
   const [ours, theirs] = part(members);
   if (Math.min(ours.length, theirs.length) < LEAST_IN_PIECE) return undefined;
-  const places = crossings(placesOf(finder, ours), placesOf(finder, theirs));
-  const jump = median(places.map((place) => disagreement(first.map, second.map, place)));
-  if (jump < LEAST_JUMP) return undefined;
   if (misfit(finder, sample, [finder.fit]) < LEAST_GAIN * misfit(finder, sample, [first.map, second.map])) {
     return undefined;
   }
@@ -76,27 +66,6 @@ function misfit(finder: PairFinder, pairs: readonly Pair[], maps: readonly Polyn
     (sum, pair) => sum + Math.min(GATE, ...maps.map((map) => missOf(finder, map, pair) / finder.noise(pair, JITTER))),
     0,
   );
-}
-
-/** The squared distance between two maps at a place, in variances. */
-function disagreement(first: PolynomialFit, second: PolynomialFit, [x, y]: readonly [number, number]): number {
-  first.predict(x, y);
-  second.predict(x, y);
-  return ((first.x - second.x) ** 2 + (first.y - second.y) ** 2) / (first.variance + second.variance + 2 * JITTER);
-}
-
-/** The places halfway from the points of `second` that lie closest to `first`. */
-function crossings(first: Float64Array, second: Float64Array): [number, number][] {
-  const index = new PointIndex(first);
-  return Array.from({ length: second.length / 2 }, (_, i) => {
-    const [x, y] = [second[2 * i], second[2 * i + 1]];
-    const [near] = index.nearest(x, y);
-    const [dx, dy] = [first[2 * near] - x, first[2 * near + 1] - y];
-    return { gap: Math.hypot(dx, dy), x: x + dx / 2, y: y + dy / 2 };
-  })
-    .sort((a, b) => a.gap - b.gap)
-    .slice(0, CROSSINGS)
-    .map(({ x, y }) => [x, y]);
 }
 
 function largestPiece(finder: PairFinder, pairs: readonly Pair[], prior: Prior): Piece {

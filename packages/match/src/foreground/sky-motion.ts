@@ -12,11 +12,11 @@ import { areaOf, coversMore, regionOf } from './coverage.ts';
 import { missOf, splitAtHorizon, STIFF } from './horizon.ts';
 
 /** A part of a list that is tried on its own has few stars, so a deep search would only slow down a refusal. */
-const DEPTH_IN_PARTS = 270;
+const DEPTH_IN_PARTS = 270; // Bounds the time.
 /** A motion faces a rival if the rest of the overlap has sources over this share of the area that it covers. */
-const OPEN_SHARE = 0.25;
-const ROUGHNESS_SAMPLE = 300;
-const SUSPECT_ROUGHNESS = 0.1;
+const OPEN_SHARE = 0.25; // Test: a dozen stars over lamps
+/** Roughness is measured on this many pairs. */
+const ROUGHNESS_SAMPLE = 300; // Bounds the time.
 
 /** Sources that moved together. */
 export interface Motion {
@@ -63,7 +63,6 @@ function searchWithWideSources(reference: Field, frame: Field, deepest?: number)
 /**
  * On a tracking mount, or after a bump to the tripod, lamps move too, and they are the first to be tried because they
  * are bright. So a motion that leaves much of the overlap unexplained must face a rival from there.
- * So must a rough one that leaves any part unexplained: it may have grown from the lamps into the sky, across a gap.
  */
 function bestCovering(motion: Motion, whole: Fields, rejected: readonly Pair[] = []): Motion {
   const { reference, frame } = whole;
@@ -75,9 +74,7 @@ function bestCovering(motion: Motion, whole: Fields, rejected: readonly Pair[] =
     return motion.finder.isOnFrame();
   });
   if (open.count < LEAST_STARS) return motion;
-  const roughness = roughnessOf(motion);
-  const isMuch = areaOf(open) > OPEN_SHARE * areaOf(reference.only(starsOf(pairs)));
-  if (!isMuch && roughness < SUSPECT_ROUGHNESS) return motion;
+  if (areaOf(open) <= OPEN_SHARE * areaOf(reference.only(starsOf(pairs)))) return motion;
 
   const parts = { reference: unexplained, frame: frame.without(partnersOf([...pairs, ...rejected])) };
   const verified = searchWithWideSources(parts.reference, parts.frame, DEPTH_IN_PARTS);
@@ -88,7 +85,7 @@ function bestCovering(motion: Motion, whole: Fields, rejected: readonly Pair[] =
   const shared = rival.pairs.filter(([star, partner]) => partners.get(star) === partner).length;
   if (shared <= pairs.length / 4) return coversMore(reference, starsOf(rival.pairs), starsOf(pairs)) ? rival : motion;
   // With many pairs in common, the rougher of the two has bent from the sky to the ground, or the other way.
-  if (roughnessOf(rival) < roughness) return rival;
+  if (roughnessOf(rival) < roughnessOf(motion)) return rival;
   const alonePairs = reindex(alone.pairs, parts, whole);
   const [winner, loser] = coversMore(reference, starsOf(alonePairs), starsOf(pairs))
     ? [alone, pairs]

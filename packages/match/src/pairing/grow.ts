@@ -5,15 +5,17 @@ import { PairFinder } from './pair-finder.ts';
 import type { LinearMap, Prior } from './polynomial-fit.ts';
 
 /** Wide enough for an all-sky lens after hours of rotation. The pairs soon narrow it for a tamer field. */
-const ANY_LENS: Prior = { distortion: 0.1, degree: 7, jitter: 0.25 };
+const ANY_LENS: Prior = { distortion: 0.1, degree: 7, jitter: 0.25 }; // Test: ripples are not taken for a step between
 /** The map is learnt from about this many pairs. Fainter stars are then only looked up. */
-const ENOUGH_TO_LEARN = 400;
-const FIRST_DEPTH = 700;
-const MOST_PASSES = 8;
+const ENOUGH_TO_LEARN = 400; // Bounds the time.
+/** Growth looks at this many of the brightest stars first. */
+const FIRST_DEPTH = 700; // Bounds the time.
+/** Passes over the stars, each of which reaches further than the last. */
+const MOST_PASSES = 8; // Test: a false pair that would steer the growth
 /** The odds at which a partner is taken: while learning, for one that alone would steer the map, and at the end. */
-const ODDS = { learning: 8, steering: 300, final: 2 };
+const ODDS = { learning: 8, steering: 300, final: 2 }; // Test: a dozen stars over lamps
 /** A pair whose held-out miss is over this many variances is dropped. */
-const MISFIT = 16;
+const MISFIT = 16; // Test: a false pair that would steer the growth
 
 /** Spreads out from proven pairs until the pairs cover all of the overlap that has stars. */
 export function growPairs(reference: Field, frame: Field, start: LinearMap, proven: readonly Pair[]): PairFinder {
@@ -76,7 +78,7 @@ function isInlier(finder: PairFinder, pair: Pair): boolean {
 }
 
 /** The uncertainty of the map changes slowly, so it is worked out once in each cell of a grid with this many a side. */
-const VARIANCE_CELLS = 40;
+const VARIANCE_CELLS = 40; // Bounds the time.
 
 /** Every star's partner under a learnt map, brightest first. */
 export function pairAll(finder: PairFinder): Pair[] {

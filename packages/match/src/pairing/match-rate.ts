@@ -1,5 +1,5 @@
 /** Each octave of rank starts from the rate of the one before, which counts as much as this many stars of its own. */
-const INHERITED = 4;
+const INHERITED = 4; // Test: lamps, under a tracking mount
 
 /**
  * How likely a star is to have a partner at all, by its rank. The faint end of a list may be all noise, or too faint

@@ -4,18 +4,17 @@ import { MatchRate } from './match-rate.ts';
 import { type LinearMap, PolynomialFit, type Prior } from './polynomial-fit.ts';
 
 /** Partners are sought within this many deviations of the prediction. */
-const GATE = 4;
+const GATE = 4; // Test: of two sources that fit a star equally well, neither is taken
 /** A partner must be this many times likelier than the next candidate. */
-const CLEAR_LEAD = 4;
+const CLEAR_LEAD = 4; // Test: of two sources that fit a star equally well, neither is taken
 /** Running estimates forget over about this many pairs, so that they follow the field from its centre outwards. */
-const MEMORY = 25;
+const MEMORY = 25; // Test: a dozen stars over lamps
 /** The share of partners whose brightness says nothing: saturated, variable, or seen through another filter. */
-const ODD_BRIGHTNESS = 0.15;
+const ODD_BRIGHTNESS = 0.15; // Test: a false pair that would steer the growth
 /** Ranks are compared as logarithms of the rank plus this, so that the very brightest may swap places. */
-const RANK_OFFSET = 3;
-const RANK_SPREAD = { first: 0.8, least: 0.25 };
-/** False pairs widen the jitter, which lets in more of them. So it stops where a direct hit still has these odds. */
-const ODDS_AT_MOST_JITTER = 60;
+const RANK_OFFSET = 3; // Test: a dozen stars over lamps
+/** The scatter of those logarithms: at first, and at the least. */
+const RANK_SPREAD = { first: 0.8, least: 0.25 }; // Test: of two sources that fit a star equally well, neither is taken
 
 interface Candidate {
   readonly star: number;
@@ -108,8 +107,7 @@ export class PairFinder {
     const total = fit.variance + noise;
     const excess = frame.squareDistance(pair[1], fit.x, fit.y) / (2 * total) - 1;
     const growth = 1 + ((2 / MEMORY) * Math.min(excess, GATE) * this.jitter) / total;
-    const mostJitter = 1 / (2 * Math.PI * frame.meanDensity * ODDS_AT_MOST_JITTER);
-    this.jitter = Math.max(this.#leastJitter, Math.min(mostJitter, this.jitter * growth));
+    this.jitter = Math.max(this.#leastJitter, this.jitter * growth);
     fit.learn(x, y, noise);
     this.#taken[pair[1]] = 1;
     this.pairs.push(pair);

@@ -11,7 +11,7 @@ export interface Prior {
 }
 
 /** Each degree is expected to matter this much less than the one before. */
-const FALL_BY_DEGREE = 0.6;
+const FALL_BY_DEGREE = 0.6; // Test: brighter sources that stay still are set aside
 
 /** A first guess at the map: `from` goes to `to`, and the 2x2 `matrix` is right to a share `uncertainty` of itself. */
 export interface LinearMap {

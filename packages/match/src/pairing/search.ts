@@ -8,12 +8,13 @@ import { FALSE_MATCH_RATE, PRIORS, type Verified, verifySeed } from './verify.ts
  * Neighbours agree only when both lists reach about equally deep into the sky. With an unknown scale and overlap that
  * depth is unknown too, so the brightest few of one list are tried against the brightest few, and many, of the other.
  */
-const DEPTHS = [10, 30, 90, 270, 800, 2400];
+const DEPTHS = [10, 30, 90, 270, 800, 2400]; // Test: brightness that says nothing, and stars that the other list lacks,
 /** Scales of 4 either way make depths 16 times apart. */
-const WIDEST_RATIO = 30;
+const WIDEST_RATIO = 30; // Bounds the time.
 /** The product of the depths bounds the time that it takes to refuse a frame. */
-const LARGEST_PRODUCT = 2e6;
-const SEEDS_TESTED = 12;
+const LARGEST_PRODUCT = 2e6; // Bounds the time.
+/** So many of the best seeds are verified at each pair of depths. */
+const SEEDS_TESTED = 12; // Test: five fat stars among hot pixels
 
 /** The first seed that chance cannot explain, allowing for every guess that could have been made before it. */
 export function searchForMatch(reference: Field, frame: Field, deepest: number = Infinity): Verified | undefined {

@@ -3,9 +3,9 @@ import type { Pair } from '../pairs.ts';
 import { NEIGHBOURS, SHAPE_CELLS, SHAPE_TOLERANCE, shapeCell, trianglesOf } from './triangles.ts';
 
 /** A neighbour agrees with a triangle if it lands within this share of its distance from the triangle's apex. */
-const NEIGHBOUR_TOLERANCE = 0.05;
+const NEIGHBOUR_TOLERANCE = 0.05; // Test: neighbours that a lens has moved
 /** Past this product of their lengths, lists have so many triangles that the truer half of the likenesses will do. */
-const LONG_LISTS = 1e5;
+const LONG_LISTS = 1e5; // Bounds the time.
 
 /** Two similar triangles: a guess at how the fields lie on each other near one place. */
 export interface Seed {

@@ -1,15 +1,13 @@
 import type { Field } from '../field.ts';
 
 /** Each star makes triangles with pairs of this many neighbours. Small triangles keep their shape under any lens. */
-const TRIANGLE_NEIGHBOURS = 6;
+const TRIANGLE_NEIGHBOURS = 6; // Test: lists that share only half their stars are matched
 /** A list this short gives all its triangles, since any of its few stars may be missing from the other. */
-const SHORT_LIST = 12;
+const SHORT_LIST = 12; // Test: five fat stars among hot pixels
 /** Neighbours kept for each star, to check a triangle's surroundings. */
-export const NEIGHBOURS = 12;
+export const NEIGHBOURS = 12; // No seed is found without it.
 /** Triangles are alike if their ratios of sides agree this well. It allows for a fisheye's local stretch. */
-export const SHAPE_TOLERANCE = 0.012;
-/** A shorter shortest side, over the longest, says nothing about handedness. */
-const THINNEST = 0.1;
+export const SHAPE_TOLERANCE = 0.012; // No seed is found without it.
 
 export const SHAPE_CELLS: number = Math.ceil(1 / SHAPE_TOLERANCE) + 2;
 
@@ -63,7 +61,7 @@ function buildTriangles(field: Field): Triangles {
         if (side(c, a) > side(b, c)) [a, b] = [b, a];
         const key = (a * count + b) * count + c;
         const [middle, shortest] = [side(b, c) / side(a, b), side(c, a) / side(a, b)];
-        if (seen.has(key) || !(shortest > THINNEST)) continue;
+        if (seen.has(key) || !(shortest > 0)) continue;
         seen.add(key);
         found.push({ corners: [a, b, c], middle, shortest, cell: shapeCell(middle, shortest) });
       }

@@ -7,6 +7,7 @@ import type { LinearMap, Prior } from './polynomial-fit.ts';
 import type { Seed } from './seeds.ts';
 
 /** The same rig, an ordinary lens, a fisheye. The first lets four stars prove a match; the last follows any field. */
+// Test: five fat stars among hot pixels
 export const PRIORS: readonly Prior[] = [
   { distortion: 0.0003, degree: 3, jitter: 0.15 },
   { distortion: 0.006, degree: 3, jitter: 0.4 },
@@ -14,14 +15,15 @@ export const PRIORS: readonly Prior[] = [
 ];
 
 /** Unrelated fields are accepted less often than this. */
-export const FALSE_MATCH_RATE = 1e-6;
+export const FALSE_MATCH_RATE = 1e-6; // Test: five fat stars among hot pixels
 /** A partner is taken at these odds or better. */
-const SURE = 6;
-/** A test ends once its evidence has fallen this far from its best: a wrong seed, or the edge of the overlap. */
-const GIVE_UP = 6;
-const MOST_STARS_TESTED = 150;
-/** Bounds on the expected share of stars that have a partner. The lower one makes misses count against a seed. */
-const HIT_RATE = { least: 0.25, most: 0.9 };
+const SURE = 6; // Test: a dozen stars over lamps
+/** A test ends once its evidence (a natural logarithm) is this far under its best: a wrong seed, or the edge of the overlap. */
+const GIVE_UP = 6; // Bounds the time.
+/** Nor does it look at more stars than this. */
+const MOST_STARS_TESTED = 150; // Bounds the time.
+/** At least this share of the stars is expected to have a partner, so that misses soon end a wrong seed's test. */
+const LEAST_HIT_RATE = 0.25; // Bounds the time.
 
 /** Enough of a match to grow the rest from. */
 export interface Verified {
@@ -59,7 +61,7 @@ export function verifySeed(reference: Field, frame: Field, seed: Seed): Evidence
     let best = { logOdds, count: 3 };
     for (let i = 0, tested = 3; i < around.length && logOdds > best.logOdds - GIVE_UP; i++) {
       if (!finder.predict(around[i])) continue;
-      const rate = Math.min(HIT_RATE.most, Math.max(HIT_RATE.least, (finder.pairs.length - 1) / tested++));
+      const rate = Math.max(LEAST_HIT_RATE, (finder.pairs.length - 1) / tested++);
       const found = finder.findPartner(around[i]);
       if (found && found.odds > SURE) {
         finder.accept([around[i], found.star]);
@@ -73,10 +75,11 @@ export function verifySeed(reference: Field, frame: Field, seed: Seed): Evidence
 }
 
 /** In frame pixels: how far off a guess may be. */
-const GUESS_TOLERANCE = 2;
-const GUESSES_TESTED = 300;
+const GUESS_TOLERANCE = 2; // Test: a guess is proved by one star in twenty-five
+/** It is tested on this many stars. */
+const GUESSES_TESTED = 300; // Bounds the time.
 /** The shares of the stars that are expected to have a partner. The best of these bets counts. */
-const GUESS_HIT_RATES = [0.05, 0.2, 0.6];
+const GUESS_HIT_RATES = [0.05, 0.2, 0.6]; // Test: a guess is proved by one star in twenty-five
 
 /** The stars that a guessed map leads to, if there are more of them than chance could explain. */
 export function verifyGuess(reference: Field, frame: Field, guess: Pick<Warp, 'map'>): Verified | undefined {

@@ -5,10 +5,10 @@ import type { LinearMap } from '../pairing/polynomial-fit.ts';
 import type { Fields, Pair } from '../pairs.ts';
 
 /** In pixels. Trees sway and lamps flicker, so what stays still does not do so exactly. */
-const STATIC_RADIUS = 1.2;
+const STATIC_RADIUS = 1.2; // Test: hot pixels that processing has smeared
 /** In pixels. There are three, since the stars may have moved by just one of them. */
 // prettier-ignore
-const CONTROL_SHIFTS = [[4, 1], [-3, 3], [-1, -4]];
+const CONTROL_SHIFTS = [[4, 1], [-3, 3], [-1, -4]]; // Test: two unrelated clusters do not pass for sources that stayed
 
 /** Sources that lie on the same part of the sensor in both lists. */
 export interface StaticSources {
@@ -53,7 +53,7 @@ function pairsUnder({ to, matrix }: LinearMap, { points }: Field, frame: Field, 
 }
 
 /** A variance, in square pixels. With a vaguer prediction, the motion would creep from tree to tree along a horizon. */
-const SURE_MOTION = 0.2;
+const SURE_MOTION = 0.2; // Test: a false pair that would steer the growth
 
 /**
  * Stars near a pole, or all of them under a tiny drift, seem still and yet belong to the motion. Returns the still

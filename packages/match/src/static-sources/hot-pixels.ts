@@ -6,15 +6,15 @@ import type { Fields, Pair } from '../pairs.ts';
 import type { StaticSources } from './find-static.ts';
 
 /** Sources this many times wider than others are not of the same nature. */
-export const CLEARLY_WIDER = 1.25;
+export const CLEARLY_WIDER = 1.25; // Test: a few flickering lamps do not pass for stars behind another filter
 /** Blends of two hot pixels are a little wider too, and may outnumber the stars. So higher ratios are tried too. */
-export const WIDTH_RATIOS: readonly number[] = [CLEARLY_WIDER, 1.6, 2.1];
+export const WIDTH_RATIOS: readonly number[] = [CLEARLY_WIDER, 1.6, 2.1]; // Test: stars lost among blends of hot pixels
 /** In a pair's own variances, the squared drift that noise gives once in a hundred. */
-const SURE_DRIFT = 9;
+const SURE_DRIFT = 9; // Test: a drift of half a pixel
 /** So many of the brightest drifting pairs are tried as the one whose drift most others share. */
-const SEEDS = 30;
+const SEEDS = 30; // Bounds the time.
 /** Fewer hot pixels than this share of the stars do no harm, and may be only the stars that noise held back. */
-const LEAST_HOT_SHARE = 0.05;
+const LEAST_HOT_SHARE = 0.05; // Test: stars that noise held back are not taken for hot pixels
 
 export function typicalWidth(field: Field, stars: readonly number[]): number {
   return median(stars.map((star) => field.minorFwhm(star)));

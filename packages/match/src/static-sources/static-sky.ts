@@ -5,17 +5,18 @@ import { areaOf, coversMore, extentOf, regionOf } from '../foreground/coverage.t
 import { type Fields, type Pair, reindex, starsOf, withoutPairs } from '../pairs.ts';
 import { CLEARLY_WIDER, typicalWidth, WIDTH_RATIOS } from './hot-pixels.ts';
 
-/** Two parts of one sky differ by less than these factors in their sources' spacing, median rank and width. */
-const SAME_SKY = { spacing: 1.4, rank: 1.4, minorFwhm: 1.1 };
+/** Two parts of one sky differ by less than these factors in their sources' spacing and median rank. */
+const SAME_SKY = { spacing: 1.4, rank: 1.4 }; // Test: lamps no brighter than the stars do not pass for a sky under
 /** The median change of the logarithm of brightness, about a third, that neither noise nor flicker gives so many. */
-const FILTER_CHANGE = 0.28;
+const FILTER_CHANGE = 0.28; // Test: a narrow filter shows other stars
 /** The median share by which one frame's stars differ from their usual width. */
-const WIDTH_SCATTER = 0.12;
-const LEAST_TO_COMPARE = 30;
+const WIDTH_SCATTER = 0.12; // Test: wide blotches do not pass for stars that were registered before
+/** Among fewer pairs than this, flicker can give that too. */
+const LEAST_TO_COMPARE = 30; // Test: a few flickering lamps do not pass for stars behind another filter
 /** Where two populations are mixed, one lies about a spacing from the nearest of the other, and not this many. */
-const MINGLED = 1.6;
+const MINGLED = 1.6; // Test: lamps, under a tracking mount
 /** Fixed tripods are commoner than trackers, so still sources pass for the sky only with this many times the area. */
-const SKY_OVER_GROUND = 1.6;
+const SKY_OVER_GROUND = 1.6; // Test: nor do lamps on the ground
 
 /**
  * With no other match, whether the still sources are the stars of a session that did not move. They are not if either
@@ -64,9 +65,7 @@ function areOneSky(field: Field, first: readonly number[], second: readonly numb
   const agree = (measure: (stars: readonly number[]) => number, factor: number): boolean =>
     Math.abs(Math.log(measure(first) / measure(second))) < Math.log(factor);
   return (
-    agree(median, SAME_SKY.rank) &&
-    agree((stars) => typicalWidth(field, stars), SAME_SKY.minorFwhm) &&
-    agree((stars) => typicalSpacing(pickPoints(field.points, stars)), SAME_SKY.spacing)
+    agree(median, SAME_SKY.rank) && agree((stars) => typicalSpacing(pickPoints(field.points, stars)), SAME_SKY.spacing)
   );
 }
 
