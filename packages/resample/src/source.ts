@@ -98,9 +98,9 @@ export class Source {
     engine.setBox(box.left, box.top, box.width, box.height);
     const zeros = channels.map((samples, channel) => {
       const start = engine.boxOf(this.#firstSlot + channel) / 4;
-      if (overhangs) engine.floats.fill(NaN, start, start + box.width * box.height);
       const to = start + (top - box.top) * box.width + left - box.left;
       const part = { left, top, width: columns, height: rows };
+      if (overhangs) this.#fillAround(part, start, to);
       const isWide = narrowType(samples) < 0;
       this.#levels[channel] = isWide ? this.#copyWide(samples, part, to) : UNCHANGED;
       if (!isWide) return this.#copyNarrow(samples, part, to, this.#firstSlot + channel);
@@ -108,6 +108,15 @@ export class Source {
       return this.#levels[channel].offset === 0;
     });
     return zeros.every(Boolean);
+  }
+
+  /** Sets to NaN the box from `start` on, but for the part that lies at `to`. */
+  #fillAround({ width, height }: Rectangle, start: number, to: number): void {
+    const { floats } = this.#engine;
+    const stride = this.box.width;
+    floats.fill(NaN, start, to);
+    for (let y = 1; y < height && width < stride; y++) floats.fill(NaN, to + (y - 1) * stride + width, to + y * stride);
+    floats.fill(NaN, to + (height - 1) * stride + width, start + stride * this.box.height);
   }
 
   #copyNarrow(samples: Samples, part: Rectangle, to: number, slot: number): boolean {

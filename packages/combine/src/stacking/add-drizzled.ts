@@ -127,11 +127,13 @@ function multiply(plane: Float32Array, factors: Float32Array): void {
 /** A mask has a byte for each four pixels, and nearly all are 0. */
 function magnifyMask(coarse: Uint8Array, fine: Uint8Array, { columns, rows }: Over): void {
   const stride = TILE.width / 4;
+  const words = new Int32Array(coarse.buffer, coarse.byteOffset, coarse.length / 4);
+  const [first, last] = [columns[0] >> 4, columns[columns.length - 1] >> 4];
   fine.fill(0);
   for (let y = 0; y < rows.length; y++) {
     const row = rows[y] * stride;
     let flags = 0;
-    for (let at = columns[0] >> 2; at <= columns[columns.length - 1] >> 2; at++) flags |= coarse[row + at];
+    for (let at = first; at <= last; at++) flags |= words[(row >> 2) + at];
     for (let x = 0; flags && x < columns.length; x++) {
       fine[y * stride + (x >> 2)] |= ((coarse[row + (columns[x] >> 2)] >> (columns[x] & 3)) & 1) << (x & 3);
     }

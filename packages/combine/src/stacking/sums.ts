@@ -49,7 +49,10 @@ export function weightsOf({ weights, otherWeights }: Sums, channel: number): Flo
 /** Turns the sums of these rows into the weighted mean times `gain`, in place, with exactly 0 where there is no data. */
 export function takeMean(sums: Sums, gain = 1, [from, to]: readonly [number, number] = [0, sums.height]): FloatImage {
   const { width, height, channels } = sums;
-  channels.forEach((channel, c) => divide(channel, weightsOf(sums, c), gain, from * width, to * width));
+  // Row by row, since a function that is called only once may never be optimised.
+  for (let y = from; y < to; y++) {
+    channels.forEach((channel, c) => divide(channel, weightsOf(sums, c), gain, y * width, (y + 1) * width));
+  }
   return { width, height, channels };
 }
 

@@ -68,13 +68,14 @@ export async function writePreview(
 
 function mostIn(counts: Samples, stride: number, { width, height }: Image, bin: number): Uint8Array {
   const most = new Uint8Array(width * height);
-  for (let y = 0; y < height * bin; y++) {
-    const row = Math.floor(y / bin) * width;
-    for (let x = 0, from = y * stride; x < width * bin; x++, from++) {
-      if (counts[from] === 0) continue;
+  // Row by row, since a function that is called only once may never be optimised.
+  const takeRow = (from: number, row: number): void => {
+    for (let x = 0; x < width * bin; x++) {
+      if (counts[from + x] === 0) continue;
       const at = row + Math.floor(x / bin);
-      most[at] = Math.max(most[at], counts[from]);
+      most[at] = Math.max(most[at], counts[from + x]);
     }
-  }
+  };
+  for (let y = 0; y < height * bin; y++) takeRow(y * stride, Math.floor(y / bin) * width);
   return most;
 }
