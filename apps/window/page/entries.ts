@@ -35,7 +35,7 @@ export function entriesOf({ stacks, files, runs }: View, client: Client): Entry[
 
 function stackEntry(stack: StackView, runs: number): Entry {
   const address = `stack.jpg?${new URLSearchParams({ file: stack.file, run: String(runs) })}`;
-  return { name: titleOf(stack), figure: 'the stack', facts: factsOf(stack), address, stack };
+  return { name: titleOf(stack), figure: 'stack', facts: factsOf(stack), address, stack };
 }
 
 function lightEntry({ file, frameIndex, label, weight, fwhm, reason }: LightView): Entry {

@@ -94,7 +94,7 @@ export class Table {
   }
 }
 
-export function moodOf({ status, notes, leftOut }: Row): string {
+function moodOf({ status, notes, leftOut }: Row): string {
   if (leftOut) return 'refused';
   return status !== 'refused' && notes.length > 0 ? 'warned' : status;
 }

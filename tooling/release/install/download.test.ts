@@ -168,7 +168,7 @@ describe.runIf(process.platform === 'linux')('the downloads', () => {
       });
     });
 
-    test("N.I.N.A.'s launchers start and stop a watcher, which writes Linux's frames", async () => {
+    test("N.I.N.A.'s launcher starts a watcher, which writes Linux's frames and stops", async () => {
       // Wine's cmd ignores the chcp by which these launchers hold accents, so their paths have spaces only.
       symlinkSync('Mes outils é', join(prefix, 'drive_c', 'My tools'));
       cpSync(join(work, NIGHT, 'lights'), join(drive, 'to night'), { recursive: true });
@@ -183,7 +183,8 @@ describe.runIf(process.platform === 'linux')('the downloads', () => {
       const logOf = (output) => () => readFileSync(join(output, 'watch.log'), 'utf8');
       const [own, theirs] = [join(drive, 'en direct'), join(work, 'live')].map(logOf);
       for (const log of [own, theirs]) await expect.poll(log, PATIENCE).toContain('4 frames');
-      await wine('D:\\my nina\\rbf-stop.cmd');
+      // rbf-stop.cmd would wait a minute for a last frame.
+      await wine(LAUNCHER, 'watch', '-o', 'D:\\en direct', '--stop');
       await expect.poll(own, PATIENCE).toContain('Stopped.');
       expectSame(
         'en direct',
