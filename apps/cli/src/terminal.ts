@@ -1,4 +1,6 @@
+import { closeSync } from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
+import { isatty } from 'node:tty';
 
 /** 130 is what shells report for Ctrl-C. */
 export const EXIT = { done: 0, refused: 1, failed: 2, interrupted: 130 } as const;
@@ -55,5 +57,8 @@ export function interruption(): AbortSignal {
       .unref?.();
   // A terminal that closes may send this several times, and nobody is there to insist.
   process.on('SIGHUP', () => controller.abort());
+  // Node restores the terminal's settings as it ends, and aborts if the terminal is gone.
+  const terminals = [0, 1, 2].filter(isatty);
+  process.once('exit', () => terminals.filter((file) => !isatty(file)).forEach((file) => closeSync(file)));
   return controller.signal;
 }

@@ -49,7 +49,7 @@ export function cardsOfProperties(elements: readonly XisfElement[], cards: reado
 }
 
 /** The text or the scalar that a property holds. */
-export function textOf({ attributes: { value, location }, text = '' }: XisfElement): string {
+function textOf({ attributes: { value, location }, text = '' }: XisfElement): string {
   return (value ?? (location ? Buffer.from(text, 'base64').toString() : text)).trim();
 }
 
