@@ -1,4 +1,4 @@
-import { hasData, PLANE_BYTES, ROW_BYTES } from './layout';
+import { hasData, ROW_BYTES } from './layout';
 
 /** Rows of all the layers are sorted together, as far as they fit into the fastest cache. */
 const ROWS = memory.data(32 * ROW_BYTES, 64);
@@ -8,11 +8,19 @@ const LEAST_VALUES = 3;
 const USUAL_COUNT = 8;
 
 /**
- * The median of each pixel of `count` planes, at most 32, which lie `stride` bytes apart. NaN where under 3 have data.
+ * The median of each pixel of `count` planes of `bytes`, at most 32, which lie `stride` bytes apart. NaN where under 3 have data.
  * `network` holds `steps` pairs of bytes: the comparisons that sort `count` values.
  */
-export function medianOf(first: usize, stride: usize, count: i32, network: usize, steps: i32, to: usize): void {
-  for (let row: usize = 0; row < <usize>PLANE_BYTES; row += ROW_BYTES) {
+export function medianOf(
+  first: usize,
+  bytes: usize,
+  stride: usize,
+  count: i32,
+  network: usize,
+  steps: i32,
+  to: usize,
+): void {
+  for (let row: usize = 0; row < bytes; row += ROW_BYTES) {
     if (count === USUAL_COUNT && takeMiddleOfEight(first + row, stride, to + row)) continue;
     const isWhole = gather(first + row, stride, count);
     for (let step = 0; step < steps; step++) {

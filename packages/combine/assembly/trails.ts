@@ -16,8 +16,14 @@ const SCORES = memory.data(4 * BLOCKS, 16);
 const COLUMNS = memory.data(ROW_BYTES + 32, 16) + 16;
 const PENDING = memory.data(4 * BLOCKS, 16);
 
-/** Adds to `mask` the blocks that are too bright, alone or with their neighbours. `blocks` is from `flagOutliers`. */
-export function flagTrails(blocks: usize, mask: usize): void {
+/**
+ * Adds to `mask` the blocks that are too bright, alone or with their neighbours. `blocks` is from `flagOutliers`, and
+ * `common` is their median over the layers: where one layer is dark, it pulls the median down, and all the others seem bright.
+ */
+export function flagTrails(blocks: usize, common: usize, mask: usize): void {
+  for (let at = 0; at < 4 * BLOCKS; at += 16) {
+    v128.store(blocks + at, f32x4.sub(v128.load(blocks + at), f32x4.pmax(f32x4.splat(0), v128.load(common + at))));
+  }
   centre(blocks);
   sumNeighbours(blocks);
   const alone = f32x4.splat(1 / max(LEAST_SPREAD, spreadOf(blocks, BLOCKS)));

@@ -115,6 +115,16 @@ test.each([
   }
 });
 
+test('a dark patch in one frame does not get the other frames rejected', () => {
+  const isPatch = (x, y) => x > 20 && x < 60 && y > 64 && y < 128;
+  const extra = (i) => (x, y) => (i === 0 && isPatch(x, y) ? 470 : 500);
+  const { kept } = combine(
+    series(4, (i) => ({ stars: [], extra: extra(i) })),
+    { matchLevels: false },
+  );
+  expect(mean(Float32Array.from(where(kept, isPatch)))).toBeGreaterThan(2.7);
+});
+
 test('a nebula stays and no seam shows, where frames with other skies end', () => {
   const nebula = (x, y) => 80 * Math.exp(-((x - 150) ** 2 + (y - 100) ** 2) / 6000);
   const frames = series(6, (i) => ({
@@ -160,6 +170,24 @@ test('panels that share only their edges are brought to one brightness and one s
     expect(Math.abs(skyOf(0, 300, y) - skyOf(1, 300, y))).toBeLessThan(2);
     expect(Math.abs(skyOf(1, 570, y) - skyOf(2, 570, y))).toBeLessThan(2);
   }
+});
+
+test('a cloud makes a frame patchy, and a bright nebula that another pointing samples differently does not', () => {
+  const nebula = (x, y) => 500 + 200 * Math.sin(x / 9) * Math.sin(y / 11);
+  const smooth = (cloud) => (x) => 500 + (cloud && x < 100 ? 300 : 0);
+  const patchiness = (extraOf, leftOf) => {
+    const frames = [0, 1, 2, 3, 4].map((i) => {
+      const image = frame(i, { left: leftOf(i), extra: extraOf(i) });
+      return {
+        warp: linearWarp([1, 0, -leftOf(i), 0, 1, 0, 0, 0, 1]),
+        levels: measureLevels(image, detectStars(image)),
+      };
+    });
+    return matchSkies(matchBrightness(frames).map((brightness, i) => ({ ...frames[i], brightness })))[0].patchiness;
+  };
+  const shift = (i) => (i ? 0 : 8);
+  expect(patchiness((i) => (x, y) => nebula(x + shift(i), y), shift)).toBeLessThan(0.5);
+  expect(patchiness((i) => smooth(i === 0), shift)).toBeGreaterThan(2);
 });
 
 test('batches hold every frame once, keep to one field, and span the night', () => {

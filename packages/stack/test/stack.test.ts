@@ -86,6 +86,16 @@ test('a raw night becomes a clean linear picture, without its ruined frames', as
   expect(median((await readImage(join(output, 'coverage.fits'))).image.channels[0])).toBe(8);
 });
 
+test('a frame with cloud over one side is left out, unless all are to be kept', async () => {
+  const { night, output } = await writeNight(
+    dithered(6, (i) => ({ cloud: i === 3 ? 0.3 : 0 })),
+    { calibration: 3 },
+  );
+  const [{ leftOut }] = (await stack(night, { output })).stacks;
+  expect(leftOut).toEqual([{ name: 'light_04', reason: expect.stringContaining('cloud') }]);
+  expect((await stack(night, { output, keepAll: true })).stacks[0].frames).toHaveLength(6);
+});
+
 test('colour lights alone give three planes without hot pixels, and 0 where there is no data', async () => {
   const { night, output, lights } = await writeNight(dithered(6), { common: { bayer: 'GRBG', fwhm: 4 } });
   const { stacks } = await stack(night, { output, reference: lights[0], framing: 'union', format: 'xisf' });

@@ -23,6 +23,8 @@ export interface Brightness {
 export interface Adjustment extends Pick<Brightness, 'scales' | 'fwhm'> {
   readonly skies: readonly Surface[];
   readonly weight: number;
+  /** How far the worst tenth of its sky still lies from the others', in the noise of its pixels. Cloud raises it. */
+  readonly patchiness?: number;
 }
 
 const BRIGHTNESS_ROUNDS: Round[] = Array.from({ length: 3 }, () => ({ terms: TERMS.constant, damping: 0 }));
@@ -113,16 +115,26 @@ export function matchSkies(
       const [[x, y], radius] = [outlines[frame].centre, radiusOf(outlines[frame])];
       return collect(points.length / 2, (i) => {
         const [u, v] = [points[2 * i], points[2 * i + 1]];
-        const sky = scales[channel] * skyAt(levels, channel, pixels[2 * i], pixels[2 * i + 1]);
-        return Number.isFinite(sky) ? [sites.at(u, v), (u - x) / radius, (v - y) / radius, sky, depth] : undefined;
+        const [sky, range] = skyAt(levels, channel, pixels[2 * i], pixels[2 * i + 1]);
+        if (!Number.isFinite(sky)) return undefined;
+        // Where a nebula changes from cell to cell, frames whose cells lie differently disagree by up to that much.
+        return [
+          sites.at(u, v),
+          (u - x) / radius,
+          (v - y) / radius,
+          scales[channel] * sky,
+          depth,
+          scales[channel] * range,
+        ];
       });
     });
     return solveOverlaps(readings, sites.count, SKY_ROUNDS);
   });
   const usualFwhm = median(frames.map(({ brightness }) => brightness.fwhm));
-  return frames.map(({ brightness: { scales, depth, fwhm } }, frame) => ({
+  return frames.map(({ levels: { noises }, brightness: { scales, depth, fwhm } }, frame) => ({
     scales,
     fwhm,
+    patchiness: median(channels.map((each, channel) => each[frame].worst / (scales[channel] * noises[channel]))),
     skies: channels.map((each) => ({
       centre: outlines[frame].centre,
       radius: radiusOf(outlines[frame]),
@@ -133,17 +145,23 @@ export function matchSkies(
   }));
 }
 
-type Reading = [site: number, x: number, y: number, value: number, weight: number];
+type Reading = [site: number, x: number, y: number, value: number, weight: number, slack?: number];
 
 function collect(count: number, read: (index: number) => Reading | undefined): Readings {
   const [sites, places] = [new Int32Array(count), new Float32Array(2 * count)];
-  const [values, weights] = [new Float32Array(count), new Float32Array(count)];
+  const [values, weights, slacks] = [0, 0, 0].map(() => new Float32Array(count));
   let end = 0;
   for (let index = 0; index < count; index++) {
     const reading = read(index);
     if (!reading) continue;
-    [sites[end], places[2 * end], places[2 * end + 1], values[end], weights[end]] = reading;
+    [sites[end], places[2 * end], places[2 * end + 1], values[end], weights[end], slacks[end] = 0] = reading;
     end++;
   }
-  return { sites: sites.subarray(0, end), places, values: values.subarray(0, end), weights: weights.subarray(0, end) };
+  return {
+    sites: sites.subarray(0, end),
+    places,
+    slacks,
+    values: values.subarray(0, end),
+    weights: weights.subarray(0, end),
+  };
 }

@@ -78,9 +78,14 @@ export class Sites {
   }
 }
 
-/** A channel's sky at one of the frame's pixels, between the cells around it. NaN outside the frame. */
-export function skyAt({ width, height, columns, skies }: Levels, channel: number, x: number, y: number): number {
-  if (!(x >= 0 && y >= 0 && x < width && y < height)) return NaN;
+/** A channel's sky at one of the frame's pixels, between the four cells around it, and how far those differ. NaN outside. */
+export function skyAt(
+  { width, height, columns, skies }: Levels,
+  channel: number,
+  x: number,
+  y: number,
+): [sky: number, range: number] {
+  if (!(x >= 0 && y >= 0 && x < width && y < height)) return [NaN, NaN];
   const sky = skies[channel];
   const rows = sky.length / columns;
   const [u, v] = [((x + 0.5) / width) * columns - 0.5, ((y + 0.5) / height) * rows - 0.5];
@@ -89,5 +94,6 @@ export function skyAt({ width, height, columns, skies }: Levels, channel: number
   const [at, right, down] = [row * columns + column, columns > 1 ? 1 : 0, rows > 1 ? columns : 0];
   const above = sky[at] + (u - column) * (sky[at + right] - sky[at]);
   const below = sky[at + down] + (u - column) * (sky[at + down + right] - sky[at + down]);
-  return above + (v - row) * (below - above);
+  const [a, b, c, d] = [sky[at], sky[at + right], sky[at + down], sky[at + down + right]];
+  return [above + (v - row) * (below - above), Math.max(a, b, c, d) - Math.min(a, b, c, d)];
 }

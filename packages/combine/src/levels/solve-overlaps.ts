@@ -1,4 +1,3 @@
-import { median } from '@rbf/core';
 import { cholesky, whitener } from '@rbf/core/internal';
 import { TERMS, termsAt } from './surface.ts';
 
@@ -9,6 +8,8 @@ export interface Readings {
   readonly places: Float32Array;
   readonly values: Float32Array;
   readonly weights: Float32Array;
+  /** How far each value may be off through no fault of the frame. */
+  readonly slacks: Float32Array;
 }
 
 /** One round of the fit. A correction that the overlaps hardly show is held back by `damping`, a share of the frame's area. */
@@ -22,10 +23,14 @@ export interface Correction {
   readonly factors: number[];
   /** How far its values then typically lie from the other frames'. NaN if it shares no site. */
   readonly scatter: number;
+  /** How far beyond their slack the worst tenth of its sites lie, counting only those where the others outvote it. */
+  readonly worst: number;
 }
 
 /** In a frame's scatter: a reading this far from the others counts half. */
 const OUTLIER = 4;
+/** With under this share of a site's weight, a frame is outvoted there. Of two frames, neither is. */
+const OUTVOTED = 0.4;
 /** Conjugate gradients end when the residual has fallen to this share. */
 const SETTLED = 1e-4;
 const MOST_STEPS = 500;
@@ -39,7 +44,11 @@ const terms = new Float64Array(TERMS.cubic);
  */
 export function solveOverlaps(given: readonly Readings[], siteCount: number, rounds: readonly Round[]): Correction[] {
   const frames = given.map((frame) => ({ ...frame, values: frame.values.slice(), weights: frame.weights.slice() }));
-  const corrections = frames.map(() => ({ factors: Array<number>(rounds.at(-1)?.terms ?? 0).fill(0), scatter: NaN }));
+  const corrections = frames.map(() => ({
+    factors: Array<number>(rounds.at(-1)?.terms ?? 0).fill(0),
+    scatter: NaN,
+    worst: NaN,
+  }));
   for (const round of rounds) {
     const steps = solveRound(frames, siteCount, round);
     frames.forEach((frame, index) => {
@@ -51,11 +60,14 @@ export function solveOverlaps(given: readonly Readings[], siteCount: number, rou
       frames.map(({ values }) => values),
       siteCount,
     );
-    frames.forEach(({ sites, values, weights }, index) => {
+    frames.forEach(({ sites, values, weights, slacks }, index) => {
       // Its distance from the mean of the others is larger than from a mean that it is part of.
       const misses = values.map((value, i) => Math.abs(value - means[sites[i]]) / (1 - weights[i] / totals[sites[i]]));
-      const scatter = median(misses.filter(Number.isFinite));
-      corrections[index].scatter = scatter;
+      const scatter = quantile(misses.filter(Number.isFinite), 0.5);
+      const blame = misses.map((miss, i) =>
+        weights[i] < OUTVOTED * totals[sites[i]] ? Math.max(0, miss - slacks[i]) : 0,
+      );
+      Object.assign(corrections[index], { scatter, worst: quantile(blame, 0.9) });
       for (let i = 0; i < sites.length && scatter > 0; i++) {
         if (misses[i] < Infinity) weights[i] = given[index].weights[i] / (1 + (misses[i] / (OUTLIER * scatter)) ** 2);
       }
@@ -156,6 +168,10 @@ function multiply(matrix: Float64Array, vector: Float64Array, transposed: boolea
       0,
     ),
   );
+}
+
+function quantile(values: Float32Array, share: number): number {
+  return values.sort()[Math.floor(share * values.length)] ?? NaN;
 }
 
 function dot(a: Float64Array, b: Float64Array): number {

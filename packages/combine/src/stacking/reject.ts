@@ -19,10 +19,12 @@ export function rejectOutliers(memory: TileMemory, fwhms: readonly number[]): vo
   const comparisons = sortingNetwork(layers.length);
   network.set(comparisons);
   const usualFwhm = median(fwhms);
+  const takeMedian = ({ byteOffset, byteLength }: Float32Array, to: number): void =>
+    kernels.medianOf(byteOffset, byteLength, layerBytes, layers.length, network.byteOffset, comparisons.length / 2, to);
 
   medians.forEach(({ byteOffset: middle }, channel) => {
     const planes = layers.map(({ planes }) => planes[channel].byteOffset);
-    kernels.medianOf(planes[0], layerBytes, layers.length, network.byteOffset, comparisons.length / 2, middle);
+    takeMedian(layers[0].planes[channel], middle);
     const noises = planes.map((plane) => kernels.noiseOf(plane));
     const usualNoise = median(noises.filter(Number.isFinite));
     if (!(usualNoise > 0)) return;
@@ -37,9 +39,11 @@ export function rejectOutliers(memory: TileMemory, fwhms: readonly number[]): vo
       kernels.flagOutliers(planes[layer], middle, ...starlight, limit, ...shares, mask.byteOffset, blocks.byteOffset);
     });
   });
+  const common = far.byteOffset;
+  takeMedian(layers[0].blocks, common);
   for (const { mask, blocks } of layers) {
     kernels.growMask(mask.byteOffset);
-    kernels.flagTrails(blocks.byteOffset, mask.byteOffset);
+    kernels.flagTrails(blocks.byteOffset, common, mask.byteOffset);
   }
 }
 

@@ -6,7 +6,15 @@ interface Kernels {
   heapStart(): number;
   subtractSurface(source: number, stride: number, plane: number, scale: number, nodes: number): void;
   noiseOf(plane: number): number;
-  medianOf(first: number, stride: number, count: number, network: number, steps: number, to: number): void;
+  medianOf(
+    first: number,
+    bytes: number,
+    stride: number,
+    count: number,
+    network: number,
+    steps: number,
+    to: number,
+  ): void;
   findStarlight(median: number, noise: number, fwhm: number, near: number, far: number): void;
   flagOutliers(
     plane: number,
@@ -20,7 +28,7 @@ interface Kernels {
     blocks: number,
   ): void;
   growMask(mask: number): void;
-  flagTrails(blocks: number, mask: number): void;
+  flagTrails(blocks: number, common: number, mask: number): void;
   accumulate(layer: number, channels: number, weight: number, weights: number, mask: number, totals: number): number;
   accumulateAll(
     first: number,

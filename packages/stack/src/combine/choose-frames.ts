@@ -1,4 +1,4 @@
-import type { Brightness } from '@rbf/combine/internal';
+import type { Adjustment, Brightness } from '@rbf/combine/internal';
 import { median } from '@rbf/core';
 import type { RegisteredRecord } from '@rbf/register';
 
@@ -8,6 +8,8 @@ const LEAST_DEPTH = 0.05;
 const WIDEST = 2;
 /** Patchy cloud leaves stars this unevenly bright, as a share, and this many times more so than usual. */
 const MOST_SCATTER = { share: 0.15, times: 4 };
+/** A patch of cloud leaves the sky this far off, in the noise of a pixel, and this many times more so than usual. */
+const MOST_PATCHINESS = { noise: 1, times: 4 };
 /** In star widths: a warp that is this unsure among its own stars smears them. */
 const LARGEST_ERROR = 0.5;
 /** With fewer frames there is no usual one. */
@@ -51,6 +53,16 @@ export function findRuined(frames: readonly Candidate[]): (string | undefined)[]
     return brightness.scatter > allowed ? 'Its stars are dimmed in patches. Passing cloud, or a branch?' : undefined;
   });
   return reasons.every(Boolean) ? reasons.map(() => undefined) : reasons;
+}
+
+/** The same once their skies are matched. Cloud over a part hides the stars there, so only the sky shows it. */
+export function findPatchy(frames: readonly Pick<Adjustment, 'patchiness'>[]): (string | undefined)[] {
+  const known = frames.map(({ patchiness = NaN }) => patchiness).filter(Number.isFinite);
+  const usual = known.length < LEAST_TO_COMPARE ? Infinity : median(known);
+  const allowed = Math.max(MOST_PATCHINESS.noise, MOST_PATCHINESS.times * usual);
+  return frames.map(({ patchiness = 0 }) =>
+    patchiness > allowed ? "Part of its sky is unlike the other frames'. Passing cloud, or stray light?" : undefined,
+  );
 }
 
 function round(value: number): number {

@@ -14,7 +14,7 @@ import {
 import { type Image, type Size, warpFromJson, type WarpJson } from '@rbf/core';
 import { type BakedWarp, findFootprint, resample, type ResampleOptions } from '@rbf/resample';
 import { evaluateUniformGrid } from '@rbf/spline/internal';
-import { type Candidate, findRuined } from './choose-frames.ts';
+import { type Candidate, findPatchy, findRuined } from './choose-frames.ts';
 
 export { takeMean as takeMeanBand } from '@rbf/combine/internal';
 export { bake } from '@rbf/register/internal';
@@ -43,10 +43,17 @@ export function weighFrames(
   const placed = given.map((frame) => ({ ...frame, warp: warpFromJson(frame.warp) }));
   const frames = matchBrightness(placed).map((brightness, i) => ({ ...placed[i], brightness }));
   const reasons = keepAll ? [] : findRuined(frames);
-  const adjustments = matchSkies(
-    frames.filter((_, i) => !reasons[i]),
-    weight,
-  );
+  const matchKept = (): Adjustment[] =>
+    matchSkies(
+      frames.filter((_, i) => !reasons[i]),
+      weight,
+    );
+  let adjustments = matchKept();
+  const patchy = keepAll ? [] : findPatchy(adjustments);
+  if (patchy.some(Boolean)) {
+    frames.forEach((_, i) => (reasons[i] ??= patchy.shift()));
+    adjustments = matchKept();
+  }
   return frames.map((frame, i) => {
     const { centre, pixelSize } = outlineOf(frame);
     const size = pixelSize * Math.min(frame.levels.width, frame.levels.height);
