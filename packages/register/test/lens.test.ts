@@ -113,6 +113,14 @@ describe('in a rich session', () => {
   });
 });
 
+test('a session of rich frames saves its lens too, and fits none through it', async () => {
+  const { lights, output, files } = await nightOf(RICH);
+  const { records } = await run([lights], { output, reference: files[0] });
+  expect(records.map((record) => registered(record).warp.type)).not.toContain('lens');
+  const [{ distortion }] = (await readLens(join(output, 'lens.json'))).lenses;
+  expect(distortion.polynomial[7] / -SCOPE.distortion).toBeCloseTo(1, 0);
+});
+
 test("someone else's lens.json is left alone", async () => {
   const { lights, root, files } = await nightOf(RICH);
   writeFileSync(join(root, 'lens.json'), '{ "make": "Askar" }');

@@ -4,8 +4,9 @@ import type { RegisteredRecord } from '../records/record.ts';
 import { fitsSensor, hasScale, needsLens, type Optics, opticsOf } from './optics.ts';
 
 /** Frames that lie differently say the most, so a few of those do as well as all. Poor ones cost little. */
-const MOST_FRAMES = { rich: 6, poor: 6 };
-const PAIRS_PER_FRAME = 120;
+const THOROUGH = { rich: 6, poor: 6, pairs: 120 };
+/** A quarter of the work, for a lens that no frame waits for, and that is only saved and drawn. */
+const QUICK = { rich: 3, poor: 0, pairs: 60 };
 /** One pair of frames cannot part the lens from its own noise and air. */
 const LEAST_OVERLAPS = 2;
 /** A given lens is wrong if the frames' own gains this log-likelihood, and this much for each pair: 5% in the residuals. */
@@ -21,16 +22,17 @@ export interface LearntLens {
 }
 
 /** The lenses that explain the stars in some frames' records, starting from `given` ones if the stars agree with those. */
-export function learnLens(records: readonly RegisteredRecord[], given?: Optics): LearntLens {
+export function learnLens(records: readonly RegisteredRecord[], given?: Optics, isQuick = false): LearntLens {
+  const most = isQuick ? QUICK : THOROUGH;
   const fitted = records.filter(({ details }) => details && !details.area);
   const chosen = [
     ...mostDifferent(
       fitted.filter((record) => !needsLens(record)),
-      MOST_FRAMES.rich,
+      most.rich,
     ),
     ...mostDifferent(
       fitted.filter((record) => needsLens(record)),
-      MOST_FRAMES.poor,
+      most.poor,
     ),
   ];
   if (records.length === 0 || (!given && chosen.length < LEAST_OVERLAPS)) return {};
@@ -38,7 +40,7 @@ export function learnLens(records: readonly RegisteredRecord[], given?: Optics):
   const frames = [{ width, height }, ...chosen.map((record) => ({ width: record.width, height: record.height }))];
   const overlaps = chosen.map(overlapOf);
   const onOwnScale = [true, ...chosen.map((record) => hasScale(record, 1))];
-  const { fit, objection } = fitLenses(frames, overlaps, given, (frame) => onOwnScale[frame], PAIRS_PER_FRAME);
+  const { fit, objection } = fitLenses(frames, overlaps, given, (frame) => onOwnScale[frame], most.pairs);
   const isGiven = given && !objection;
   if (isGiven && !fit)
     return { optics: { ...given, lenses: given.lenses.filter((lens) => fitsSensor(lens, frames[0])) } };

@@ -58,6 +58,7 @@ async function fitWithLens(
   const records = new Map<number, FrameRecord>();
   const held = new Map<number, MeasuredFrame>();
   let lens: Promise<LearntLens> | undefined;
+  let isQuick = false;
   const sampled = async (): Promise<FrameRecord[]> => {
     // A shard lacks the other shards' frames, and fits them as they do.
     const missing = sample.filter((index) => !records.has(index));
@@ -72,7 +73,9 @@ async function fitWithLens(
   // The lens is learnt as soon as it can be, while the last frames are still being rendered.
   const note = (index: number, record: FrameRecord): void => {
     records.set(index, record);
-    if (!lens && sample.every((each) => records.has(each))) (lens = runLens(session, sampled, options)).catch(() => {});
+    if (lens || !sample.every((each) => records.has(each))) return;
+    isQuick = !options.given && !sample.some((each) => isNeedy(records.get(each) as FrameRecord));
+    (lens = runLens(session, sampled, options, isQuick)).catch(() => {});
   };
 
   const first = await registerFrames(session, indices, {
@@ -89,7 +92,8 @@ async function fitWithLens(
   });
   const waiting = indices.filter((index) => held.has(index));
   if (!lens && waiting.length === 0) return { results: first };
-  const learnt = await (lens ?? runLens(session, sampled, options));
+  const early = await lens;
+  const learnt = early && !(isQuick && waiting.length > 0) ? early : await runLens(session, sampled, options, false);
 
   const measured = new Map([
     ...session.measured,

@@ -40,13 +40,15 @@ export async function runLens(
   session: Session,
   records: () => Promise<FrameRecord[]>,
   options: LensOptions,
+  isQuick: boolean,
 ): Promise<LearntLens> {
   const { engine, survey } = session;
-  const key = survey.sampleKey;
-  const saved = !options.given && (await peekLens(options.output, key));
+  const key = isQuick ? `${survey.sampleKey} quick` : survey.sampleKey;
+  const saved =
+    !options.given && ((await peekLens(options.output, survey.sampleKey)) ?? (await peekLens(options.output, key)));
   if (saved) return { optics: saved };
   const fitted = (await records()).filter((record) => record.status !== 'refused');
-  const learnt = await engine.workers.runner<Tasks>(options.signal)('learnLens', fitted, options.given);
+  const learnt = await engine.workers.runner<Tasks>(options.signal)('learnLens', fitted, options.given, isQuick);
   await keepLens(learnt.optics, options, options.given ? undefined : key);
   return learnt;
 }
