@@ -20,7 +20,7 @@ export default {
   test: {
     root,
     include: ['*/*/test/**/*.test.ts'],
-    setupFiles: ['tooling/config/no-warnings.js'],
+    setupFiles: [join(import.meta.dirname, 'no-warnings.js')],
     // Only there to end a hang: no test asserts a speed.
     testTimeout: 180_000,
     hookTimeout: 180_000,

@@ -1,4 +1,5 @@
 // Each stage alone, with no files and no threads.
+import { registerImage } from '@rbf/register';
 import { expect, test } from 'vitest';
 import { fitFrame } from '../src/fit/fit-frame.ts';
 import { sortOut } from '../src/list/skip.ts';
@@ -19,6 +20,14 @@ test('measure, survey, fit and render put a frame on its reference', () => {
   const source = { image: images[2], metadata: { format: 'fits', sampleType: 'uint16', cards: [] } };
   const { image } = renderFrame(source, { warp, grid: SIZE, header: { cards: [] } }, { sampleType: 'float32' });
   expect(Math.hypot(...fitFrame(measureImage(image), reference.stars, {}).shift)).toBeLessThan(0.05);
+});
+
+test('options of the matcher and the resampler reach them through registerImage', () => {
+  const scene = smallScene();
+  const into = [new Float32Array(SIZE.width * SIZE.height)];
+  const { image, registration } = registerImage(scene.expose(1), scene.expose(0), { maxPairs: 20, into });
+  expect(registration.pairs).toBeLessThanOrEqual(20);
+  expect(image.channels[0].buffer).toBe(into[0].buffer);
 });
 
 test('the list leaves out calibration frames and previews', () => {

@@ -1,5 +1,5 @@
 import type { Image, Size } from '@rbf/core';
-import { warnOfUnknown } from '@rbf/core/internal';
+import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
 import { type BakedWarp, bakeFor, type PointMap } from './bake.ts';
 import { engineFor } from './engine.ts';
 import { type Interpolation, useKernel } from './kernels.ts';
@@ -28,6 +28,16 @@ export interface ResampleOptions extends OutputOptions {
   readonly hasAlpha?: boolean;
 }
 
+export const RESAMPLE_OPTIONS: OptionNames<ResampleOptions> = {
+  ...OUTPUT_OPTIONS,
+  size: true,
+  interpolation: true,
+  clamp: true,
+  conserveFlux: true,
+  antialias: true,
+  hasAlpha: true,
+};
+
 /**
  * Pulls each output pixel from where the warp takes it in the image. A Bayer mosaic comes out as red, green and blue.
  * Give one warp for all channels or one for each, baked or not. With one for each, a mosaic is demosaiced as
@@ -38,15 +48,7 @@ export function resample(
   warp: PointMap | BakedWarp | readonly (PointMap | BakedWarp)[],
   options: ResampleOptions = {},
 ): Image {
-  warnOfUnknown('resample', options, {
-    ...OUTPUT_OPTIONS,
-    size: true,
-    interpolation: true,
-    clamp: true,
-    conserveFlux: true,
-    antialias: true,
-    hasAlpha: true,
-  });
+  warnOfUnknown('resample', options, RESAMPLE_OPTIONS);
   const {
     interpolation = 'lanczos3',
     clamp = true,

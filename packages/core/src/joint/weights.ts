@@ -8,7 +8,7 @@ const CELLS = 4;
 /** No centroid is believed to be better than a thousandth of its stated error. */
 const LEAST_SCALE = 1e-6;
 
-export function statedNoiseOf(variances: Float64Array): StatedNoise {
+function statedNoiseOf(variances: Float64Array): StatedNoise {
   return { variances, absolute: true, rounding: LEAST_SCALE, robust: true };
 }
 

@@ -13,7 +13,7 @@ export interface RegistrationOptions
   extends
     Pick<FitWarpOptions, 'model' | 'width' | 'smoothing'>,
     DetectOptions,
-    Pick<MatchOptions, 'guess' | 'referenceIsSky'> {
+    Pick<MatchOptions, 'guess' | 'maxPairs' | 'referenceIsSky'> {
   /** What `learnLens` found, for a frame whose own stars are too few or too one-sided. `false` assumes nothing of any lens. */
   readonly optics?: Optics | false;
 }
@@ -23,6 +23,7 @@ export const REGISTRATION_OPTIONS: OptionNames<RegistrationOptions> = {
   maxStars: true,
   mask: true,
   guess: true,
+  maxPairs: true,
   referenceIsSky: true,
   optics: true,
 };
@@ -51,7 +52,7 @@ export function findRegistration(
   options: RegistrationOptions = {},
 ): Registration {
   warnOfUnknown('findRegistration', options, REGISTRATION_OPTIONS);
-  const { maxStars, mask, guess, referenceIsSky } = options;
+  const { maxStars, mask, guess, maxPairs, referenceIsSky } = options;
   const frameStars = 'channels' in frame ? detectStars(frame, { maxStars, mask }) : frame;
   const referenceStars = 'channels' in reference ? detectStars(reference, { maxStars, mask }) : reference;
   const sizes = { reference: sizeOf(referenceStars), frame: sizeOf(frameStars) };
@@ -60,7 +61,7 @@ export function findRegistration(
     const match = matchThroughLens(
       referenceStars,
       frameStars,
-      { guess, referenceIsSky },
+      { guess, maxPairs, referenceIsSky },
       lensesFor(optics, sizes.reference, sizes.frame),
     );
     const ignore = findForeground(referenceStars, frameStars, match);

@@ -1,6 +1,7 @@
 import type { Image, Size, Warp } from '@rbf/core';
-import { warnOfUnknown, type OptionNames, pickOptions } from '@rbf/core/internal';
+import { warnOfUnknown, pickOptions } from '@rbf/core/internal';
 import { type BakedWarp, bakeWarp, type OutputGrid, resample, type ResampleOptions } from '@rbf/resample';
+import { RESAMPLE_OPTIONS } from '@rbf/resample/internal';
 import {
   findRegistration,
   type Registration,
@@ -18,14 +19,6 @@ export interface Warps {
 
 export type ApplyOptions = Pick<ResampleOptions, 'interpolation' | 'clamp' | 'conserveFlux' | 'fill' | 'coverage'>;
 
-const APPLY_OPTIONS: OptionNames<ApplyOptions> = {
-  interpolation: true,
-  clamp: true,
-  conserveFlux: true,
-  fill: true,
-  coverage: true,
-};
-
 /** Resamples a frame, or an image that lies like it, onto a grid. The reference's own size is the usual grid. */
 export function applyRegistration(image: Image, warps: Warps, grid: OutputGrid, options: ApplyOptions = {}): Image {
   return resample(image, bakeWarps(warps, grid, image, colourCount(image)), options);
@@ -37,10 +30,13 @@ export function registerImage(
   reference: Image,
   options: RegistrationOptions & ApplyOptions = {},
 ): { image: Image; registration: Registration } {
-  warnOfUnknown('registerImage', options, { ...REGISTRATION_OPTIONS, ...APPLY_OPTIONS });
+  warnOfUnknown('registerImage', options, { ...REGISTRATION_OPTIONS, ...RESAMPLE_OPTIONS });
   const registration = findRegistration(frame, reference, pickOptions(options, REGISTRATION_OPTIONS));
   const grid = { width: reference.width, height: reference.height };
-  return { image: applyRegistration(frame, registration, grid, pickOptions(options, APPLY_OPTIONS)), registration };
+  return {
+    image: applyRegistration(frame, registration, grid, pickOptions(options as ResampleOptions, RESAMPLE_OPTIONS)),
+    registration,
+  };
 }
 
 /** A grey copy of a colour frame, such as a weight map, takes the main warp, and so does alpha. */
