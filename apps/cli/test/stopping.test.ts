@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeImage } from '@rbf/io';
 import { simulateScene } from '@rbf/sky';
@@ -11,17 +11,19 @@ const cwd = sharedScratch();
 const shots = Array.from({ length: 6 }, (_, i) => ({ pan: [0.01 * i, 0.02 * i] }));
 const scene = simulateScene({ stars: 80, faintest: 6000, common: { width: 420, height: 300 }, shots });
 const register = (output) => `register lights -o ${output} --threads 1 --model similarity`;
-const hidden = (output) => readdirSync(join(cwd, output)).filter((name) => name.startsWith('.'));
+// A run that is stopped before its first frame takes its empty folder away too.
+const hidden = (output) =>
+  (existsSync(join(cwd, output)) ? readdirSync(join(cwd, output)) : []).filter((name) => name.startsWith('.'));
 
 beforeAll(async () => {
   mkdirSync(join(cwd, 'lights'));
   for (const i of shots.keys()) await writeImage(join(cwd, 'lights', `${i}.fits`), scene.expose(i));
 });
 
-/** The first line on stderr comes while the run holds its folder. */
+/** The line that names the reference comes while the run holds its folder. */
 async function stopped(output, signal) {
   const run = spawn(process.execPath, [MAIN, ...register(output).split(' ')], { cwd });
-  await once(run.stderr, 'data');
+  await new Promise((resolve) => run.stderr.on('data', (text) => String(text).includes('Reference') && resolve()));
   run.kill(signal);
   return (await once(run, 'exit'))[0];
 }

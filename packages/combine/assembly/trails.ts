@@ -8,6 +8,8 @@ const STARTS: f32 = 4.5;
 const GOES_ON: f32 = 1.75;
 /** The deviation of a block's sum, were the noise of its 16 pixels independent and a quarter of the limit. */
 const LEAST_SPREAD: f32 = 1;
+/** Noise alone gives the median of the layers' sums about this much. */
+const COMMON_NOISE: f32 = 0.5;
 
 const ROW_BYTES = 4 * BLOCK_COLUMNS;
 /** The sums of 3 x 3 blocks, and then each block's score. */
@@ -22,7 +24,8 @@ const PENDING = memory.data(4 * BLOCKS, 16);
  */
 export function flagTrails(blocks: usize, common: usize, mask: usize): void {
   for (let at = 0; at < 4 * BLOCKS; at += 16) {
-    v128.store(blocks + at, f32x4.sub(v128.load(blocks + at), f32x4.pmax(f32x4.splat(0), v128.load(common + at))));
+    const shared = f32x4.pmax(f32x4.splat(0), f32x4.sub(v128.load(common + at), f32x4.splat(COMMON_NOISE)));
+    v128.store(blocks + at, f32x4.sub(v128.load(blocks + at), shared));
   }
   centre(blocks);
   sumNeighbours(blocks);

@@ -7,6 +7,7 @@ import { measureImage } from '../src/measure/measure-image.ts';
 import { remainingWork } from '../src/output/resume.ts';
 import { renderFrame } from '../src/render/render-frame.ts';
 import { samplesOf, surveyFrames } from '../src/survey/survey.ts';
+import { starShape } from '../src/survey/usual-star.ts';
 import { SIZE, smallScene } from './helpers.ts';
 
 test('measure, survey, fit and render put a frame on its reference', () => {
@@ -28,6 +29,14 @@ test('options of the matcher and the resampler reach them through registerImage'
   const { image, registration } = registerImage(scene.expose(1), scene.expose(0), { maxPairs: 20, into });
   expect(registration.pairs).toBeLessThanOrEqual(20);
   expect(image.channels[0].buffer).toBe(into[0].buffer);
+});
+
+test('bright knots of a nebula do not pass for the usual star, nor a few specks among fat stars', () => {
+  const sources = (narrow) => {
+    const fwhms = Float64Array.from({ length: 100 }, (_, i) => (i < 100 - narrow ? 18 : 3));
+    return { fwhms, roundnesses: fwhms.map(() => 1), flags: new Uint8Array(100) };
+  };
+  expect([30, 4].map((narrow) => starShape(sources(narrow), Array(100).keys()).fwhm)).toEqual([3, 18]);
 });
 
 test('the list leaves out calibration frames and previews', () => {

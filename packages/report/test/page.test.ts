@@ -13,7 +13,7 @@ const NAME = process.platform === 'win32' ? '&lt;b&gt;.fits' : '<img src=x onerr
 const SHOTS = {
   'light_1.fits': {},
   'light_2.fits': { pan: [0.2, 0.1], roll: 170, fwhm: 3.6 },
-  'light_10.fits': { pan: [0.02, 0], cloud: 0.5, fwhm: 2.5 },
+  'light_10.fits': { pan: [0.02, 0], cloud: 0.5, fwhm: 2.5, jolt: [9, 6, 0.4] },
   [NAME]: { otherTarget: true, fwhm: 4.2 },
 };
 

@@ -1,6 +1,11 @@
 import type { Image, Size } from '@rbf/core';
-import { warnOfUnknown } from '@rbf/core/internal';
-import { evaluateUniformGrid, fitUniformGrid, UNIFORM_GRID_MARGIN, type UniformGrid } from '@rbf/spline/internal';
+import {
+  evaluateUniformGrid,
+  fitUniformGrid,
+  UNIFORM_GRID_MARGIN,
+  type UniformGrid,
+  warnOfUnknown,
+} from '@rbf/spline/internal';
 import { checkScale, checkSize } from './samples.ts';
 
 /** All that resampling needs of a warp. */

@@ -1,5 +1,5 @@
 import type { Image } from '@rbf/core';
-import { warnOfUnknown } from '@rbf/core/internal';
+import { warnOfUnknown } from '@rbf/spline/internal';
 import { engineFor } from './engine.ts';
 import { tilesOf } from './rectangle.ts';
 import { checkImage } from './samples.ts';

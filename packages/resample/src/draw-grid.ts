@@ -1,6 +1,5 @@
 import type { Image, Samples } from '@rbf/core';
-import { warnOfUnknown } from '@rbf/core/internal';
-import { evaluateUniformGrid } from '@rbf/spline/internal';
+import { evaluateUniformGrid, warnOfUnknown } from '@rbf/spline/internal';
 import { type BakedWarp, bakeWarp, checkBaked, type PointMap, rowOfPixels } from './bake.ts';
 import { checkImage, integerRange, isFloat } from './samples.ts';
 

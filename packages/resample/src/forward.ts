@@ -1,6 +1,5 @@
 import type { Image, Size } from '@rbf/core';
-import { warnOfUnknown } from '@rbf/core/internal';
-import { evaluateUniformGrid } from '@rbf/spline/internal';
+import { evaluateUniformGrid, warnOfUnknown } from '@rbf/spline/internal';
 import { bakeWarp, type PointMap, rowOfPixels } from './bake.ts';
 import { engineFor } from './engine.ts';
 import { finitePoints, outlineOf, spansInside } from './outline.ts';

@@ -1,5 +1,5 @@
 import type { Size } from '@rbf/core';
-import { warnOfUnknown } from '@rbf/core/internal';
+import { warnOfUnknown } from '@rbf/spline/internal';
 import type { OutputGrid } from './bake.ts';
 import type { Rectangle } from './rectangle.ts';
 import { finitePoints, outlineOf, type Span, spansInside } from './outline.ts';

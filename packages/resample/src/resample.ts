@@ -1,5 +1,5 @@
 import type { Image, Size } from '@rbf/core';
-import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
+import { type OptionNames, warnOfUnknown } from '@rbf/spline/internal';
 import { type BakedWarp, bakeFor, type PointMap } from './bake.ts';
 import { engineFor } from './engine.ts';
 import { type Interpolation, useKernel } from './kernels.ts';

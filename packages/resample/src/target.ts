@@ -1,5 +1,5 @@
 import type { Image, Samples, Size } from '@rbf/core';
-import { type OptionNames } from '@rbf/core/internal';
+import { type OptionNames } from '@rbf/spline/internal';
 import type { Engine } from './engine.ts';
 import { checkWindow, intersect, type Rectangle, wholeOf } from './rectangle.ts';
 import { alignsWith, allocateLike, checkImage, integerRange, isFloat, narrowType, stageRows } from './samples.ts';

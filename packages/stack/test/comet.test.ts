@@ -65,6 +65,8 @@ test.each([
   expect(entry.comet?.place).toEqual([expect.closeTo(HEAD[0], 0.3), expect.closeTo(HEAD[1], 0.3)]);
   const sky = median(within(80, (i) => alone[i] - truthAt(i), 60));
   const lightIn = (radius: number, of: (i: number) => number) => sum(within(radius, of)) / sum(within(radius, truthAt));
+  // The two nights may be scaled to different frames, which moves the whole sky by a few counts.
+  const offset = median(within(140, (i) => stars[i] - plain[i], 120));
 
   for (const radius of [3, 50]) {
     expect(
@@ -72,13 +74,13 @@ test.each([
       `comet within ${radius}`,
     ).toBeCloseTo(1, 1);
     expect(
-      lightIn(radius, (i) => both[i] - plain[i]),
+      lightIn(radius, (i) => both[i] - plain[i] - offset),
       `both within ${radius}`,
-    ).toBeCloseTo(1, 0.7);
+    ).toBeCloseTo(1, 1);
     expect(
-      lightIn(radius, (i) => stars[i] - plain[i]),
+      lightIn(radius, (i) => stars[i] - plain[i] - offset),
       `stars within ${radius}`,
-    ).toBeCloseTo(0, 0.7);
+    ).toBeCloseTo(0, 1);
   }
   // The stars reach tens of thousands, and the noise is about 10.
   expect(Math.max(...within(90, (i) => plain[i] - sky, 30))).toBeGreaterThan(3000);

@@ -1,12 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type FitWarpOptions, linearWarp, warpFromJson, type WarpJson } from '@rbf/core';
 import type { Stars } from '@rbf/detect';
-import { typicalShape } from '@rbf/detect/internal';
 import type { FrameStars } from '../measure/measure-image.ts';
 import { describeIdentity, describeRegistration, type FitFields } from '../records/describe.ts';
 import { findJolt, type Jolt, withoutSecondImages } from '../survey/doubled.ts';
 import type { Findings } from '../survey/survey.ts';
-import { flawOf } from '../survey/usual-star.ts';
+import { flawOf, starShape } from '../survey/usual-star.ts';
 import { hasSameSampling } from '../survey/witnesses.ts';
 import { alignColours } from './colours.ts';
 import { crossCheck } from './cross-check.ts';
@@ -63,7 +62,7 @@ export function withFlaw(
   { stars, registration, jolt }: Matched,
   { usualStar }: Findings,
 ): FitFields {
-  const shape = typicalShape(stars, registration?.match.frameStars);
+  const shape = starShape(stars, registration?.match.frameStars);
   const isComparable = usualStar && hasSameSampling(fields.scale);
   const flaw = jolt ? 'doubled' : isComparable && flawOf(shape, usualStar);
   if (!flaw) return fields;

@@ -1,5 +1,6 @@
 import { median } from '@rbf/core';
 import type { Stars } from '@rbf/detect';
+import { typicalShape } from '@rbf/detect/internal';
 import { starsWhere } from './star-lists.ts';
 
 /** A frame is flawed if its stars are this many times as wide as usual, or under this share as round. */
@@ -9,6 +10,9 @@ const NARROWEST = 1 / 3;
 /** So many of a frame's brightest sources show whether its stars are like the usual one. */
 const BRIGHTEST = 10;
 
+/** Fewer narrow sources than this, in number or as a share of those that matched, may be chance pairs of specks. */
+const LEAST_NARROW = { count: 6, share: 0.1 };
+
 /** A star's FWHM in pixels, and its short axis over its long one. */
 export interface Shape {
   readonly fwhm: number;
@@ -17,6 +21,19 @@ export interface Shape {
 
 /** What is wrong with all the stars of a frame. */
 export type Flaw = 'doubled' | 'trailed' | 'defocused';
+
+/**
+ * The shape of a frame's stars, from the sources that `matched`. Those lie on the sky, where nothing is narrower than a star.
+ * So if many are far narrower than the brightest, they are the stars, and the others are knots of a nebula or galaxies.
+ */
+export function starShape(stars: Stars, matched?: Iterable<number>): Shape {
+  if (!matched) return typicalShape(stars);
+  const onSky = [...matched];
+  const typical = typicalShape(stars, onSky);
+  const narrow = onSky.filter((star) => stars.fwhms[star] <= NARROWEST * typical.fwhm);
+  const areStars = narrow.length >= Math.max(LEAST_NARROW.count, LEAST_NARROW.share * onSky.length);
+  return areStars ? typicalShape(stars, narrow) : typical;
+}
 
 export function usualShape(shapes: readonly Shape[]): Shape {
   return { fwhm: median(shapes.map(({ fwhm }) => fwhm)), roundness: median(shapes.map(({ roundness }) => roundness)) };

@@ -1,10 +1,9 @@
 import { fitWarp, FitError } from '@rbf/core';
 import type { Stars } from '@rbf/detect';
-import { typicalShape } from '@rbf/detect/internal';
 import type { Match } from '@rbf/match';
 import { pickPoints } from '@rbf/spatial';
 import { coverOf, tryMatch } from './star-lists.ts';
-import { type Shape, usualShape } from './usual-star.ts';
+import { type Shape, starShape, usualShape } from './usual-star.ts';
 
 /** Frames whose scales differ by less than this factor have the same sampling. */
 const SAME_SAMPLING = 1.2;
@@ -89,7 +88,7 @@ export function pairedBy(witnesses: readonly Witness[]): Set<number> {
 /** The shapes of the reference's stars and of the session's usual star, from sources that are known to be stars. */
 export function shapesOf(reference: Stars, witnesses: readonly Witness[]): { own: Shape; usual: Shape } {
   const paired = pairedBy(witnesses);
-  const own = typicalShape(reference, paired.size > 0 ? paired : undefined);
+  const own = starShape(reference, paired.size > 0 ? paired : undefined);
   const alike = witnesses.filter(({ scale }) => hasSameSampling(scale));
-  return { own, usual: usualShape([own, ...alike.map(({ stars, match }) => typicalShape(stars, match.frameStars))]) };
+  return { own, usual: usualShape([own, ...alike.map(({ stars, match }) => starShape(stars, match.frameStars))]) };
 }
