@@ -24,12 +24,16 @@ export function skyPreview(image: Image, longestSide: number, like?: Image): Ima
   return { ...binned, channels: binned.channels.map((samples, c) => stretch(samples, like?.channels[c] ?? samples)) };
 }
 
-/** The means of squares of `bin` pixels. What is left over at the edges is dropped. */
-export function binImage(image: Image, bin: number): Image {
+/** The means of squares of `bin` pixels. What is left over at the edges is dropped. They lie in `memory`, if that is enough. */
+export function binImage(image: Image, bin: number, memory?: ArrayBufferLike): Image {
   const [width, height] = [Math.floor(image.width / bin), Math.floor(image.height / bin)];
   if (bin === 1) return { width, height, channels: image.channels };
-  const channels = image.channels.map((samples) => {
-    const binned = new Float32Array(width * height);
+  const bytes = width * height * Float32Array.BYTES_PER_ELEMENT;
+  const fits = memory && memory.byteLength >= bytes * image.channels.length;
+  const channels = image.channels.map((samples, channel) => {
+    const binned = fits
+      ? new Float32Array(memory, channel * bytes, width * height).fill(0)
+      : new Float32Array(width * height);
     for (let y = 0; y < height * bin; y++) {
       addRow(
         binned,

@@ -6,8 +6,8 @@ const GIGABYTE = 1e9;
 /** The default allows this many bytes for each pixel of a frame, and of the picture: 2 GB for 24 megapixels. */
 const BYTES_PER_PIXEL = { frame: 63, picture: 17 };
 const LEAST_DEFAULT = 1.9 * GIGABYTE;
-/** Node and its threads. */
-const RUNTIME_BYTES = 0.25 * GIGABYTE;
+/** Node, a few threads, and the previews. */
+const RUNTIME_BYTES = 0.35 * GIGABYTE;
 /** Frames that are being read take this share. It is what bounds memory on a machine with many cores. */
 const READING_SHARE = 0.3;
 /** Fewer frames than the least have a poor median, and more than the most gain nothing. */

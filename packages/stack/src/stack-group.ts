@@ -86,7 +86,12 @@ export async function stackGroup(
   });
   const files = filesOf(group, options);
   if (files.cometFiles) await comet?.finish(sums, files.cometFiles, metadata, gain, options);
-  const previews = await writeStack(sums, { files, metadata, gain, frame }, workers, options);
+  const previews = await writeStack(
+    sums,
+    { files, metadata, gain, frame, spareMemory: [...lights.spareMemory][0] },
+    workers,
+    options,
+  );
   const described = describeLights(members, outcomes);
   const fwhm = round(members.reduce((sum, { brightness }, i) => sum + brightness.fwhm * described[i].weight, 0));
   const suggestions = drizzled ? [] : await workers.run('suggestDrizzle', dithered, grid, fwhm);

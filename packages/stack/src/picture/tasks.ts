@@ -21,7 +21,9 @@ function binOf({ width, height }: Size): number {
 export function previewLight(grid: OutputGrid, light: LoadedLight, gain: number): Image {
   const bin = binOf(grid);
   const [width, height] = [grid.width, grid.height].map((side) => Math.floor(side / bin));
-  const alone = createSums({ ...grid, width, height, scale: (grid.scale ?? 1) / bin }, light.adjustment.scales.length);
+  const binned = { ...grid, width, height, scale: (grid.scale ?? 1) / bin };
+  // Shared, or it would be copied to the main thread and on to the next.
+  const alone = createSums(binned, light.adjustment.scales.length, { shared: true });
   const layer = layerOf(light, {});
   let spare: Float32Array[] = [];
   // Window by window, so that the light never takes the memory of a whole picture.
@@ -45,11 +47,12 @@ export async function writePreview(
   cards: readonly Card[],
   wanted: boolean,
   frame?: Image,
+  spareMemory?: SharedArrayBuffer,
 ): Promise<StackPreviews | undefined> {
   // FITS viewers put the first row at the bottom unless the header says otherwise.
   const isBottomUp = cardValue(cards, 'ROWORDER') !== 'TOP-DOWN';
   const upright = (image: Image): Image => (isBottomUp ? reverseRows(image) : image);
-  const binned = binImage(sums, binOf(sums));
+  const binned = binImage(sums, binOf(sums), spareMemory);
   const picture = upright(skyPreview(binned, Infinity));
   await writeImage(path, picture, { metadata: { cards } });
   if (!wanted) return undefined;

@@ -47,18 +47,24 @@ export async function checkStackFiles({ groups }: NightPlan, options: StackOptio
 /** Takes the mean, with white at 1, and writes the picture, its preview and its maps. Each is whole or absent. */
 export async function writeStack(
   sums: Sums,
-  picture: { readonly files: StackFiles; readonly metadata: Metadata; readonly gain: number; readonly frame?: Image },
+  picture: {
+    readonly files: StackFiles;
+    readonly metadata: Metadata;
+    readonly gain: number;
+    readonly frame?: Image;
+    readonly spareMemory?: SharedArrayBuffer;
+  },
   { run, threads }: Workers,
   { output, previews = false }: StackOptions,
 ): Promise<Stack['previews']> {
-  const { files, metadata, gain, frame } = picture;
+  const { files, metadata, gain, frame, spareMemory } = picture;
   const { width, height, channels, kept, rejected } = sums;
   await allEnded(splitRows(height, threads, 1).map((rows) => run('takeMeanBand', sums, gain, rows)));
   const writeMap = (name: string, counts: Image['channels'][0]): Promise<void> => {
     const cards = metadata.cards.filter(({ key }) => key !== 'IMAGETYP');
     return run('writeImage', join(output, name), { width, height, channels: [counts] }, { metadata: { cards } });
   };
-  const shown = run('writePreview', join(output, files.preview), sums, metadata.cards, previews, frame);
+  const shown = run('writePreview', join(output, files.preview), sums, metadata.cards, previews, frame, spareMemory);
   await allEnded<unknown>([
     shown,
     run('writeImage', join(output, files.file), { width, height, channels }, { metadata }),
