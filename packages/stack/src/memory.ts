@@ -7,7 +7,7 @@ const GIGABYTE = 1e9;
 const BYTES_PER_PIXEL = { frame: 63, picture: 17 };
 const LEAST_DEFAULT = 1.9 * GIGABYTE;
 /** Node, a few threads, and the previews. */
-const RUNTIME_BYTES = 0.35 * GIGABYTE;
+const RUNTIME_BYTES = 0.45 * GIGABYTE;
 /** Frames that are being read take this share. It is what bounds memory on a machine with many cores. */
 const READING_SHARE = 0.3;
 /** Fewer frames than the least have a poor median, and more than the most gain nothing. */

@@ -241,5 +241,5 @@ test("a set's masters give up their memory only when nobody uses them", async ()
 
 test('batches shrink with the memory that is allowed', () => {
   const frame = { width: 6000, height: 4000, channelCount: 1 };
-  expect([1, undefined, 8].map((gigabytes) => batchSize(gigabytes, frame, frame, 3))).toEqual([4, 8, 12]);
+  expect([1, undefined, 8].map((gigabytes) => batchSize(gigabytes, frame, frame, 3))).toEqual([4, 7, 12]);
 });
