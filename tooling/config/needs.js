@@ -17,9 +17,12 @@ export function findProgram(name) {
   return folders.flatMap((folder) => names.map((file) => join(folder, file))).find((path) => existsSync(path));
 }
 
+/** The headless shell comes first, since it builds no window around each page. */
+const CHROMIUMS = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'];
+
 /** Set CHROMIUM to the path of another Chromium or Chrome. */
 export function findChromium() {
-  return process.env.CHROMIUM ?? ['chromium', 'chromium-browser', 'google-chrome'].map(findProgram).find(Boolean);
+  return process.env.CHROMIUM ?? CHROMIUMS.map(findProgram).find(Boolean);
 }
 
 function isPresent(need) {
