@@ -52,7 +52,7 @@ function numberThat(text: string, isGood: (value: number) => boolean, wanted: st
 export function bayerFlag(): Option {
   return choice(
     '--bayer <pattern>',
-    "the colours of the first stored 2x2 cell, in place of the header's",
+    "the colour pattern of the first stored 2x2 pixels, in place of the header's",
     BAYER_PATTERNS,
   );
 }
@@ -62,7 +62,7 @@ export function threadsFlag(): Option {
 }
 
 export function shardFlag(): Option {
-  return new Option('--shard <i/n>', 'do the i-th of n shares of the frames, counted from 1').argParser(parseShard);
+  return new Option('--shard <i/n>', 'share the work among n machines, and do part i, as in 2/8').argParser(parseShard);
 }
 
 function parseShard(text: string): SessionOptions['shard'] {
@@ -84,15 +84,15 @@ export function addStarFlags(command: Command): void {
 export function addFitFlags(command: Command): void {
   command
     .optionsGroup('Model (by default, whichever predicts the stars best):')
-    .addOption(choice('--model <name>', 'a linear model alone, or a kernel on top of one', ['auto', ...MODEL_NAMES]))
+    .addOption(choice('--model <name>', 'how a frame may be bent to fit the reference', ['auto', ...MODEL_NAMES]))
     .option('--width <size>', "the kernel's width in pixels, or in star spacings as in 3x", kernelWidth)
-    .option('--smoothing <lambda>', 'from 0, which follows the stars most closely', nonNegativeNumber);
+    .option('--smoothing <lambda>', '0 follows the stars most closely, and more is smoother', nonNegativeNumber);
 }
 
 export function addPixelFlags(command: Command): void {
   command
     .optionsGroup('Pixels:')
-    .addOption(choice('--interpolation <name>', 'by default lanczos3', INTERPOLATIONS))
+    .addOption(choice('--interpolation <name>', 'how pixels are resampled; by default lanczos3', INTERPOLATIONS))
     .option('--no-clamp', 'allow dark rings around bright stars, so that resampling is linear')
     .option('--conserve-flux', "keep each star's total, not the surface brightness")
     .addOption(choice('--format <name>', "by default the input's", ['fits', 'xisf', 'tiff', 'png']))
@@ -101,7 +101,7 @@ export function addPixelFlags(command: Command): void {
 }
 
 export function alignChannelsFlag(): Option {
-  return new Option('--align-channels', 'give each colour its own warp, against dispersion and lateral colour');
+  return new Option('--align-channels', 'line up each colour by itself, to remove colour fringes');
 }
 
 export function lensFlag(): Option {

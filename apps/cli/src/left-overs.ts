@@ -17,5 +17,5 @@ export function leftOverLine(records: readonly FrameRecord[], wereRemoved = fals
   const what = `results of ${counted(left.length, 'frame')} no longer among the inputs: ${names.join(', ')}${more}`;
   return wereRemoved
     ? `Removed the ${what}.`
-    : `Warning. The folder still holds the ${what}. If they were culled, run again with --prune to remove them.`;
+    : `Warning. The folder still holds the ${what}. If you took those frames out on purpose, run again with --prune to remove them.`;
 }

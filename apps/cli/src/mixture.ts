@@ -8,7 +8,7 @@ export function mixtureWarning(records: readonly FrameRecord[]): string | undefi
   const others = last ? placed.filter((record) => footingOf(record) !== footingOf(last)) : [];
   if (!last || others.length === 0) return undefined;
   return (
-    `Warning. The folder also holds ${counted(others.length, 'frame')} on another reference or framing than ` +
+    `Warning. The folder also holds ${counted(others.length, 'frame')} registered with another reference or framing than ` +
     `${last.name}, such as ${others[0].name}. Do not stack them together, or register all in one run.`
   );
 }

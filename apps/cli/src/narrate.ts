@@ -54,8 +54,8 @@ export function accuracyLine(records: readonly FrameRecord[]): string | undefine
     pixels(median(fits.map((fit) => fit[field])));
   const worst = fits.reduce((most, fit) => (fit.expectedError > most.expectedError ? fit : most));
   const range = fits.length > 1 ? `, at worst ${pixels(worst.expectedError)} (${recordLabel(worst)})` : '';
-  const scatter = `Stars land within ${typical('residual')}; with a homography, ${typical('homographyResidual')}.`;
-  return `Expected error ${typical('expectedError')}${range}. ${scatter}`;
+  const scatter = `Stars land within ${typical('residual')}; without distortion correction, ${typical('homographyResidual')}.`;
+  return `Expected alignment error ${typical('expectedError')}${range}. ${scatter}`;
 }
 
 /** Frames of several nights often share a file name. Where the outputs are told apart by the folder, so is the message. */

@@ -1,4 +1,4 @@
-import type { PlannedKind, PlanOptions } from '@rbf/stack';
+import type { PlannedKind, StackOptions } from '@rbf/stack';
 import { findFiles, PLANNED_KINDS } from '@rbf/stack/internal';
 import { type Command, InvalidArgumentError } from 'commander';
 
@@ -11,7 +11,11 @@ export interface OverruleFlags {
 
 export function addOverruleFlags(command: Command): void {
   command
-    .option('--kind <kind=path>', 'what some of the inputs are, whatever they say, as in flat=night/sky', addCorrection)
+    .option(
+      '--kind <kind=path>',
+      'take these files for this kind, whatever their headers say, as in flat=night/sky',
+      addCorrection,
+    )
     .option('--exclude <path>', 'leave out a file, folder or wildcard', (path, paths: string[] = []) => [
       ...paths,
       path,
@@ -19,7 +23,7 @@ export function addOverruleFlags(command: Command): void {
 }
 
 /** The flags as `planNight` takes them. Rejects if a path is not there. */
-export async function overruleOf({ kind = [], exclude = [] }: OverruleFlags): Promise<PlanOptions['overrule']> {
+export async function overruleOf({ kind = [], exclude = [] }: OverruleFlags): Promise<StackOptions['overrule']> {
   const rulings = [...kind, ...exclude.map((path) => [{ skip: 'left out on request' }, path] as const)];
   const overrule: Record<string, (typeof rulings)[number][0]> = {};
   for (const [ruling, path] of rulings) {

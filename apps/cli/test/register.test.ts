@@ -120,7 +120,7 @@ test('map warns of text whose code page it had to guess, and takes its name', ()
 test('a folder that mixes two references is warned of, and a shard that never ran too', () => {
   const [a, b] = readdirSync(join(cwd, 'lights')).filter((name) => /^[ab]\./.test(name));
   expect(rbf(`register lights/${a} -o mixed`).stderr).not.toContain('Warning');
-  const warning = 'also holds 1 frame on another reference or framing than b, such as a.';
+  const warning = 'also holds 1 frame registered with another reference or framing than b, such as a.';
   expect(rbf(`register lights/${b} -o mixed`).stderr).toContain(warning);
   expect(rbf('report mixed')).toMatchObject({ status: 0, stderr: expect.stringContaining(warning) });
 

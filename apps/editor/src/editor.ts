@@ -61,7 +61,7 @@ export async function startEditor(options: EditorOptions): Promise<Editor> {
 
   async function save(body: string): Promise<Reply> {
     const sent = parseDraft(parseJson(body));
-    if (!sent) return refusal(400, 'These are no landmarks. Reload the page.');
+    if (!sent) return refusal(400, 'rbf cannot read the landmarks that the page sent. Reload the page.');
     const pairs = pairsOf(sent.landmarks);
     try {
       fitBackward(pairs, sent.settings);

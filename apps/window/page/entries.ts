@@ -28,7 +28,7 @@ export function entriesOf({ stacks, files, runs }: View, client: Client): Entry[
       return [stackEntry(stack, runs), ...(isShared ? [] : stack.lights.map(lightEntry))];
     }),
     ...others.map(({ file, name }) => {
-      return { name, file, figure: 'not in', facts: 'It is not in the stack.', address: frameAddress(file) };
+      return { name, file, figure: 'not stacked', facts: 'It is not in the stack.', address: frameAddress(file) };
     }),
   ];
 }
@@ -45,7 +45,7 @@ function lightEntry({ file, frameIndex, label, weight, fwhm, reason }: LightView
     figure: isLeftOut ? 'left out' : percent(weight),
     facts: isLeftOut
       ? `Left out. ${reason}`
-      : `weight ${percent(weight)} · stars ${fixed(fwhm, 1)} px wide · not calibrated`,
+      : `weight ${percent(weight)} · stars ${fixed(fwhm, 1)} px wide · shown as taken`,
     address: frameAddress(file, frameIndex),
     file: frameIndex === undefined ? file : undefined,
     isLeftOut,

@@ -10,7 +10,7 @@ type Step = 'folder' | 'plan' | 'picture';
 
 const client = new Client();
 const folder = new FolderStep(client);
-const plan = new PlanStep(client, () => askForFolder('Which other folder belongs to it?', addFolder));
+const plan = new PlanStep(client, () => askForFolder('Which folder do you want to add?', addFolder));
 const picture = new PictureStep(client);
 const stepButtons = [...byId('steps').querySelectorAll('button')];
 

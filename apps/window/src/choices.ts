@@ -1,7 +1,7 @@
 import { accessSync, constants, existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
-import { formatJson, peekJson, writeFileAtomic } from '@rbf/io/internal';
+import { checkTarget, formatJson, laterVersion, peekJson, writeFileAtomic } from '@rbf/io/internal';
 import type { StackOptions } from '@rbf/stack';
 import { PLANNED_KINDS } from '@rbf/stack/internal';
 import type { Choices, CometPlace } from './protocol.ts';
@@ -47,8 +47,10 @@ export function stackOptions({ output, kinds, excluded, drizzle, mosaic, comet }
   };
 }
 
-export function saveChoices(choices: Choices): Promise<void> {
-  return writeFileAtomic(join(choices.output, SAVED.name), formatJson({ version: SAVED.version, ...choices }));
+export async function saveChoices(choices: Choices): Promise<void> {
+  const path = join(choices.output, SAVED.name);
+  await checkTarget(path, { isOurs: async () => !(await laterVersion(path)) });
+  await writeFileAtomic(path, formatJson({ version: SAVED.version, ...choices }));
 }
 
 export async function savedChoices(output: string): Promise<Choices | undefined> {

@@ -1,5 +1,5 @@
 import { readNight } from '@rbf/report/internal';
-import { planNight, planOptions, planRows } from '@rbf/stack';
+import { planNight } from '@rbf/stack';
 import { skippedLines } from '@rbf/stack/internal';
 import { choicesFor, NO_CHOICES, saveChoices, savedChoices, stackOptions } from './choices.ts';
 import { commandFor } from './command.ts';
@@ -8,7 +8,7 @@ import { typedPath } from './folders.ts';
 import type { Choices, FileView, News, View } from './protocol.ts';
 import { Run } from './run.ts';
 
-const STOPPED = 'Stopped. Stack goes on from here.';
+const STOPPED = 'Stopped. Press Stack to go on from here.';
 
 /** All that the window knows. The page only shows it, so a tab that is closed and opened again misses nothing. */
 export class Session {
@@ -75,8 +75,8 @@ export class Session {
     let planned: Pick<View, 'plan' | 'fault'>;
     try {
       files = hasSameFiles ? this.view.files : await listFiles(choices);
-      const plan = await planNight(choices.inputs, planOptions(stackOptions(choices)));
-      planned = { plan: { plan: planRows(plan), warnings: plan.warnings, skipped: skippedLines(plan.skipped) } };
+      const plan = await planNight(choices.inputs, stackOptions(choices));
+      planned = { plan: { plan: plan.rows, warnings: plan.warnings, skipped: skippedLines(plan.skipped) } };
     } catch (error) {
       planned = { fault: (error as Error).message };
     }

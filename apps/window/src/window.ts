@@ -57,7 +57,9 @@ function actionRoutes(session: Session, { onReveal, onQuit }: WindowOptions): [s
   ];
   const choose = (body: string): Promise<void> => {
     const choices = parseChoices(JSON.parse(body));
-    return choices ? session.choose(choices) : Promise.reject(new Error('These are no choices. Reload the page.'));
+    return choices
+      ? session.choose(choices)
+      : Promise.reject(new Error('rbf cannot read the settings that the page sent. Reload the page.'));
   };
   return [
     ['GET news', (_, query) => jsonReply(session.news(Number(query.get('after') ?? NaN)))],
@@ -84,7 +86,7 @@ function pictureRoutes(session: Session): [string, Route][] {
       const known = session.view.files.find(({ file }) => file === query.get('file'));
       return known
         ? reply(known.file, Number(query.get('frame')) || undefined)
-        : refusal(404, 'That is no frame of this night.');
+        : refusal(404, 'That file is not a frame of this night.');
     };
   const picture: Route = async (_, query) => {
     const stack = session.view.stacks.find(({ file }) => file === query.get('file'));

@@ -63,7 +63,7 @@ test("it shows no image but the night's own, and takes nothing but choices", asy
     { ...choices, kinds: { a: 'cat' } },
     { ...choices, comet: {} },
   ]) {
-    expect((await json('choose', JSON.stringify(bad))).fault).toContain('no choices');
+    expect((await json('choose', JSON.stringify(bad))).fault).toContain('cannot read the settings');
   }
   expect((await json('news')).view.choices).toEqual(choices);
 });

@@ -21,7 +21,7 @@ export type { ExposureKind } from './frame-names.ts';
 export { encodeSmallJpeg } from './codecs/sharp.ts';
 export { formatJson, peekJson, readJson } from './json.ts';
 export { SAMPLE_TYPES } from './samples.ts';
-export { checkTarget, imageState, prepareFolder, realPath, type TargetRules } from './targets.ts';
+export { checkTarget, imageState, laterVersion, prepareFolder, realPath, type TargetRules } from './targets.ts';
 export { expandWildcards, hasWildcards } from './wildcards.ts';
 export { describeLosses } from './losses.ts';
 export { unmarkedMosaicWarning } from './unmarked-mosaic.ts';

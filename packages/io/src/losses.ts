@@ -67,7 +67,7 @@ function ofSamples({ frame, image, output: { format, sampleType } }: Conversion)
 function ofSolution({ frame, reference, grid, output }: Conversion): (string | false)[] {
   const isMoved = !isSameGrid(grid);
   const lost = (what: string): string =>
-    `Dropped from the output: the reference's ${what}. Its world coordinates are less exact, so solve it again.`;
+    `Dropped from the output: the reference's ${what}. The plate solution is less exact, so solve it again.`;
   return [
     hasLookupTables(reference.cards) && lost('distortion lookup tables'),
     isMoved && hasPlateSolution(reference.cards) && lost('DSS or PinPoint plate solution'),
@@ -76,6 +76,6 @@ function ofSolution({ frame, reference, grid, output }: Conversion): (string | f
       lost('distortion model from PixInsight'),
     isSolved(frame.cards) &&
       !isSolved(reference.cards) &&
-      "Dropped from the output: the input's world coordinates, which no longer hold. A solved reference would give it its own.",
+      "Dropped from the output: the input's world coordinates (its plate solution), which no longer fit. A solved reference would give it its own.",
   ];
 }

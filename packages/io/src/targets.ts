@@ -2,6 +2,7 @@ import { accessSync, constants, mkdirSync, realpathSync, statSync } from 'node:f
 import { lstat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { FileError, namingFile } from './errors.ts';
+import { peekJson } from './json.ts';
 import { inspectImage } from './read.ts';
 
 export interface TargetRules {
@@ -31,7 +32,17 @@ export async function checkTarget(path: string, { inputs, force, isOurs }: Targe
   if (found.isDirectory())
     throw refuse('is a folder, where a file is to be written. Move it, or choose another output.');
   if (force || (await isOurs?.(path))) return;
+  const version = await laterVersion(path);
+  if (version) {
+    throw refuse(`is of version ${version}, and this rbf reads 1. Update rbf, or choose another output.`);
+  }
   throw refuse('is there already, and rbf did not write it. Choose another output, or replace it with --force.');
+}
+
+/** The `version` of a JSON file, if it is above the 1 that all our JSON formats have. */
+export async function laterVersion(path: string): Promise<number | undefined> {
+  const version = path.endsWith('.json') ? (await peekJson(path))?.version : undefined;
+  return typeof version === 'number' && version > 1 ? version : undefined;
 }
 
 /** `damaged` is an image of ours that was cut short, or a file that cannot say whose it is. */

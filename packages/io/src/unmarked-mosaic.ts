@@ -28,7 +28,7 @@ export function unmarkedMosaicWarning({ width, height, channels, bayer }: Image)
   const choices = hasGreensAt(cells, 1, 2) ? 'RGGB or BGGR' : hasGreensAt(cells, 0, 3) ? 'GRBG or GBRG' : undefined;
   return (
     choices &&
-    `The pixels look like a colour mosaic, but no header card names its pattern, so they are taken as mono, which ruins ` +
+    `The pixels look like a colour camera's Bayer mosaic, but no header card names its pattern, so they are taken as mono, which ruins ` +
       `the colour. Give --bayer ${choices}, whichever the camera has, or --bayer none if it is mono.`
   );
 }

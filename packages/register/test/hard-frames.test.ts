@@ -241,7 +241,7 @@ describe.each([0, NaN])('missing data stored as %f', (blank) => {
 describe('frames that are partly or wholly lost', () => {
   test('cloud over half the frame brings a warning, and a warp that stays calm behind it', () => {
     const { warnings, quality } = expectRegistered({ common: LENS, shots: [{}, { roll: 180, cloud: 0.5 }] }, 1.5);
-    expect(warnings.join()).toMatch(/extrapolated/);
+    expect(warnings.join()).toMatch(/has no matched stars/);
     expect(quality.support).toBeCloseTo(0.52, 1);
     expect(quality.supportedError).toBeLessThan(quality.expectedError / 2);
   });

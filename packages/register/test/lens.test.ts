@@ -133,7 +133,7 @@ test('a mosaic places the panels that never touch the reference, and names the o
   const { lights, output, files, scene } = await nightOf([...panels, { otherTarget: true }]);
   const options = { output, reference: files[0], framing: 'union' as const };
   const { records } = await run([lights], options);
-  expect(records[6].reason).toMatch(/join it to no panel/);
+  expect(records[6].reason).toMatch(/match no panel/);
   const warps = records.slice(0, 6).map((record) => modelFromJson(registered(record)).warp);
   for (const [a, b] of [
     [0, 1],

@@ -114,5 +114,5 @@ test('a warp that the other frames contradict is fitted again from where they po
   const { source, target } = scene.truth(0, 2);
   expect(crossCheck(right, stars, survey.witnesses, refit)).toBe(right);
   expect(rmsDistance(crossCheck(wrong, stars, survey.witnesses, refit).warp.map(source), target)).toBeLessThan(0.05);
-  expect(() => crossCheck(wrong, stars, survey.witnesses, () => wrong)).toThrow(/with other frames are \d+ px apart/);
+  expect(() => crossCheck(wrong, stars, survey.witnesses, () => wrong)).toThrow(/in two ways, \d+ px apart/);
 });

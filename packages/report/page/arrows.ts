@@ -19,7 +19,7 @@ export function distortionPanel(drawings: Drawings): HTMLElement {
   const field = fieldFor(drawings);
   if (!choice.kernel && !choice.lens) {
     const note = label(`None: the model is ${choice.linear}`, BOX.width / 2, field.top + field.height / 2, 'middle');
-    return panel('Distortion', 'A linear model was used, so the warp bends nothing.', outline(field), note);
+    return panel('Distortion', 'No distortion was corrected in this frame.', outline(field), note);
   }
   const [steps, signs] = [unpack(distortion.values), unpack(errors.values)];
   const [supported, others]: Arrow[][] = [[], []];
@@ -59,7 +59,7 @@ export function residualPanels(
   const isShared = longer < MOST_SHARED_RATIO * shorter;
   const scale = `magnified ${rough(longer / shorter)}×`;
   const helps = {
-    homography: `How it misses ${whole(stars.length / 2)} stars. A pattern is distortion that is left over.${crops.length > 0 ? ' Squares mark the crops.' : ''}`,
+    homography: `How far ${whole(stars.length / 2)} stars are from where they belong. A pattern is distortion that is left over.${crops.length > 0 ? ' Squares mark the crops.' : ''}`,
     rbf: `The same stars, each predicted from the others${isShared ? ', at the same scale' : ''}. Only noise should remain.`,
   };
   const marks = crops.map(({ x, y }) => {

@@ -38,8 +38,8 @@ export function errorPanel(drawings: Drawings, { support, overlap }: Fit): HTMLE
     svg('rect', { width: 2.5, height: 6, opacity: 0.65 }),
   );
   const help = [
-    'How far off the warp may be at each place.',
-    unsupported ? `Hatched: no matched stars are near (${percent(1 - support)}).` : 'Stars support all of it.',
+    'How far off the alignment may be at each place.',
+    unsupported ? `Hatched: no matched stars are near (${percent(1 - support)}).` : 'Matched stars cover all of it.',
     overlap < 1 ? 'Blank: outside the frame.' : '',
   ];
   return panel(

@@ -7,7 +7,7 @@ import { counted, duration, fixed, whole } from './format.ts';
 export function planOf({ plan, warnings, skipped }: Omit<NightView, 'stacks'>): HTMLElement[] {
   const line = (tag: 'th' | 'td', texts: string[]): HTMLElement =>
     html('tr', {}, ...texts.map((text) => html(tag, {}, text)));
-  const head = html('thead', {}, line('th', ['Picture', 'Lights', 'Subtracted', 'Flat']));
+  const head = html('thead', {}, line('th', ['Picture', 'Lights', 'Dark or bias', 'Flat']));
   const body = html(
     'tbody',
     {},

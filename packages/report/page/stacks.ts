@@ -30,7 +30,7 @@ export function showStacks(night: NightView, open: Open): void {
     byId('panes').hidden = !pictures;
     byId('panes').style.setProperty('--shape', String(stack.width / stack.height));
     byId('one-frame').hidden = !pictures?.frame;
-    byId('one-frame-name').textContent = `One frame, stretched alike: ${frame?.label}`;
+    byId('one-frame-name').textContent = `One frame, with the same stretch: ${frame?.label}`;
     whole.show(pictures?.picture, 'The stack, stretched');
     single.show(pictures?.frame, 'One frame, stretched');
     byId('weight-bars').replaceChildren(weightBars(stack.lights, byId('weights-hint'), open));
@@ -51,7 +51,7 @@ function rejectionsOf({ lights, warnings }: StackView, pictures: Pictures | unde
   const pixels =
     mean > 0
       ? [
-          `Satellites, aircraft and cosmic rays took ${smallPercent(mean)} of the pixels. The most were in `,
+          `${smallPercent(mean)} of the pixels were rejected as satellites, aircraft or cosmic rays. The most were in `,
           link(worst),
           '.',
         ]

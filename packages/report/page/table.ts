@@ -124,11 +124,11 @@ function columnsFor(rows: readonly Row[]): Column[] {
   };
   // prettier-ignore
   return [
-    column('Weight', 'How much the frame counts in its stack, beside the best frame', ({ weight }) => weight, percent),
+    column('Weight', 'How much the frame counts in its stack, compared with the best frame', ({ weight }) => weight, percent),
     column('Rejected', 'The share of its pixels that were rejected', ({ rejected }) => rejected, smallPercent),
-    column('Error', 'The expected rms error of the warp, in pixels', ({ fit }) => fit?.expectedError),
+    column('Error', 'How far the alignment is expected to be off, rms, in pixels', ({ fit }) => fit?.expectedError),
     column('Scatter', 'How far a star lands from where the others predict it, rms, in pixels', ({ fit }) => fit?.residual),
-    column('Homography', 'The same scatter with the best homography', ({ fit }) => fit?.homographyResidual),
+    column('Homography', 'The same scatter without distortion correction (the best homography)', ({ fit }) => fit?.homographyResidual),
     column('FWHM', 'The width of a typical star, in pixels', ({ fwhm }) => fwhm, (fwhm) => fixed(fwhm, 2)),
     column('Stars', 'Stars found', ({ stars }) => stars, whole),
     column('Matched', 'Stars that the fit used', ({ fit }) => fit?.pairs, whole),

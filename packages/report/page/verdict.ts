@@ -14,7 +14,7 @@ export function verdictOf(rows: readonly Row[]): HTMLElement[] {
   const error = tile(
     'Typical error',
     pixels(typical(fitted, 'expectedError')),
-    `The warp's expected rms error.${range}`,
+    `How far the alignment is expected to be off, rms.${range}`,
   );
   return [tallyOf(rows), error, gainOf(fitted)];
 }
@@ -33,14 +33,14 @@ function tallyOf(rows: readonly Row[]): HTMLElement {
 function gainOf(fits: readonly Fit[]): HTMLElement {
   const [own, rival] = [typical(fits, 'residual'), typical(fits, 'homographyResidual')];
   const helped = fits.filter((fit) => fit.bends && isClearlyOver(fit.homographyResidual, fit.residual)).length;
-  const scatter = `Stars land ${within(own)}; with a homography, ${within(rival)}.`;
-  const name = 'Gain over a homography';
+  const scatter = `Stars land ${within(own)}; without distortion correction (a homography), ${within(rival)}.`;
+  const name = 'Gain from correcting distortion';
   // The stars' own noise is in both scatters, and adds in squares.
   const removed = Math.sqrt(rival ** 2 - own ** 2);
   if (helped > 0 && isClearlyOver(rival, own)) return tile(name, `${pixels(removed)} less error`, scatter);
   if (helped > 0) return tile(name, `In ${counted(helped, 'frame')}`, scatter);
   const isWorse = isClearlyOver(own, rival);
-  return tile(name, isWorse ? 'None' : fits.some(({ bends }) => bends) ? 'Negligible' : 'No RBF used', scatter);
+  return tile(name, isWorse ? 'None' : fits.some(({ bends }) => bends) ? 'Negligible' : 'No distortion found', scatter);
 }
 
 function isClearlyOver(scatter: number, other: number): boolean {

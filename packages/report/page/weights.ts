@@ -11,7 +11,7 @@ export function weightBars(
   caption: HTMLElement,
   open: (light: LightView) => void,
 ): HTMLElement {
-  const hint = 'In the order of time, beside the best frame. Pick a bar to open its frame.';
+  const hint = 'In the order of time, compared with the best frame. Pick a bar to open its frame.';
   caption.textContent = hint;
   const bars = lights.map((light) => {
     const { label, weight, reason } = light;

@@ -35,9 +35,9 @@ export function adviceFor(members: readonly Member[], leftOut: number, sets: rea
     third >= 2 &&
       last > FOCUS_DRIFT * first &&
       `Stars grew from ${first.toFixed(1)} to ${last.toFixed(1)} px. Focus again as the night cools.`,
-    roundness < LEAST_ROUNDNESS && 'Stars are drawn out in most frames. Check the tracking, or take shorter exposures.',
+    roundness < LEAST_ROUNDNESS && 'Stars are elongated in most frames. Check the tracking, or take shorter exposures.',
     leftOut > MOST_LOST * (leftOut + members.length) &&
-      `${leftOut} of ${leftOut + members.length} lights were lost. The reasons show whether cloud or the rig is to blame.`,
+      `${leftOut} of ${leftOut + members.length} lights were left out. The reason for each shows whether cloud or your equipment was the cause.`,
     members.length < ENOUGH_FRAMES &&
       `Take more frames. ${4 * members.length} would halve the noise of these ${members.length}.`,
   ].filter((line) => line !== false);

@@ -3,7 +3,7 @@ import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
 import type { FrameResult, SessionOptions } from '@rbf/register';
 import { checkChoice, checkComet, checkSessionOptions } from '@rbf/register/internal';
 import { checkDrop } from '@rbf/resample/internal';
-import type { NightPlan, PlanOptions } from './plan/types.ts';
+import type { Plan, PlanOptions, SortOptions } from './plan/types.ts';
 
 /** These mean what they do for `registerSession`. */
 const REGISTER_OPTIONS = {
@@ -32,9 +32,7 @@ const REGISTER_OPTIONS = {
 } as const;
 
 export interface StackOptions
-  extends
-    Pick<SessionOptions, keyof typeof REGISTER_OPTIONS | 'comet' | 'onComet'>,
-    Pick<PlanOptions, 'darks' | 'flats' | 'biases' | 'overrule'> {
+  extends Pick<SessionOptions, keyof typeof REGISTER_OPTIONS | 'comet' | 'onComet'>, SortOptions {
   /** Default `noise`. */
   readonly weight?: Weighting;
   /** Leave out trails and cosmic rays. Default true. */
@@ -60,12 +58,12 @@ export type StackStep = 'masters' | 'fit' | 'combine';
 
 /** Plain data. `planned` comes once the masters are made, since the pixels may correct the plan. */
 export type StackEvent =
-  | { readonly type: 'planned'; readonly plan: NightPlan }
+  | { readonly type: 'planned'; readonly plan: Plan }
   | { readonly type: 'reference'; readonly file: string }
   | ({ readonly type: 'fitted' } & FrameResult)
   | { readonly type: 'progress'; readonly step: StackStep; readonly done: number; readonly total: number };
 
-const OPTIONS: OptionNames<StackOptions> = {
+export const STACK_OPTIONS: OptionNames<StackOptions> = {
   ...REGISTER_OPTIONS,
   comet: true,
   onComet: true,
@@ -86,14 +84,15 @@ const OPTIONS: OptionNames<StackOptions> = {
 };
 
 export function checkStackOptions(options: StackOptions): void {
-  warnOfUnknown('stackNight', options, OPTIONS);
+  warnOfUnknown('stackNight', options, STACK_OPTIONS);
   checkSessionOptions(sessionOptions(options));
   checkComet(options);
   checkChoice('weight', options.weight ?? 'noise', WEIGHTINGS);
   const { memory = 1, format } = options;
   if (!(memory > 0)) throw new RangeError(`The memory is ${memory} GB. It must be above 0.`);
   if (options.drop !== undefined) checkDrop(options.drop);
-  if (options.drop !== undefined && !options.drizzle) throw new RangeError('A drop is for drizzling. Add --drizzle.');
+  if (options.drop !== undefined && !options.drizzle)
+    throw new RangeError('--drop is only for drizzling. Add --drizzle.');
   if (options.drizzle && options.comet)
     throw new RangeError('A comet cannot be drizzled. Leave out --drizzle or --comet.');
   if (format === 'png') throw new RangeError('PNG cannot hold the faint levels of a stack. Choose FITS, XISF or TIFF.');
@@ -109,7 +108,6 @@ export function sessionOptions(options: StackOptions): SessionOptions {
   };
 }
 
-/** What `planNight` is to be given, for the plan that `stackNight` starts from. */
 export function planOptions({
   output,
   darks,

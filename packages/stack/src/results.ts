@@ -1,7 +1,7 @@
 import type { Image } from '@rbf/core';
 import type { Comet, FrameRecord } from '@rbf/register';
 import type { OutputGrid } from '@rbf/resample';
-import type { NightPlan } from './plan/types.ts';
+import type { Plan } from './plan/types.ts';
 
 /** A light that went into a stack. */
 export interface StackedLight {
@@ -71,7 +71,7 @@ export interface Stack extends StackEntry {
 }
 
 export interface StackResult {
-  readonly plan: NightPlan;
+  readonly plan: Plan;
   /** Of all the lights, in the order of time. A shard has only its own. */
   readonly records: readonly FrameRecord[];
   /** A shard has none. */

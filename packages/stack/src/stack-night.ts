@@ -11,7 +11,6 @@ import { prepareNight } from './masters/prepare-night.ts';
 import { largestOf, readingBytes } from './memory.ts';
 import { checkStackOptions, planOptions, sessionOptions, type StackOptions } from './options.ts';
 import { checkStackFiles, earlierFiles, namesOf } from './picture/write-stack.ts';
-import { planRows } from './plan/table.ts';
 import type { NightPlan } from './plan/types.ts';
 import type { Stack, StackResult } from './results.ts';
 import { type GroupContext, stackGroup } from './stack-group.ts';
@@ -65,7 +64,7 @@ async function runStages(inputs: readonly string[], workers: Workers, options: S
   const warnings = [...plan.warnings, ...fitted.warnings, ...failures.map(({ message }) => message)];
   await removeOutdated(output, stacks);
   const entries = stacks.map((stack) => ({ ...stack, previews: undefined }));
-  await writeReport(output, records, { stacks: entries, plan: planRows(plan), skipped: plan.skipped, warnings });
+  await writeReport(output, records, { stacks: entries, plan: plan.rows, skipped: plan.skipped, warnings });
   await cache.prune();
   const { leftOver } = fitted;
   if (options.prune)

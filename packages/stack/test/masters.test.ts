@@ -8,7 +8,6 @@ import { expect, test } from 'vitest';
 import { scratch } from '../../../tooling/config/testing.js';
 import { prepareNight } from '../src/masters/prepare-night.ts';
 import * as tasks from '../src/masters/tasks.ts';
-import { planRows } from '../src/plan/table.ts';
 
 const [W, H] = [128, 96];
 const SKY = 1000;
@@ -124,11 +123,11 @@ test('frames that are not what they claim are left out, also by the next run', a
     'l4.fits': expect.stringMatching(/like a flat/),
     'f5.fits': 'a flat that is saturated',
     'f6.fits': 'a flat with no light in it',
-    'd7.fits': expect.stringMatching(/leak of light/),
+    'd7.fits': expect.stringMatching(/light leak/),
     'd8.fits.fz': expect.stringMatching(/damaged|truncated/),
   });
   expect(prepared.plan.skipped.filter(({ kind }) => kind === 'unreadable')).toHaveLength(1);
-  expect(planRows(prepared.plan)[0]).toMatchObject({ dark: '6 darks (60 s)', flat: '4 flats less 3 biases' });
+  expect(prepared.plan.rows[0]).toMatchObject({ dark: '6 darks (60 s)', flat: '4 flats minus 3 biases' });
   await expectEven(prepared);
   expect((await prepare(root)).plan).toEqual(prepared.plan);
 });
@@ -138,7 +137,7 @@ test('the pixels decide between a header and a name, and find flats that nothing
   await save(join(root, 'in/darks/x.fits'), ...KINDS.light);
   for (const i of [1, 2, 3]) await save(join(root, `in/light/x${i}.fits`), { EXPTIME: 1 }, KINDS.flat[1]);
   const prepared = await prepare(root);
-  expect(planRows(prepared.plan)).toMatchObject([{ lights: '3 x 60 s', flat: '3 flats less 3 biases' }]);
+  expect(prepared.plan.rows).toMatchObject([{ lights: '3 x 60 s', flat: '3 flats minus 3 biases' }]);
   await expectEven(prepared);
 });
 
@@ -146,7 +145,7 @@ test('darks that say that they are lights stay darks, for all their clusters of 
   const root = await night({ light: 1 });
   const hot = (x, y) => (x % 12 < 2 && y % 12 < 2 ? 900 / (1 + (x % 12) + (y % 12)) : 0);
   await save(join(root, 'in/darks/1.fits'), KINDS.light[0], (x, y) => KINDS.dark[1](x, y) + hot(x, y));
-  expect(planRows((await prepare(root)).plan)).toMatchObject([{ lights: '1 x 60 s', dark: '1 dark (60 s)' }]);
+  expect((await prepare(root)).plan.rows).toMatchObject([{ lights: '1 x 60 s', dark: '1 dark (60 s)' }]);
 });
 
 test('darks that are brighter than the lights are not subtracted', async () => {
@@ -154,7 +153,7 @@ test('darks that are brighter than the lights are not subtracted', async () => {
   await save(join(root, 'in/d.fits'), KINDS.dark[0], KINDS.flat[1]);
   const prepared = await prepare(root);
   expect(reasons(prepared)['d.fits']).toMatch(/brighter than the lights/);
-  expect(planRows(prepared.plan)[0].dark).toBe('3 biases');
+  expect(prepared.plan.rows[0].dark).toBe('3 biases');
 });
 
 test('lights that are marked as darks or flats do not calibrate the others', async () => {
@@ -174,7 +173,7 @@ test('one faulty light does not cost the darks', async () => {
 test('a master dark without its bias, and with none beside it, gets a warning', async () => {
   const root = await night({ light: 1, flat: 3 });
   await save(join(root, 'in/d.fits'), master('Dark'), () => 20);
-  expect((await prepare(root)).plan.warnings.at(-1)).toMatch(/^d.fits seems to have had its bias taken out/);
+  expect((await prepare(root)).plan.warnings.at(-1)).toMatch(/^d.fits seems to have had its bias subtracted/);
 });
 
 test('counts beyond 16 bits are counts, in lights and in flats', async () => {

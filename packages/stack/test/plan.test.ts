@@ -3,7 +3,7 @@ import { dirname, join, relative } from 'node:path';
 import { writeImage } from '@rbf/io';
 import { expect, test } from 'vitest';
 import { scratch } from '../../../tooling/config/testing.js';
-import { formatPlan, planNight, planRows } from '../src/index.ts';
+import { formatPlan, planNight } from '../src/index.ts';
 
 /** `#` in a name makes three files. A header's `size` and `type` describe the pixels. */
 async function night(files) {
@@ -21,7 +21,7 @@ async function night(files) {
   return root;
 }
 
-const rowsOf = (plan) => planRows(plan).map((row) => Object.values(row).join(' | '));
+const rowsOf = (plan) => plan.rows.map((row) => Object.values(row).join(' | '));
 const plan = async (files, options) => planNight([await night(files)], options);
 const light = (more) => ({ IMAGETYP: 'LIGHT', EXPTIME: 300, ...more });
 const dark = (more) => ({ IMAGETYP: 'DARK', EXPTIME: 300, ...more });
@@ -38,7 +38,7 @@ const PROGRAMS = {
       'd/FLAT/#.fits': flat({ FILTER: 'H-alpha' }),
       'd/SNAPSHOT/1.fits': light(),
     },
-    '3 x 300 s | 3 darks (300 s) | 3 flats (H-alpha) less 3 darks (2 s)',
+    '3 x 300 s | 3 darks (300 s) | 3 flats (H-alpha) minus 3 darks (2 s)',
   ],
   'N.I.N.A. 2': [
     {
@@ -48,7 +48,7 @@ const PROGRAMS = {
       'd#.fits': { IMAGETYP: 'DARKFLAT', EXPTIME: 2 },
       'e#.fits': bias(),
     },
-    '3 x 300 s | 3 darks (300 s) | 3 flats less 3 dark flats (2 s)',
+    '3 x 300 s | 3 darks (300 s) | 3 flats minus 3 dark flats (2 s)',
   ],
   SGP: [
     {
@@ -65,7 +65,7 @@ const PROGRAMS = {
       'MasterBias_1.fit': { IMAGETYP: 'Bias', STACKCNT: 20 },
       'MasterFlat_L_1.fit': { IMAGETYP: 'Flat', STACKCNT: 20 },
     },
-    '3 x 300 s | MasterBias_1.fit | MasterFlat_L_1.fit less MasterBias_1.fit',
+    '3 x 300 s | MasterBias_1.fit | MasterFlat_L_1.fit minus MasterBias_1.fit',
   ],
   Seestar: [
     {
@@ -81,7 +81,7 @@ const PROGRAMS = {
       'b#.fits': { FRAME: 'Flat' },
       'c#.fits': { FRAME: 'Bias', IMAGETYP: 'Bias Frame' },
     },
-    '3 | 3 biases | 3 flats less 3 biases',
+    '3 | 3 biases | 3 flats minus 3 biases',
   ],
   'MaxIm DL, APT and TheSkyX': [
     {
@@ -91,11 +91,11 @@ const PROGRAMS = {
       'd#.fit': flat({ IMAGETYP: 'Flat Field' }),
       'e#.fit': bias(),
     },
-    '3 x 300 s | 3 darks (300 s, -10 °C) | 3 flats less 3 biases',
+    '3 x 300 s | 3 darks (300 s, -10 °C) | 3 flats minus 3 biases',
   ],
   'CCDSoft, whose flats say that they are lights': [
     { 'm1/#.fit': light(), 'flats/#.fit': light({ EXPTIME: 2 }), 'zero/#.fit': bias() },
-    '3 x 300 s | 3 biases | 3 flats less 3 biases',
+    '3 x 300 s | 3 biases | 3 flats minus 3 biases',
   ],
   'SharpCap and Siril folders': [
     {
@@ -107,7 +107,7 @@ const PROGRAMS = {
       'process/dark_0000#.fit': {},
       'result.fit': {},
     },
-    '3 | 3 darks | 3 flats less 3 biases',
+    '3 | 3 darks | 3 flats minus 3 biases',
   ],
   Dwarf: [
     {
@@ -126,7 +126,7 @@ const PROGRAMS = {
       'c#.fits': { OBSTYPE: 'SKYFLAT', FILTNAME: 'VR' },
       '180.000secs#.fits': { IMAGETYP: 'zero' },
     },
-    '3 | 3 biases, overscan | 3 flats (VR) less 3 biases',
+    '3 | 3 biases, overscan | 3 flats (VR) minus 3 biases',
   ],
   'PixInsight and Astro Pixel Processor': [
     {
@@ -181,7 +181,7 @@ test('numbers in OBJECT and a second filter wheel divide nothing, and pictures a
 test('panels are joined on request, and nameless lights are divided by where they point', async () => {
   const panels = { 'a#.fits': light({ OBJECT: 'M31 Panel 1' }), 'b#.fits': light({ OBJECT: 'M31_1-2' }) };
   expect((await plan(panels)).groups).toHaveLength(2);
-  expect((await plan(panels, { joinPanels: true })).groups).toHaveLength(1);
+  expect((await plan(panels, { framing: 'union' })).groups).toHaveLength(1);
   const { groups } = await plan({
     'a#.fits': light({ RA: 10.7, DEC: 41 }),
     'b#.fits': light({ OBJCTRA: '00 43 00', OBJCTDEC: '+41 10 00' }),
@@ -191,7 +191,7 @@ test('panels are joined on request, and nameless lights are divided by where the
 });
 
 test('each night gets its own flats, by folder and else by time', async () => {
-  const dates = (found) => planRows(found).map((row) => row.flat.slice(9, 19));
+  const dates = (found) => found.rows.map((row) => row.flat.slice(9, 19));
   const byTime = {
     'l/a#.fits': light(at('10T22')),
     'l/b#.fits': light(at('20T22')),
@@ -237,7 +237,7 @@ test.each([
     'l#.fits': light({ GAIN: 100, 'CCD-TEMP': -10, INSTRUME: 'ZWO ASI533MM Pro' }),
     ...files,
   });
-  expect(planRows(found)[0].dark).toBe(subtracted);
+  expect(found.rows[0].dark).toBe(subtracted);
   expect(found.warnings[0]).toMatch(warning);
 });
 
@@ -256,13 +256,13 @@ test('a warning names the stacks that it concerns', async () => {
 
 test.each([
   ['a#.fits', { CALSTAT: 'BDF' }, ''],
-  ['a#.fits', { CALSTAT: 'BD' }, '3 flats less 3 biases'],
+  ['a#.fits', { CALSTAT: 'BD' }, '3 flats minus 3 biases'],
   ['a#.fits', { ZEROCOR: 'Jan 1 Zero.fits', FLATCOR: 'Jan 1 Flat.fits' }, ''],
-  ['a#.fits', { HISTORY: 'Calibrated with a master dark' }, '3 flats less 3 biases'],
+  ['a#.fits', { HISTORY: 'Calibrated with a master dark' }, '3 flats minus 3 biases'],
   ['pp_light_#.fit', {}, ''],
   ['a#_c_cc.xisf', {}, ''],
 ])('%s with %o is not calibrated again', async (name, marks, flats) => {
-  const [row] = planRows(await plan({ [name]: light(marks), 'd#.fits': dark(), 'f#.fits': flat(), 'z#.fits': bias() }));
+  const [row] = (await plan({ [name]: light(marks), 'd#.fits': dark(), 'f#.fits': flat(), 'z#.fits': bias() })).rows;
   expect([row.dark, row.flat]).toEqual(['calibrated already', flats]);
 });
 
@@ -283,7 +283,7 @@ test('the caller overrules kinds and names libraries, and the output is no input
     flats: [join(root, 'in/odd')],
     overrule: { [join(root, 'in/l1.fits')]: { skip: 'cloudy' } },
   });
-  expect(rowsOf(found)).toEqual(['stack.fits | 2 x 300 s | d.fits | 3 flats less b.fits']);
+  expect(rowsOf(found)).toEqual(['stack.fits | 2 x 300 s | d.fits | 3 flats minus b.fits']);
   expect(found.skipped.map(({ file, kind }) => `${relative(root, file)} ${kind}`).slice(0, 3)).toEqual([
     join('in', 'cut.fits unreadable'),
     join('in', 'l1.fits left-out'),

@@ -139,7 +139,7 @@ describe.runIf(process.platform === 'linux')('the downloads', () => {
     test("a stack that is killed goes on from its masters, to Linux's picture", async () => {
       const words = [LAUNCHER, 'stack', `D:\\${NIGHT}`, '-o', 'D:\\résultat 1'];
       const first = start(...words);
-      await expect.poll(first.output, PATIENCE).toContain('Subtracted');
+      await expect.poll(first.output, PATIENCE).toContain('Dark or bias');
       endAll();
       await first.ended;
       const masters = join(drive, 'résultat 1', 'masters');

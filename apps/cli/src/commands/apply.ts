@@ -12,7 +12,7 @@ Examples:
 
 export function define(command: Command): void {
   command
-    .description("Resamples an image that lies like a model's frame, such as a starless copy or a weight map.")
+    .description('Moves an image as a frame was moved, such as its starless copy or weight map.')
     .argument('<model>', 'a .rbf.json file')
     .argument('<image>')
     .option('-o, --output <path>', 'a file, or a folder for r_<name> (default: this folder)')

@@ -49,7 +49,9 @@ async function run(referencePath: string, framePath: string, flags: Flags): Prom
   const [[reference, frame], scales] = [lists.map(({ stars }) => stars), lists.map(({ scale }) => scale)];
   [referencePath, framePath].forEach((path, side) => {
     if (scales[side] === 1 && !lists[side].stars.unit) return;
-    const unit = lists[side].stars.unit ? `is in ${lists[side].stars.unit}` : 'is not in pixels, by its extent';
+    const unit = lists[side].stars.unit
+      ? `is in ${lists[side].stars.unit}`
+      : 'is not in pixels, judging by the range of its numbers';
     if (output !== undefined)
       throw new Error(`${path} ${unit}, and a model needs pixels. Convert it, or leave out -o.`);
     say(`${path} ${unit}. Its units are kept in the pairs, and one counts as ${pixels(scales[side])} in messages.`);

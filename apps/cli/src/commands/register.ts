@@ -42,7 +42,7 @@ export function define(command: Command): void {
   command
     .description('Lines up every frame with a reference. Writes r_<name>, <stem>.rbf.json and a report.')
     .argument('<input...>', 'images, SER videos, folders or wildcards; or one Siril sequence')
-    .option('-o, --output <folder>', 'where the results go; required, but for a sequence')
+    .option('-o, --output <folder>', 'where the results go; required, except for a Siril sequence')
     .option('-r, --reference <file>', 'the frame to line up with (default: a sharp one near the middle)')
     .option('--no-images', 'write only the models and the report')
     .addOption(pruneFlag())
@@ -62,7 +62,7 @@ export function define(command: Command): void {
     .option('--scale <factor>', 'output pixels for each reference pixel', positiveNumber)
     .option('--coverage', 'also write coverage_<name>, white where a frame has data')
     .option('--drizzle', "drizzle each frame, with its weights in drizztmp, for Siril 1.4's stack")
-    .option('--drop <size>', 'the side of a drop in pixels, or pixfrac; by default 1', positiveNumber)
+    .option('--drop <size>', 'the drop size (pixfrac); by default 1', positiveNumber)
     .option('--xdrz', "also write r_<stem>.xdrz, for PixInsight's DrizzleIntegration");
 }
 

@@ -20,7 +20,7 @@ export function define(command: Command): void {
     .description(
       'Writes report.json and report.html for all the results in a folder, whichever runs or shards left them.',
     )
-    .argument('<folder>', 'the output folder of rbf register')
+    .argument('<folder>', 'the output folder of rbf stack or rbf register')
     .addOption(forceFlag())
     .addHelpText('after', EXAMPLES)
     .action(run);

@@ -11,7 +11,9 @@ Exit code: 0 if it ran to its end, 1 if it ended with an error, 2 if it could no
 
 export function define(command: Command): void {
   command
-    .description('Runs a PixInsight script that needs no dialog, with rbf behind its preprocessing.')
+    .description(
+      'Runs a PixInsight script that needs no dialog, with rbf doing its calibration, alignment and stacking.',
+    )
     .argument('<file>', 'PixInsight JavaScript, classic or V8')
     .argument('[arg...]', "the script's jsArguments, flags included")
     .passThroughOptions()

@@ -12,7 +12,7 @@ The methods are hello, setReference, register, map and cancel.`;
 
 export function define(command: Command): void {
   command
-    .description('Answers JSON-RPC 2.0 on stdin and stdout, so that another program can keep one warm rbf.')
+    .description('Answers JSON-RPC 2.0 on stdin and stdout, so that another program need not start rbf for each frame.')
     .addOption(threadsFlag())
     .addHelpText('after', EXAMPLES)
     .action((flags: ServeOptions) => serve(process.stdin, process.stdout, { ...flags, signal: interruption() }));

@@ -3,7 +3,7 @@ import { WEIGHTINGS } from '@rbf/combine';
 import { Registrar } from '@rbf/register';
 import { startReport } from '@rbf/report';
 import { FRAMINGS, INTERPOLATIONS } from '@rbf/resample';
-import { formatPlan, planNight, planOptions, stackNight, type StackOptions, type StackResult } from '@rbf/stack';
+import { formatPlan, planNight, stackNight, type StackOptions, type StackResult } from '@rbf/stack';
 import type { Command } from 'commander';
 import { cometFlag, narrateComet } from '../comet.ts';
 import {
@@ -39,33 +39,43 @@ export function define(command: Command): void {
   command
     .description('Sorts, calibrates, lines up and combines a night. Writes stack.fits, stack.jpg and a report.')
     .argument('<input...>', 'folders, with their subfolders; or images, SER videos or wildcards')
-    .option('-o, --output <folder>', 'where the results go; required, but for a dry run')
+    .option('-o, --output <folder>', 'where the results go; required, except with --dry-run')
     .option('-r, --reference <file>', 'the frame to line up with (default: a sharp one near the middle)')
     .option('--dry-run', 'print which files would be used for what, and stop')
     .addOption(pruneFlag())
     .addOption(forceFlag())
     .addOption(threadsFlag())
-    .option('--memory <gigabytes>', 'about the most to use (default: 2, and more above 24 megapixels)', positiveNumber)
+    .option(
+      '--memory <gigabytes>',
+      'roughly how much memory to use (default: 2, and more above 24 megapixels)',
+      positiveNumber,
+    )
     .addOption(shardFlag());
   addCalibrationFlags(command);
   addOverruleFlags(command);
   command
     .optionsGroup('Combining:')
-    .addOption(choice('--weight <name>', 'what makes a frame count; by default its noise', WEIGHTINGS))
+    .addOption(choice('--weight <name>', 'how frames are weighted; by default by signal to noise', WEIGHTINGS))
     .option('--no-reject', 'keep satellites and cosmic rays')
     .option('--keep-all', 'also stack clouded and smeared frames')
     .addOption(cometFlag())
     .optionsGroup('Picture:')
-    .addOption(choice('--framing <name>', 'the field; by default the reference, and union for a mosaic', FRAMINGS))
+    .addOption(
+      choice(
+        '--framing <name>',
+        'the field of the picture; by default the reference, and union for a mosaic',
+        FRAMINGS,
+      ),
+    )
     .option('--scale <factor>', 'output pixels for each reference pixel', positiveNumber)
     .option('--drizzle', 'drizzle instead of interpolating: finer detail from undersampled, dithered frames')
     .option(
       '--drop <share>',
-      "a drop's side, up to 1 pixel (default: the smallest that the frames allow)",
+      'the drop size (pixfrac), from 0.05 to 1 (default: the smallest that the frames allow)',
       positiveNumber,
     )
     .addOption(alignChannelsFlag())
-    .addOption(choice('--interpolation <name>', 'by default lanczos3', INTERPOLATIONS))
+    .addOption(choice('--interpolation <name>', 'how pixels are resampled; by default lanczos3', INTERPOLATIONS))
     .option('--no-clamp', 'allow dark rings around bright stars, so that resampling is linear')
     .addOption(choice('--format <name>', 'by default fits', ['fits', 'xisf', 'tiff']))
     .option('--maps', 'also write how many frames each pixel has, and how many were rejected')
@@ -83,7 +93,7 @@ async function run(
 ): Promise<void> {
   const flags = { ...given, overrule: await overruleOf({ kind, exclude }) };
   if (dryRun) {
-    const plan = await planNight(inputs, planOptions(flags));
+    const plan = await planNight(inputs, flags);
     process.stdout.write(`${formatPlan(plan)}\n`);
     return sayLines(plan.warnings.map((warning) => `Warning: ${warning}`));
   }

@@ -28,6 +28,6 @@ async function run(path: string, flags: StarOptions): Promise<void> {
   const measures = { flux: fluxes, variance: variances, fwhm: fwhms, roundness: roundnesses, flags: stars.flags };
   const columns = Object.entries(measures).map(([name, values]) => measureColumn(name, values));
   process.stdout.write(formatCsv([...pointColumns(points), ...columns]));
-  const cut = count > fluxes.length ? `; listed are ${fluxes.length}, the clearest of every neighbourhood` : '';
+  const cut = count > fluxes.length ? `; the ${fluxes.length} clearest are listed, spread over the frame` : '';
   say(`Found ${counted(count, 'star')}${cut}.`);
 }

@@ -27,7 +27,7 @@ export function define(command: Command): void {
     .optionsGroup('Model (by default, a thin-plate spline through every landmark):')
     .addOption(choice('--model <name>', 'how to bend', MODEL_NAMES))
     .option('--width <size>', "the kernel's width in pixels, or in landmark spacings as in 3x", kernelWidth)
-    .option('--smoothing <lambda>', 'from 0, which passes through every landmark', nonNegativeNumber)
+    .option('--smoothing <lambda>', '0 passes through every landmark, and more is smoother', nonNegativeNumber)
     .addOption(choice('--linear <name>', 'what moves the whole picture before it is bent', LINEAR_PARTS))
     .option('--repair', 'if the warp folds, widen the kernel or smooth until it does not')
     .addHelpText('after', EXAMPLES)

@@ -15,7 +15,7 @@ export function define(command: Command): void {
     .description(
       'Registers each frame as it arrives, keeps a stack for each target and filter, and serves a live page.',
     )
-    .argument('[folder]', 'where frames arrive, in subfolders too; required, but for --stop')
+    .argument('[folder]', 'where frames arrive, in subfolders too; required, except to stop')
     .addHelpText('after', EXAMPLES)
     .action(run);
   addLiveFlags(command);

@@ -48,7 +48,7 @@ export function explainMismatch(error: MatchError, frame: StarList, reference: S
         : refuse(`The reference has ${stars(wanted)} and needs ${LEAST_STARS}. Choose another reference.`);
     case 'only-still-sources':
       return refuse(
-        `Of its ${stars(found)} and the reference's ${number(wanted)}, only sources that never move agree, such as hot pixels or lamps. Cloud, a dark frame, or another target?`,
+        `It has ${stars(found)} and the reference ${number(wanted)}, but only hot pixels or lamps match, not the sky. Cloud, a dark frame, or another target?`,
       );
     case 'no-common-stars':
       return refuse(
@@ -63,7 +63,7 @@ export function explainMismatch(error: MatchError, frame: StarList, reference: S
 /** A model that the user asked for is theirs to judge, so it is never refused for a large error. */
 export function refuseIfUnfit({ repair }: SoundFit, { supportedError }: Quality, options: FitWarpOptions): void {
   if (!isAutomatic(options) || supportedError <= USELESS_ERROR) return;
-  const why = repair ? 'no warp fits them without folding' : 'they do not fix the warp';
+  const why = repair ? 'lining them up would fold the image over' : 'not well enough to line it up';
   throw new Refusal(
     'poor-fit',
     `Stars match, but ${why}: it could be ${pixels(supportedError)} off. Too few stars, or badly smeared ones?`,
@@ -73,7 +73,7 @@ export function refuseIfUnfit({ repair }: SoundFit, { supportedError }: Quality,
 export function refuseAsInconsistent(miss: number): Refusal {
   return new Refusal(
     'poor-fit',
-    `Its match with the reference and its match with other frames are ${pixels(miss)} apart. Lamps or reflections among the stars?`,
+    `It lines up in two ways, ${pixels(miss)} apart: directly, and through other frames. Were lamps or reflections taken for stars? Add darks, or --mask the ground.`,
   );
 }
 
@@ -101,13 +101,13 @@ export function warningsFor(
   const isCarried = choice.lens === true && options.optics && expectedError < CARRIED_ERROR;
   if (support < LEAST_SUPPORT && !isCarried) {
     warnings.push(
-      `${Math.round(100 * (1 - support))}% of the frame has no matched stars, so the warp is extrapolated there. ` +
+      `${Math.round(100 * (1 - support))}% of the frame has no matched stars, so the alignment there is an estimate. ` +
         `The expected error is ${pixels(supportedError)} among the stars and ${pixels(expectedError)} over all the sky.`,
     );
   }
   if (supportedError > NOTABLE_ERROR) {
     const cause = isAutomatic(options) ? 'the stars are few, faint or smeared' : 'try the automatic model';
-    warnings.push(`The warp is unsure by ${pixels(supportedError)}: ${cause}.`);
+    warnings.push(`The alignment may be off by ${pixels(supportedError)}: ${cause}.`);
   }
   if (pairs < FEW_PAIRS && !isCarried)
     warnings.push(`Only ${stars(pairs)} matched, too few to measure lens distortion.`);
@@ -121,15 +121,17 @@ export function warningsFor(
       'The frame did not move at all. Unless it was registered before, hot pixels may be all that matched.',
     );
   }
-  if (repair === 'smoothed') warnings.push('The closest warp folded, so a smoother one was used.');
-  if (repair === 'linear') warnings.push('Every bent warp folded, so only a linear model was used.');
+  if (repair === 'smoothed')
+    warnings.push('The best fit would have folded the image over itself, so a smoother one was used.');
+  if (repair === 'linear')
+    warnings.push('Correcting its distortion would have folded the image over itself, so that was left out.');
   return warnings;
 }
 
 /** The seams are what shows in a mosaic, so a panel is judged by them, and only loosely by its place in the whole. */
 export function panelWarnings({ supportedError, expectedError }: Quality): string[] {
-  const seams = `Its seams are unsure by ${pixels(supportedError)}: it shares few stars with its neighbours.`;
-  const place = `Its place in the mosaic is unsure by ${pixels(expectedError)}, so the whole may be slightly bent. Wider overlaps or a second row would fix it.`;
+  const seams = `Its seams may be off by ${pixels(supportedError)}: it shares few stars with its neighbours.`;
+  const place = `Its place in the mosaic may be off by ${pixels(expectedError)}, so the whole may be slightly bent. Wider overlaps or a second row would fix it.`;
   return [...(supportedError > NOTABLE_ERROR ? [seams] : []), ...(expectedError > NOTABLE_BEND ? [place] : [])];
 }
 
@@ -138,7 +140,7 @@ export function joinedToNothing(frame: StarList, reference: StarList): Refusal {
   if (countOf(frame) < LEAST_STARS) return explainMismatch(new MatchError('too-few-stars'), frame, reference);
   return new Refusal(
     'no-common-stars',
-    `Its ${stars(countOf(frame))} join it to no panel that leads to the reference. Another target, cloud, or too little overlap?`,
+    `Its ${stars(countOf(frame))} match no panel of the mosaic. Another target, cloud, or too little overlap?`,
   );
 }
 

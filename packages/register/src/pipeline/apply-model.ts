@@ -35,7 +35,11 @@ export async function applyModel(
   const { width, height } = frame.info;
   if (!model.approximateSize && (width !== model.width || height !== model.height)) {
     const sizes = `is ${width} x ${height} pixels, and the model is for ${model.width} x ${model.height}`;
-    throw new FileError(frame.file, 'unsupported', `${sizes}. Give an image that lies like the model's frame.`);
+    throw new FileError(
+      frame.file,
+      'unsupported',
+      `${sizes}. Give an image of the same size and field as the model's frame.`,
+    );
   }
   const { format } = type;
   if (formatOfName(output) !== format || /\.(gz|fz)$/i.test(output)) {

@@ -43,11 +43,15 @@ export interface JoinedResults {
 
 /** Writes `report.json` for all the records in an output folder, whichever runs or shards left them. */
 export async function joinResults(folder: string, options: { readonly force?: boolean } = {}): Promise<JoinedResults> {
+  await checkReport(folder, options.force);
   const records = await readRecords(folder);
   if (records.length === 0) {
-    throw new FileError(folder, 'unreadable', 'holds no results. Name the output folder of "rbf register".');
+    throw new FileError(
+      folder,
+      'unreadable',
+      'holds no results. Name the output folder of "rbf stack" or "rbf register".',
+    );
   }
-  await checkReport(folder, options.force);
   // What a stacker has added cannot be told from the records.
   const earlier = (await peekJson(join(folder, 'report.json'))) ?? {};
   const added = Object.entries(earlier).filter(([field]) => field !== 'version' && field !== 'frames');

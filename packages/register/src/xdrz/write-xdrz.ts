@@ -34,7 +34,11 @@ export async function writeXdrz(path: string, model: ModelJson, files: XdrzFiles
   };
   const approximation = approximateWarp(map, grid, source);
   if (!(approximation.error < MOST_ERROR)) {
-    throw new FileError(files.source, 'unsupported', "has a warp that PixInsight's drizzle data cannot follow.");
+    throw new FileError(
+      files.source,
+      'unsupported',
+      "is too distorted for PixInsight's drizzle data. Leave out --xdrz.",
+    );
   }
   const { file = files.source, pattern: given } = files.mosaic ?? {};
   const pattern = patternAsLoaded(files.mosaic ? await inspectImage(file, { bayer: given }) : source);

@@ -8,17 +8,18 @@ import type { LightView, NightView, StackView } from './protocol.ts';
 
 /** The `report.json` of a stacked night. */
 interface Stored {
-  readonly stacks: readonly StackEntry[];
+  readonly version: number;
+  readonly stacks?: readonly StackEntry[];
   readonly plan: readonly PlanRow[];
   readonly skipped: readonly SkippedFile[];
   readonly warnings: readonly string[];
   readonly frames: readonly ReportEntry[];
 }
 
-/** What an output folder's `report.json` says of its stacks. Undefined if it lists none, or is damaged. */
+/** What an output folder's `report.json` says of its stacks. Undefined if it lists none, or is damaged or of another version. */
 export async function readNight(folder: string): Promise<NightView | undefined> {
   const stored = (await peekJson(join(folder, 'report.json'))) as Stored | undefined;
-  if (!stored?.stacks?.length) return undefined;
+  if (stored?.version !== 1 || !stored.stacks?.length) return undefined;
   try {
     const stacks = stored.stacks.flatMap((stack) => withVariants(describeStack(stack, stored.frames), stack));
     return { stacks, plan: [...stored.plan], skipped: skippedLines(stored.skipped), warnings: [...stored.warnings] };

@@ -34,20 +34,20 @@ export function findRuined(frames: readonly Candidate[]): (string | undefined)[]
 
   const reasons = frames.map((frame) => {
     const { brightness, record } = frame;
-    if (record.flaw === 'doubled') return 'Its stars are doubled. A jolt?';
+    if (record.flaw === 'doubled') return 'Its stars are doubled. Did the mount jump?';
     // A short trail still adds more depth than it costs sharpness.
     const length = brightness.fwhm / Math.sqrt(record.roundness ?? 1);
     if (record.flaw === 'trailed' && length > WIDEST * fwhm)
       return `Its stars are trailed to ${round(length)} px. Wind, or lost tracking?`;
     if (record.supportedError > LARGEST_ERROR * fwhm)
-      return `Its stars line up only to ${round(record.supportedError)} px.`;
+      return `It may be misaligned by ${round(record.supportedError)} px, which would smear the stars. Too few stars?`;
     if (frames.length < LEAST_TO_COMPARE) return undefined;
     // A short exposure is shallow too, but not for each of its seconds.
     if (brightness.depth < LEAST_DEPTH * depth && depthRate(frame) < LEAST_DEPTH * rate) {
-      return `It is worth ${round((100 * brightness.depth) / depth)}% of a clear frame. Cloud, dew or dawn?`;
+      return `It has only ${round((100 * brightness.depth) / depth)}% of a clear frame's weight. Cloud, dew or dawn?`;
     }
     if (brightness.fwhm > WIDEST * fwhm)
-      return `Its stars are ${round(brightness.fwhm)} px wide, and usually ${round(fwhm)}. Lost focus?`;
+      return `Its stars are ${round(brightness.fwhm)} px wide, against ${round(fwhm)} px in other frames. Lost focus?`;
     // Noise alone makes the stars of a shallow frame uneven.
     const allowed = Math.max(MOST_SCATTER.share, MOST_SCATTER.times * scatter);
     return brightness.scatter > allowed ? 'Its stars are dimmed in patches. Passing cloud, or a branch?' : undefined;

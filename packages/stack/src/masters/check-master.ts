@@ -39,7 +39,7 @@ export function masterWarnings(
   const { file, levels } = stored(dark);
   const cost = 'The flat then makes the corners too bright. Give the master bias too.';
   return levels.level < LEAST_BIAS * levels.white
-    ? [`${basename(file)} seems to have had its bias taken out. ${cost}`]
+    ? [`${basename(file)} seems to have had its bias subtracted. ${cost}`]
     : [];
 }
 
@@ -66,7 +66,7 @@ export async function checkAgainstLights(
     outshines(master.levels, (await levelsOfLight(lights.toReversed(), context)) ?? light);
   if (isComparable && outshines(master.levels, light) && (await outshinesLast())) {
     throw leaveOut(
-      'that is brighter than the lights: a leak of light, another offset, or lights that are calibrated already',
+      'that is brighter than the lights: a light leak, another offset, or lights that are calibrated already',
     );
   }
 

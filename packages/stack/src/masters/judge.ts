@@ -39,7 +39,7 @@ export function judgeDarks(darks: readonly Levels[], kind: string): (string | un
   return zones.map((own, i) => {
     if (Number.isNaN(darks[i].level)) return `a ${kind} with no data`;
     if (own.some((level, zone) => level - usual[zone] > limit))
-      return `a ${kind} that is brighter than the others, as from a leak of light`;
+      return `a ${kind} that is brighter than the others, as from a light leak`;
     // Of two frames, the brighter one is at fault.
     return own.every((level, zone) => usual[zone] - level > limit)
       ? `a ${kind} that is darker than the others`

@@ -2,10 +2,9 @@ import { existsSync } from 'node:fs';
 import { calibrate, type Calibration, mendFrame } from '@rbf/calibrate';
 import { type ImageFile, readImage } from '@rbf/io';
 import { digest, type Run, stampOf } from '@rbf/register/internal';
-import { planNight } from '../plan/plan-night.ts';
+import { makePlan } from '../plan/make-plan.ts';
 import { mastersOf } from '../plan/sets.ts';
 import { classifyFiles } from '../plan/sort-files.ts';
-import { planRows } from '../plan/table.ts';
 import type { PlanOptions } from '../plan/types.ts';
 import type { MasterTasks } from './context.ts';
 import { whiteOf } from './pixels.ts';
@@ -40,7 +39,7 @@ export class LiveCalibration {
 
   /** A digest of how a light is calibrated, or undefined if nothing fits it. */
   async keyOf(light: string): Promise<string | undefined> {
-    const { sets, groups } = await planNight([light, ...this.#present()], this.#optionsFor(light));
+    const { sets, groups } = await makePlan([light, ...this.#present()], this.#optionsFor(light));
     const set = sets[groups.flatMap(({ lights }) => lights).find(({ file }) => file === light)?.set ?? 0];
     const masters = mastersOf(set).map(({ frames }) => Promise.all(frames.map(({ file }) => stampOf(file))));
     const { darkScale, levelOnly, area } = set;
@@ -71,7 +70,7 @@ export class LiveCalibration {
     const faults = plan.skipped.filter(({ kind }) => kind === 'left-out' || kind === 'unreadable');
     const summary = [
       ...faults.map(({ file, reason }) => `Left out ${file}: ${reason}`),
-      ...planRows(plan).map(({ dark, flat }) => `Calibrating the stack. Subtracted: ${dark}. Flat: ${flat || 'none'}.`),
+      ...plan.rows.map(({ dark, flat }) => `Calibrating the stack. Dark or bias: ${dark}. Flat: ${flat || 'none'}.`),
     ];
     for (const message of [...summary, ...plan.warnings])
       if (!this.#told.has(message) && this.#told.add(message)) this.#tell(message);

@@ -5,12 +5,11 @@ import type { Image } from '@rbf/core';
 import { type Card, FileError, writeImage } from '@rbf/io';
 import { formatJson, namingFile, peekJson, writeFileAtomic } from '@rbf/io/internal';
 import { digest, stampOf } from '@rbf/register/internal';
+import { MASTER_KEY, MASTER_VERSION } from '../plan/master-version.ts';
 import type { MasterPlan } from '../plan/types.ts';
 import type { Levels } from './levels.ts';
 import { WHITE_KEY } from './pixels.ts';
 
-/** Of the masters' headers and of the notes beside them. */
-const VERSION = 1;
 const NOTES_FORMAT = 'rbf-master';
 const TYPES = { dark: 'Master Dark', 'dark-flat': 'Master Dark Flat', flat: 'Master Flat', bias: 'Master Bias' };
 /** Cards of the first frame that hold for the master too. */
@@ -37,7 +36,7 @@ export async function masterName({ kind, frames, settings }: MasterPlan, others:
     .filter(Boolean)
     .join('_')
     .replace(/[^\p{L}\d_.-]+/gu, '-');
-  return `${words.slice(0, 80)}_${digest([VERSION, kind, stamps, settings, others]).slice(0, 10)}.fits`;
+  return `${words.slice(0, 80)}_${digest([MASTER_VERSION, kind, stamps, settings, others]).slice(0, 10)}.fits`;
 }
 
 /** A header by which a later run matches the master as it would its frames. */
@@ -61,7 +60,7 @@ export function masterCards({ kind, frames, settings }: MasterPlan, { white }: L
     ...Object.entries(values).flatMap(([key, value]) => (value === undefined ? [] : [{ key, value }])),
     ...cards.filter(({ key }) => KEPT_KEY.test(key) && !(kind === 'flat' && /^(PEDESTAL|BIASSEC)$/.test(key))),
     { key: WHITE_KEY, value: white, comment: 'Full scale of the values' },
-    { key: 'RBFMAST', value: VERSION, comment: 'Version of this master of rbf' },
+    { key: MASTER_KEY, value: MASTER_VERSION, comment: 'Version of this master of rbf' },
   ];
 }
 
@@ -70,14 +69,14 @@ export function saveMaster(path: string, image: Image, cards: readonly Card[]): 
 }
 
 export function saveNotes(master: string, notes: MasterNotes): Promise<void> {
-  const text = formatJson({ format: NOTES_FORMAT, version: VERSION, ...notes });
+  const text = formatJson({ format: NOTES_FORMAT, version: MASTER_VERSION, ...notes });
   return replace(notesPath(master), (temporary) => writeFileAtomic(temporary, text));
 }
 
 export async function readNotes(master: string): Promise<MasterNotes | undefined> {
   const json = await peekJson(notesPath(master));
   const isWhole = Array.isArray(json?.frames) && Array.isArray(json.leftOut ?? json.flickering);
-  return isWhole && json.format === NOTES_FORMAT && json.version === VERSION
+  return isWhole && json.format === NOTES_FORMAT && json.version === MASTER_VERSION
     ? (json as unknown as MasterNotes)
     : undefined;
 }

@@ -2,7 +2,7 @@ import { join, resolve } from 'node:path';
 import type { Calibration } from '@rbf/calibrate';
 import { cardNumber } from '@rbf/io';
 import { digest, type Run } from '@rbf/register/internal';
-import { planNight } from '../plan/plan-night.ts';
+import { makePlan } from '../plan/make-plan.ts';
 import { mastersOf } from '../plan/sets.ts';
 import type { MasterPlan, NightPlan, PlanOptions } from '../plan/types.ts';
 import { obtainMaster } from './build.ts';
@@ -40,7 +40,7 @@ export async function prepareNight(
   { onProgress, serByteOrder, ...options }: PrepareOptions,
   workers: { readonly run: Run<MasterTasks>; readonly threads: number },
 ): Promise<PreparedNight> {
-  let plan = await planNight(inputs, options);
+  let plan = await makePlan(inputs, options);
   const done = new Set<string>();
   const onFrame = (file: string): void => {
     const files = [...new Set(plan.sets.flatMap(mastersOf))].flatMap(({ ready, frames }) =>
@@ -58,7 +58,7 @@ export async function prepareNight(
   };
   let overrule = await checkKinds(plan, context);
   if (Object.keys(overrule).length > 0)
-    plan = await planNight(inputs, { ...options, overrule: (overrule = { ...overrule, ...options.overrule }) });
+    plan = await makePlan(inputs, { ...options, overrule: (overrule = { ...overrule, ...options.overrule }) });
   // Each turn leaves out at least one file, so this ends.
   for (;;) {
     try {
@@ -66,7 +66,7 @@ export async function prepareNight(
     } catch (error) {
       if (!(error instanceof UnusableFrames)) throw error;
       overrule = { ...options.overrule, ...overrule, ...Object.fromEntries(error.frames) };
-      plan = await planNight(inputs, { ...options, overrule });
+      plan = await makePlan(inputs, { ...options, overrule });
     }
   }
 }

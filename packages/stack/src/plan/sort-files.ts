@@ -11,6 +11,7 @@ import {
 } from '@rbf/io/internal';
 import { copiesAmong } from './copies.ts';
 import { findFiles, type FoundFile } from './find-files.ts';
+import { laterMaster } from './master-version.ts';
 import { settingsOf } from './settings.ts';
 import type { NightFrame, PlannedKind, PlanOptions, SkippedFile } from './types.ts';
 
@@ -58,13 +59,15 @@ export async function sortFiles(
     const { file, root, named, info, is, error } = found;
     const ruling = overrule.get(file);
     const skip = (kind: SkippedFile['kind'], reason: string): void => void skipped.push({ file, kind, reason });
+    const tooNew = info && laterMaster(info);
     if (typeof ruling === 'object') skip(ruling.unreadable ? 'unreadable' : 'left-out', ruling.skip);
+    else if (tooNew) skip('unreadable', tooNew);
     else if (!info || !is) {
       const isImage = named || isImageName(file) || error?.code === 'unreadable';
       if (error && isImage && error.code !== 'not-an-image') skip('unreadable', error.reason);
       else skip('not-an-image', 'not an image');
     } else if (!ruling && !named && isThumbnail(found)) skip('preview', 'a thumbnail or preview');
-    else if (!ruling && !named && isFinished(found)) skip('preview', 'a picture among the exposures');
+    else if (!ruling && !named && isFinished(found)) skip('preview', 'a finished picture or a screenshot');
     else {
       const given = ruling ?? found.given;
       const isWanted = is.kind === standIn && !/^(coverage|rejection|weight)/.test(basename(file));

@@ -1,14 +1,15 @@
 import { basename } from 'node:path';
 import { groupBy } from './clusters.ts';
-import type { CalibrationSet, MasterPlan, NightPlan, PlannedLight, SkippedFile, Subtraction } from './types.ts';
-
-/** One line of the plan, in words: lights of one stack that are calibrated alike. */
-export interface PlanRow {
-  readonly stack: string;
-  readonly lights: string;
-  readonly dark: string;
-  readonly flat: string;
-}
+import type {
+  CalibrationSet,
+  LightGroup,
+  MasterPlan,
+  Plan,
+  PlannedLight,
+  PlanRow,
+  SkippedFile,
+  Subtraction,
+} from './types.ts';
 
 /** Skipped files of one sort are named up to this many. */
 const MOST_NAMED = 2;
@@ -36,7 +37,7 @@ function masterText({ kind, ready, frames, settings: { exposure, temperature, fi
 
 function subtractionText({ dark, bias, darkScale, levelOnly }: Subtraction): string | undefined {
   if (!dark) return bias && masterText(bias);
-  if (levelOnly) return `the level of ${masterText(dark)}`;
+  if (levelOnly) return `the mean level of ${masterText(dark)}`;
   return darkScale === 1
     ? masterText(dark)
     : `${masterText(dark)} x ${darkScale}${bias ? ` with ${masterText(bias)}` : ''}`;
@@ -54,12 +55,12 @@ function setTexts(set: CalibrationSet): Pick<PlanRow, 'dark' | 'flat'> {
   const zero = set.flat?.subtract && subtractionText(set.flat.subtract);
   return {
     dark: set.calibrated ? 'calibrated already' : dark || 'none',
-    flat: set.flat ? masterText(set.flat) + (zero ? ` less ${zero}` : '') : set.calibrated ? '' : 'none',
+    flat: set.flat ? masterText(set.flat) + (zero ? ` minus ${zero}` : '') : set.calibrated ? '' : 'none',
   };
 }
 
 /** Which calibration frames are used for which lights. */
-export function planRows({ groups, sets }: NightPlan): PlanRow[] {
+export function planRows(groups: readonly LightGroup[], sets: readonly CalibrationSet[]): PlanRow[] {
   return groups.flatMap(({ file, lights }) =>
     groupBy(lights, ({ set }) => set).map((alike) => ({
       stack: file,
@@ -82,10 +83,10 @@ export function skippedLines(skipped: readonly SkippedFile[]): string[] {
 }
 
 /** The plan as a short table, with the images that are skipped under it. The warnings are not part of it. */
-export function formatPlan(plan: NightPlan): string {
+export function formatPlan(plan: Plan): string {
   const rows = [
-    ['Stack', 'Lights', 'Subtracted', 'Flat'],
-    ...planRows(plan).map(({ stack, lights, dark, flat }) => [stack, lights, dark, flat]),
+    ['Stack', 'Lights', 'Dark or bias', 'Flat'],
+    ...plan.rows.map(({ stack, lights, dark, flat }) => [stack, lights, dark, flat]),
   ];
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   const table = rows.map((row) =>

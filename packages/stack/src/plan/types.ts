@@ -5,9 +5,7 @@ import type { FrameAddress } from '@rbf/register';
 
 export type PlannedKind = 'light' | 'dark' | 'dark-flat' | 'flat' | 'bias';
 
-export interface PlanOptions {
-  /** The output folder, which is never searched for inputs. Default: none. */
-  readonly output?: string;
+export interface SortOptions {
   /** Files, folders or wildcards that hold darks, whatever their headers say. They go before darks among the inputs. */
   readonly darks?: readonly string[];
   /** The same for flats. */
@@ -16,6 +14,11 @@ export interface PlanOptions {
   readonly biases?: readonly string[];
   /** By a file's path: what it is, or why it is to be left out. Default: none. */
   readonly overrule?: Readonly<Record<string, PlannedKind | { readonly skip: string; readonly unreadable?: boolean }>>;
+}
+
+export interface PlanOptions extends SortOptions {
+  /** The output folder, which is never searched for inputs. Default: none. */
+  readonly output?: string;
   /** Take the panels of a mosaic, such as `M31 Panel 2`, for one target. Default false. */
   readonly joinPanels?: boolean;
   /** The pattern of the first stored cell, or `none`. Default: what the header says. */
@@ -90,16 +93,20 @@ export interface PlannedLight extends NightFrame {
 }
 
 /** The lights of one stack. */
-export interface LightGroup {
-  /** Fit for a file's name, and unlike that of any other group. Empty if it is the only one. */
-  readonly name: string;
+export interface PlannedStack {
   /** `stack.fits`, or `stack_<name>.fits` where there are several. */
   readonly file: string;
   readonly target?: string;
   readonly filter?: string;
+  /** In the order of time. */
+  readonly lights: readonly FrameAddress[];
+}
+
+export interface LightGroup extends PlannedStack {
+  /** Fit for a file's name, and unlike that of any other group. Empty if it is the only one. */
+  readonly name: string;
   /** Groups with the same number show one target, and share a grid. */
   readonly grid: number;
-  /** In the order of time. */
   readonly lights: readonly PlannedLight[];
 }
 
@@ -111,13 +118,28 @@ export interface SkippedFile {
   readonly reason: string;
 }
 
+/** One line of the plan, in words: lights of one stack that are calibrated alike. */
+export interface PlanRow {
+  readonly stack: string;
+  readonly lights: string;
+  readonly dark: string;
+  readonly flat: string;
+}
+
 /** What a night's files are and what will be done with them. Plain data. */
-export interface NightPlan {
-  readonly groups: readonly LightGroup[];
-  readonly sets: readonly CalibrationSet[];
+export interface Plan {
+  readonly groups: readonly PlannedStack[];
+  /** Which calibration frames are used for which lights. */
+  readonly rows: readonly PlanRow[];
   readonly skipped: readonly SkippedFile[];
   /** Each says what is missing or fits poorly, and what that costs. */
   readonly warnings: readonly string[];
+}
+
+/** The plan with all that the stages need, which is not public. */
+export interface NightPlan extends Plan {
+  readonly groups: readonly LightGroup[];
+  readonly sets: readonly CalibrationSet[];
   /** Files whose header, name and exposure disagree about their kind, with the kind that the plan gives them. */
   readonly doubtful: readonly (NightFrame & { readonly kind: PlannedKind })[];
 }

@@ -31,7 +31,7 @@ function darkWarnings(
   const subtracted = dark ?? bias;
   const others = subtracted ? otherSettings(subtracted.settings, light) : [];
   if (others.length > 0) {
-    const cost = 'The wrong level comes off, so the flat may leave bright or dark corners.';
+    const cost = 'The wrong bias level is subtracted, so the flat may leave bright or dark corners.';
     warnings.push(`The ${dark ? 'darks' : 'biases'} have ${others.join(', and ')}. ${cost}`);
   }
   const exposures = ({ settings }: MasterPlan): string =>
@@ -53,13 +53,13 @@ function darkWarnings(
     warnings.push(`The darks are of ${exposures(dark)}, and are scaled by ${darkScale}. Some amplifier glow may stay.`);
   } else if (!exposureFits(dark.settings, light)) {
     const cost = levelOnly
-      ? 'Only their level comes off, so any amplifier glow stays.'
-      : 'Glow and warm pixels are not taken off rightly.';
+      ? 'Only their mean level is subtracted, so any amplifier glow stays.'
+      : 'Amplifier glow and warm pixels may show.';
     warnings.push(`The darks are of ${exposures(dark)}, and cannot be scaled without biases. ${cost}`);
   }
   const [own = NaN, wanted = NaN] = [dark.settings.temperature, light.temperature];
   if (Math.abs(own - wanted) > MOST_CELSIUS_APART) {
-    const cost = `Too ${own > wanted ? 'much' : 'little'} comes off, so warm pixels and glow may show.`;
+    const cost = `Too ${own > wanted ? 'much' : 'little'} is subtracted, so warm pixels and glow may show.`;
     warnings.push(`The darks were taken at ${Math.round(own)} °C, not ${Math.round(wanted)} °C. ${cost}`);
   }
   return warnings;
@@ -91,16 +91,18 @@ function flatWarnings(set: CalibrationSet, light: Settings, masters: readonly Ma
   }
   const hasZero = set.overscan !== undefined || blackLevel(set.light) !== undefined;
   if (!hasZero && !set.calibrated && !set.dark && !set.bias) {
-    warnings.push('The lights keep their bias, so the flat makes their corners too bright. Take biases or darks.');
+    warnings.push('There are no darks or biases, so the flat will make the corners too bright. Take some.');
   } else if (!hasZero && flat.subtract && !flat.subtract.bias && (!flat.subtract.dark || flat.subtract.levelOnly)) {
     const cost = flat.subtract.dark
-      ? 'The level of the darks stands in, which is nearly as good.'
+      ? 'The mean level of the darks is used instead, which is nearly as good.'
       : 'The corners stay a little dark.';
     warnings.push(`The flats have no biases or dark flats. ${cost}`);
   }
   const zero = flat.subtract?.dark ?? flat.subtract?.bias;
   const others = zero ? otherSettings(zero.settings, flat.settings) : [];
   if (others.length > 0)
-    warnings.push(`What comes off the flats has ${others.join(', and ')}. The corners may be a little off.`);
+    warnings.push(
+      `The biases or dark flats for the flats have ${others.join(', and ')}. The corners may be a little off.`,
+    );
   return warnings;
 }

@@ -1,33 +1,18 @@
-import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
 import { FileError } from '@rbf/io';
 import { groupBy, nightFrame, possibleMasters } from './clusters.ts';
 import { groupLights } from './groups.ts';
 import { assignSets, mastersOf } from './sets.ts';
 import { type SortedFrame, sortFiles } from './sort-files.ts';
-import { countText } from './table.ts';
+import { countText, planRows } from './table.ts';
 import type { NightPlan, PlanOptions, SkippedFile } from './types.ts';
 
-const OPTIONS: OptionNames<PlanOptions> = {
-  output: true,
-  darks: true,
-  flats: true,
-  biases: true,
-  overrule: true,
-  joinPanels: true,
-  bayer: true,
-  signal: true,
-};
 /** A light that is this many times shorter than the longest may be a flat or a bias that nothing marks. */
 const DOUBTFUL_EXPOSURE_RATIO = 10;
 /** In seconds: flats are seldom longer. */
 const LONGEST_DOUBTFUL_EXPOSURE = 10;
 
-/**
- * Sorts the files of a night by their headers and names, and matches calibration frames to the lights. It reads no pixels
- * and writes nothing. Rejects with a `FileError` that says what was found, if there are no lights.
- */
-export async function planNight(inputs: readonly string[], options: PlanOptions = {}): Promise<NightPlan> {
-  warnOfUnknown('planNight', options, OPTIONS);
+/** Sorts the files of a night by their headers and names, and matches calibration frames to the lights. */
+export async function makePlan(inputs: readonly string[], options: PlanOptions = {}): Promise<NightPlan> {
   if (inputs.length === 0) throw new RangeError('There are no inputs. Name files or folders.');
   const { frames, skipped } = await sortFiles(inputs, options);
   const lights = frames.filter(({ kind }) => kind === 'light');
@@ -57,12 +42,14 @@ export async function planNight(inputs: readonly string[], options: PlanOptions 
   const longest = lights.reduce((most, { settings }) => Math.max(most, settings.exposure ?? 0), 0);
   const isShort = ({ kind, given, settings: { exposure = Infinity } }: SortedFrame): boolean =>
     kind === 'light' && !given && exposure <= Math.min(LONGEST_DOUBTFUL_EXPOSURE, longest / DOUBTFUL_EXPOSURE_RATIO);
+  const planned = groups.map((group) => ({
+    ...group,
+    lights: group.lights.map((light) => ({ ...nightFrame(light), set: assigned(light).set })),
+  }));
   return {
-    groups: groups.map((group) => ({
-      ...group,
-      lights: group.lights.map((light) => ({ ...nightFrame(light), set: assigned(light).set })),
-    })),
+    groups: planned,
     sets,
+    rows: planRows(planned, sets),
     skipped: [
       ...skipped,
       ...unused.map(([{ file, kind }]) => ({
