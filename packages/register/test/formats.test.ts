@@ -9,11 +9,12 @@ import { available, PYTHON } from '../../../tooling/config/needs.js';
 import { night, scratch, SIZE, warmSessions } from './helpers.ts';
 
 const { run } = warmSessions();
-const page = readFileSync(join(import.meta.dirname, '../../../docs/formats.md'), 'utf8');
-const block = (language: string) => page.split(`\`\`\`${language}\n`)[1].split('```')[0];
+const DOCS = join(import.meta.dirname, '../../../docs');
+const page = readFileSync(join(DOCS, 'formats.md'), 'utf8');
 
 test('the smallest model in the manual can be used', () => {
-  expect([...modelFromJson(JSON.parse(block('json'))).warp.map(Float64Array.of(1, 1))]).toEqual([3.5, 1]);
+  const smallest = page.split('```json')[1].split('```')[0];
+  expect([...modelFromJson(JSON.parse(smallest)).warp.map(Float64Array.of(1, 1))]).toEqual([3.5, 1]);
 });
 
 test.runIf(available('python:json'))("the manual's Python evaluates every kernel as we do", async () => {
@@ -24,7 +25,7 @@ test.runIf(available('python:json'))("the manual's Python evaluates every kernel
   for (const model of MODEL_NAMES.filter((name) => !/shepard|spline|nurbs/.test(name))) {
     const warp = fitLandmarks({ source, target }, { model });
     await writeModel(path, { version: 1, ...SIZE, reference: SIZE, warp: warp.toJSON() });
-    const printed = execFileSync(PYTHON, ['-c', block('python'), path, '140', '125.5'], { encoding: 'utf8' });
+    const printed = execFileSync(PYTHON, [join(DOCS, 'warp.py'), path, '140', '125.5'], { encoding: 'utf8' });
     const expected = Array.from(warp.map(Float64Array.of(140, 125.5)), (value) => expect.closeTo(value, 7));
     expect(printed.split(' ').map(Number), model).toEqual(expected);
   }

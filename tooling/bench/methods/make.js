@@ -32,6 +32,9 @@ const CLOSE_PAIR = {
   moves: new Array(52).fill(0).with(51, SPACING),
 };
 
+/** These cannot fold, so the table leaves them out. */
+const LINEAR = ['similarity', 'affine', 'homography'];
+
 const card = testCard(size);
 const { source, target } = movedBy(PICTURED, 1);
 const save = (name, image) => writeImage(join(DOCS, 'methods', `${name}.png`), image);
@@ -42,6 +45,7 @@ const page = join(DOCS, 'methods.md');
 let text = readFileSync(page, 'utf8');
 for (const model of MODEL_NAMES) {
   await save(model, markLandmarks(warpCard(card, fitLandmarks({ source, target }, { model })), target));
+  if (LINEAR.includes(model)) continue;
   const pictured = firstFold(PICTURED, { model }, 8);
   const spacings = [LATTICE, CLOSE_PAIR].map((layout) => firstFold(layout, { model }, 2)?.toFixed(2) ?? '–');
   const cells = [pictured ? (pictured * PICTURED_SHIFT).toFixed(0) : '–', ...spacings];

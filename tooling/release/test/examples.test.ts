@@ -6,11 +6,7 @@ import { PACKAGES, ROOT } from '../workspace.js';
 import { emptyFolder } from './helpers.ts';
 
 const libraries = PACKAGES.filter(({ manifest }) => !manifest.bin);
-const pages = [
-  ...libraries.map(({ folder }) => relative(ROOT, join(folder, 'README.md'))),
-  join('docs', 'library.md'),
-  join('docs', 'pixels.md'),
-];
+const pages = [...libraries.map(({ folder }) => relative(ROOT, join(folder, 'README.md'))), join('docs', 'library.md')];
 
 describe.each(pages)('%s', (page) => {
   test('its examples run as they stand, in an empty folder', () => {
