@@ -1,5 +1,5 @@
 // Every export of this file is a global of a script.
-export { ProcessInstance } from './alignment/process.ts';
+export { ProcessInstance } from './processes/process.ts';
 export { RBFAlignment } from './alignment/rbf-alignment.ts';
 export { StarAlignment } from './alignment/star-alignment.ts';
 export { StarDetector } from './alignment/star-detector.ts';
@@ -51,5 +51,6 @@ export { ImageWindow, View } from './objects/window.ts';
 export { CosmeticCorrection } from './processes/cosmetic-correction.ts';
 export { Debayer } from './processes/debayer.ts';
 export { ImageCalibration } from './processes/image-calibration.ts';
+export { ProcessContainer } from './processes/process-container.ts';
 export { PixelMath } from './processes/pixel-math.ts';
 export { ImageIntegration } from './processes/image-integration.ts';

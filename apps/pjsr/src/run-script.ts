@@ -1,6 +1,7 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { MessageChannel, Worker } from 'node:worker_threads';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { serve } from './host/channel.ts';
 import { Programs } from './host/programs.ts';
 import { createServices } from './host/services.ts';
@@ -24,6 +25,7 @@ const WORKER = new URL('../dist/worker.js', import.meta.url);
 
 /** Runs a PixInsight script to its end, with all the user's rights. Rejects with a `ScriptError`. */
 export async function runScript(path: string, options: ScriptOptions = {}): Promise<void> {
+  warnOfUnknown('runScript', options, { args: true, print: true, settingsFile: true, signal: true });
   const { args = [], settingsFile = defaultSettingsFile(), signal } = options;
   const { print = (text, stream) => void process[stream].write(text) } = options;
   signal?.throwIfAborted();

@@ -83,7 +83,7 @@ test('no input is overwritten, nor an earlier result unless the script allows it
 
 test('ignored parameters are listed once, and unfit ones fail by name', async () => {
   const out = await observe(`${ALIGNER}
-    var set = { sensitivity: 0.9, ransacTolerance: 1.9, localDistortion: true, noGUIMessages: true, onError: StarAlignment.Abort,
+    var set = { sensitivity: 0.9, ransacTolerance: 1.9, localDistortion: true, noGUIMessages: true, maxFileReadThreads: 1, onError: StarAlignment.Abort,
       fitPSF: StarAlignment.FitPSF_DistortionOnly, intersection: StarAlignment.MosaicOnly, pixelInterpolation: StarAlignment.Lanczos5 };
     var P = aligner(["cloud", "b"], set);
     out.results = [P.executeGlobal(), P.outputData[1][0], aligner(["cloud"], set).executeGlobal()];
@@ -190,8 +190,10 @@ test('RBFAlignment takes a model and a scale, and maps points both ways', async 
 test('StarDetector.test counts the stars, and can ring them', async () => {
   const out = await observe(`
     var detector = new StarDetector, image = ImageWindow.open(HERE + "/a.fits")[0].mainView.image;
+    var writeln = console.writeln;
     console.writeln = function (text) { out.said = text; };
     detector.test(image, true);
+    console.writeln = writeln;
     var map = ImageWindow.activeWindow.mainView;
     out.count = detector.stars(image).length;
     out.map = [map.id, map.image.minimum(), map.image.median()];`);

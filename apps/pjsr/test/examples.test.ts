@@ -9,7 +9,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { preprocess } from '../src/source/preprocess.ts';
 import { gaps, misalignment, scene, workshop, writeFrames } from './helpers.ts';
 
-const { folder, write, runFile, observe } = workshop();
+const { folder, write, runFile, observeAlone } = workshop();
 const EXAMPLES = join(import.meta.dirname, '..', 'examples');
 const [a, b, c] = ['a', 'b', 'c'].map((name) => `${folder}/lights/${name}.fits`);
 beforeAll(() => writeFrames(`${folder}/lights`));
@@ -74,7 +74,7 @@ test('preprocess.js', async () => {
 });
 
 test('the declarations have every global, accept the examples, and catch a mistake', async () => {
-  const { names } = await observe('out.names = Object.getOwnPropertyNames(globalThis);');
+  const { names } = await observeAlone('out.names = Object.getOwnPropertyNames(globalThis);');
   const ours = names.filter((name) => !(name in globalThis) && !['HERE', 'out', 'failure'].includes(name));
   expect(ours).toContain('UndoFlag_NoSwapFile');
   const sources = readdirSync(EXAMPLES).map((name) => [name, preprocess(join(EXAMPLES, name), () => {}).code]);

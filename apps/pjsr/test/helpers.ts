@@ -4,7 +4,15 @@ import { detectStars } from '@rbf/detect';
 import { readImage, writeImage } from '@rbf/io';
 import { runScript } from '@rbf/pjsr';
 import { simulateScene } from '@rbf/sky';
+import { afterAll } from 'vitest';
 import { sharedScratch } from '../../../tooling/config/testing.js';
+
+const LOOP = `
+  for (;; out = {}) {
+    try { new Function(File.readTextFile(HERE + "/next.js"))(); } catch (e) { out.thrown = e.stack; }
+    ImageWindow.windows.forEach(function (window) { window.forceClose(); });
+    cout(JSON.stringify(out));
+  }`;
 
 /** A folder to run scripts in, which goes when the file's tests are over. Scripts run from dist/, so build first. */
 export function workshop() {
@@ -26,15 +34,44 @@ export function workshop() {
 
   const run = (source, args, options) => runFile(write('script.js', source), args, options);
 
+  const prelude = `var HERE = ${JSON.stringify(folder)}, out = {}; function failure(f) { try { f(); } catch (e) { return e.message; } }`;
+
   /** Runs a script that knows the folder as HERE, and gives what it put in `out`. `failure(f)` is what f throws. */
-  async function observe(source) {
-    const prelude = `var HERE = ${JSON.stringify(folder)}, out = {}; function failure(f) { try { f(); } catch (e) { return e.message; } }`;
+  async function observeAlone(source) {
     const { stdout, stderr, error } = await run(`${prelude}\n${source}\n;cout(JSON.stringify(out));`);
     if (error) throw error;
     return { ...JSON.parse(stdout), stderr };
   }
 
-  return { folder, write, run, runFile, observe };
+  const stop = new AbortController();
+  afterAll(() => stop.abort());
+  let stderr, answer, resume;
+
+  /**
+   * As `observeAlone`, in one script that lasts for the file's tests, since a new thread compiles all of rbf again.
+   * The source can have no directives, and a warning that an earlier test drew is not repeated.
+   */
+  async function observe(source) {
+    write('next.js', source);
+    stderr = '';
+    const answered = new Promise((resolve) => (answer = resolve));
+    if (resume) resume();
+    else {
+      // The script waits in `cout` until the promise that this returns is resolved.
+      const print = (text, stream) =>
+        stream === 'stderr'
+          ? (stderr += text)
+          : new Promise((resolve) => ((resume = resolve), answer(JSON.parse(text))));
+      void runFile(write('loop.js', prelude + LOOP), [], { print, signal: stop.signal }).then(({ error }) =>
+        answer({ thrown: String(error) }),
+      );
+    }
+    const { thrown, ...out } = await answered;
+    if (thrown) throw new Error(thrown);
+    return { ...out, stderr };
+  }
+
+  return { folder, write, run, runFile, observe, observeAlone };
 }
 
 /** Three frames through one bent lens, the last after a meridian flip, and one that cloud has emptied. */

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { preprocess } from '../src/source/preprocess.ts';
 import { workshop } from './helpers.ts';
 
-const { folder, write, run, observe } = workshop();
+const { folder, write, run, observeAlone: observe } = workshop();
 const compile = (source) => preprocess(write('source.js', source), () => {});
 const valueOf = (source) => new Function(`${compile(source).code}; return value;`)();
 

@@ -5,7 +5,7 @@ import { format } from '../src/objects/format.ts';
 import { commandFor } from '../src/host/batch-files.ts';
 import { workshop } from './helpers.ts';
 
-const { folder, write, run, observe } = workshop();
+const { folder, write, run, observe, observeAlone } = workshop();
 const near = (values, digits = 6) => values.map((value) => expect.closeTo(value, digits));
 
 test.each([
@@ -100,7 +100,7 @@ test('windows open, keep their keywords, change format and save', async () => {
   ];
   const counts = { width: 2, height: 1, channels: [Float32Array.of(13107, 65535)] };
   await writeImage(`${folder}/1 a.fits`, counts, { metadata: { cards } });
-  const out = await observe(`
+  const out = await observeAlone(`
     #engine v8
     const [first] = ImageWindow.open(HERE + "/1 a.fits"), [second] = ImageWindow.open(HERE + "/1 a.fits");
     first.show();
@@ -118,6 +118,7 @@ test('windows open, keep their keywords, change format and save', async () => {
     file.readImage(image);
     out.header = [description.width, description.bitsPerSample, file.keywords[2].numericValue, new FileFormat("BMP").isNull];
     file.create(HERE + "/c.tif");
+    file.setImageId("c");
     file.writeImage(image);`);
   expect(out).toMatchObject({
     ids: ['_1_a', '_1_a1', '_1_a'],
@@ -135,6 +136,24 @@ test('windows open, keep their keywords, change format and save', async () => {
   expect(image.channels[0]).toEqual(Uint8Array.of(51, 255));
   expect(metadata.cards).toMatchObject([...cards, { key: 'GAIN', value: 100 }, { key: 'FILTER', value: '12' }]);
   expect((await readImage(`${folder}/c.tif`)).image.channels[0]).toEqual(Float32Array.of(0.2, 1));
+});
+
+test('a view keeps named values, and computes statistics for each channel', async () => {
+  const out = await observe(`
+    var view = new ImageWindow(3, 1, 3, 32, true, true).mainView;
+    view.image.setSamples([0.1, 0.2, 0.9], new Rect, 1);
+    view.image.selectedChannel = 2;
+    out.medians = view.computeOrFetchProperty("Median").toArray();
+    out.stretched = Math.mtf(0.2, out.medians[1]);
+    view.setPropertyValue("Mine:Count", 7);
+    out.values = [view.properties, view.propertyValue("Mine:Count"), view.deleteProperty("Mine:Count"), view.hasProperty("Mine:Count"), view.propertyValue("Mine:Count")];
+    out.error = failure(function () { view.computeOrFetchProperty("Sn"); });`);
+  expect(out).toMatchObject({
+    medians: near([0, 0.2, 0]),
+    stretched: expect.closeTo(0.5),
+    values: [['Mine:Count'], 7, true, false, null],
+    error: expect.stringContaining('cannot compute the property Sn'),
+  });
 });
 
 test('BAYERPAT makes a mosaic, and nothing else does', async () => {
@@ -179,7 +198,7 @@ test('files and folders', async () => {
 });
 
 test('settings last from run to run, and a damaged file is not overwritten', async () => {
-  await observe(
+  await observeAlone(
     'Settings.write("a/n", DataType_Double, 1.5); Settings.write("b/c", DataType_Boolean, true); Settings.remove("b");',
   );
   const out = await observe(`
@@ -193,7 +212,7 @@ test('settings last from run to run, and a damaged file is not overwritten', asy
 });
 
 test('external programs run beside the script, and end with it', async () => {
-  const out = await observe(`
+  const out = await observeAlone(`
     var NODE = ${JSON.stringify(process.execPath)}, p = new ExternalProcess;
     out.heard = "";
     p.workingDirectory = HERE;

@@ -89,3 +89,22 @@ test('a faulty expression says why, and changes nothing', async () => {
   expect(out.errors).toEqual(Object.values(faults).map((text) => expect.stringContaining(text)));
   expect(out.after).toEqual([0, 0.25, 0.5, 1]);
 });
+
+test('a process can be copied, and a container runs its copies in turn', async () => {
+  const out = await observe(`${PRELUDE}
+    var P = new PixelMath, steps = new ProcessContainer;
+    ["$T / 2", "$T + 0.25"].forEach(function (expression) { P.expression = expression; steps.add(P); });
+    out.steps = [steps.length, steps.executeOn(a), samples(a)];
+    var first = Object.assign(new StarAlignment, { distortionCorrection: false, targets: [[true, true, "a"]] });
+    var copy = new StarAlignment(first);
+    first.targets[0][0] = false;
+    out.copy = [copy instanceof StarAlignment, copy.targets, /distortionCorrection = false/.test(copy.toSource())];
+    out.can = [P.canExecuteOn(a), new ImageIntegration().canExecuteOn(a), copy.canExecuteGlobal()];
+    out.error = failure(function () { new PixelMath(first); });`);
+  expect(out).toMatchObject({
+    steps: [2, true, [0.25, 0.375, 0.5, 0.75]],
+    copy: [true, [[true, true, 'a']], true],
+    can: [true, false, true],
+    error: expect.stringContaining('only be copied from another PixelMath'),
+  });
+});

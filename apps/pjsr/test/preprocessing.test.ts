@@ -1,6 +1,6 @@
 import { readImage, writeImage } from '@rbf/io';
 import { seededRandom, simulateScene } from '@rbf/sky';
-import { expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { available } from '../../../tooling/config/needs.js';
 import { readXdrz } from '../../../packages/register/test/read-xdrz.ts';
 import { workshop } from './helpers.ts';
@@ -143,26 +143,95 @@ test("Debayer goes by the header, or by the script's pattern, which starts at th
   }
 });
 
-test('ImageIntegration rejects if asked to, and names what it does in its own way', async () => {
-  const random = seededRandom(2);
-  for (const i of [0, 1, 2, 3, 4]) {
-    await save(`sub${i}`, (x, y) => 1100 + 20 * random.uniform() + (i === 2 && y === 20 ? 5000 : 0), { PEDESTAL: 100 });
-  }
-  const images = [0, 1, 2, 3, 4].map((i) => [true, `@sub${i}.fits`, '', '']);
-  const integrate = (settings) =>
-    observe(`${run('ImageIntegration', { images, ...settings })}
-      var view = ImageWindow.activeWindow.mainView, map = View.viewById(P.highRejectionMapImageId);
-      out.result = [view.id, 65535 * view.image.sample(9, 20), map.isNull ? null : map.image.sample(9, 20)];`);
-  const level = (value) => expect.closeTo(value, -1.5);
-  expect(await integrate({ bufferSizeMB: 32 })).toMatchObject({
-    result: ['integration', level(2010), null],
-    stderr: '5 images -> integration\n',
+describe('ImageIntegration', () => {
+  const frames = [0, 1, 2, 3, 4];
+  /** Gives the samples at (9, 20) and (9, 30) of each window, and the process. Constants go by name. */
+  const integrate = (stem, settings, after = '') =>
+    observe(`
+      var P = new ImageIntegration, settings = ${JSON.stringify(settings)};
+      P.images = [${frames}].map(function (i) { return [true, HERE + "/${stem}" + i + ".fits", "", ""]; });
+      for (var name in settings) P[name] = ImageIntegration[settings[name]] ?? settings[name];
+      P.executeGlobal();
+      ${after};
+      out.active = ImageWindow.activeWindow.mainView.id;
+      out.process = P;
+      ImageWindow.windows.forEach(function ({ mainView: view }) { out[view.id] = [view.image.sample(9, 20), view.image.sample(9, 30)]; });`);
+  const levels = (values, slack = 15) =>
+    values.map((value) => expect.toSatisfy((found) => Math.abs(WHITE * found - value) <= slack));
+  const [atFirst, atSecond] = [
+    [expect.closeTo(0.2), 0],
+    [0, expect.closeTo(0.2)],
+  ];
+
+  beforeAll(async () => {
+    const random = seededRandom(2);
+    for (const i of frames) {
+      const fault = (y) => (i === 2 && y === 20 ? 5000 : i === 3 && y === 30 ? -500 : 0);
+      await save(`sub${i}`, (x, y) => 1100 + 20 * random.uniform() + fault(y), { PEDESTAL: 100 });
+      await save(`dusk${i}`, (x, y) => (1 + i) * (1000 + fault(y)) + 20 * random.uniform());
+      const cards = { EXPTIME: i === 4 ? 360 : 60, SSWEIGHT: i === 0 ? 6 : 1 };
+      await save(`step${i}`, (x, y) => (i === 0 && y === 30 ? 0 : [100, 200, 300, 400, 4000][i]), cards);
+    }
   });
-  expect(await integrate({ rejection: 3, sigmaHigh: 2, weightMode: 6 })).toMatchObject({
-    result: ['integration', level(1010), expect.closeTo(0.2)],
-    stderr: expect.stringMatching(/ignores sigmaHigh\.[^]*rejection SigmaClip[^]*weightMode KeywordWeight/),
+
+  test('rejects if asked to, and names what it does in its own way', async () => {
+    const plain = await integrate('sub', { bufferSizeMB: 32, generateSlopeMaps: false });
+    const weights = plain.process.imageData.map(([weight]) => weight);
+    const shares = weights.map((weight) => weight / weights.reduce((sum, each) => sum + each));
+    expect(shares).toEqual(Array(5).fill(expect.closeTo(0.2, 1)));
+    expect(plain).toMatchObject({
+      integration: levels([1010 + 5000 * shares[2], 1010 - 500 * shares[3]], 10),
+      stderr: '5 images -> integration\n',
+    });
+    expect(plain).not.toHaveProperty('rejection_high');
+    expect(await integrate('sub', { rejection: 'SigmaClip', sigmaHigh: 2, weightMode: 'MedianWeight' })).toMatchObject({
+      active: 'integration',
+      integration: levels([1010, 1010]),
+      rejection_high: atFirst,
+      rejection_low: atSecond,
+      process: { lowRejectionMapImageId: 'rejection_low', totalRejectedHighRK: width, numberOfPixels: width * height },
+      stderr: expect.stringMatching(/ignores sigmaHigh\.[^]*rejection SigmaClip[^]*weightMode MedianWeight/),
+    });
   });
-  expect((await integrate({ combination: 3, normalization: 0 })).result[1]).toEqual(level(6010));
+
+  test.each([
+    ['sub', 'NoNormalization', 1010],
+    ['dusk', 'Multiplicative', 3010],
+  ])('a master of %s frames has rejection maps too', async (stem, normalization, level) => {
+    const out = await integrate(stem, { normalization, rejection: 'PercentileClip' });
+    expect(out).toMatchObject({
+      integration: levels([level, level], 30),
+      rejection_high: atFirst,
+      rejection_low: atSecond,
+    });
+    expect([out.process.imageData[2][6], out.process.imageData[3][3]]).toEqual([width, width]);
+  });
+
+  test.each([
+    [{}, [1000, 1225]],
+    [{ rangeClipLow: false }, [1000, 980]],
+    [{ combination: 'Median' }, [300, 350]],
+    [{ combination: 'Minimum' }, [100, 200]],
+    [{ combination: 'Maximum' }, [4000, 4000]],
+    [{ weightMode: 'ExposureTime' }, [2500, 24900 / 9]],
+    [{ weightMode: 'KeywordWeight', weightKeyword: 'SSWEIGHT' }, [550, 1225]],
+  ])('with no normalization or rejection, %j is exact', async (settings, expected) => {
+    expect(await integrate('step', { normalization: 'NoNormalization', ...settings })).toMatchObject({
+      integration: levels(expected, 0.01),
+      stderr: '5 images -> integration\n',
+    });
+  });
+
+  test('names a frame that has no weight', async () => {
+    const settings = { weightMode: 'KeywordWeight', weightKeyword: 'SSWEIGHT' };
+    await expect(integrate('sub', settings)).rejects.toThrow('sub0.fits: has no positive SSWEIGHT');
+  });
+
+  test('can close the windows of the run before', async () => {
+    const settings = { normalization: 'NoNormalization', closePreviousImages: true };
+    const out = await integrate('step', settings, 'P.combination = P.Maximum; P.executeGlobal()');
+    expect(out).toMatchObject({ active: 'integration', integration: levels([4000, 4000]) });
+  });
 });
 
 test.runIf(available('python:numpy'))('drizzle data names the mosaic that was demosaiced', async () => {

@@ -33,6 +33,7 @@ declare global {
   export import PixelSampleType = pjsr.PixelSampleType;
   export import Point = pjsr.Point;
   export import PointSurfaceSpline = pjsr.PointSurfaceSpline;
+  export import ProcessContainer = pjsr.ProcessContainer;
   export import ProcessError = pjsr.ProcessError;
   export import ProcessExitStatus = pjsr.ProcessExitStatus;
   export import ProcessInstance = pjsr.ProcessInstance;
@@ -134,6 +135,7 @@ declare global {
     range(value: number, low: number, high: number): number;
     rad(degrees: number): number;
     deg(radians: number): number;
+    mtf(balance: number, x: number): number;
     roundTo(value: number, digits: number): number;
     median(values: ArrayLike<number>): number;
   }

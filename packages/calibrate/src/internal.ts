@@ -4,5 +4,5 @@ export { saturationOf } from './calibrate.ts';
 export { wholeOf } from './calibration.ts';
 export { centreOf, scaleDark } from './make-calibration.ts';
 export { inBatches } from './make-master.ts';
-export { levelOf, noiseOf, samplePixels, sortedFinite, valuesAt } from './statistics.ts';
+export { levelOf, medianInPlace, noiseOf, samplePixels, sortedFinite, valuesAt } from './statistics.ts';
 export { type Mosaic, mosaicOf } from './mosaic.ts';

@@ -11,8 +11,8 @@ import { createSums, takeMean } from './stacking/sums.ts';
 import { MOST_LAYERS } from './stacking/tile-memory.ts';
 
 export interface CombineOptions {
-  /** Default `noise`. */
-  readonly weight?: Weighting;
+  /** How the frames are weighted, or a positive weight for each. Default `noise`. */
+  readonly weight?: Weighting | readonly number[];
   /** Leave out trails and cosmic rays, which takes 3 frames. Default true. */
   readonly reject?: boolean;
   /** Bring the frames' stars and skies to the same level. Default true. */
@@ -38,11 +38,13 @@ export function combine(images: readonly Image[], options: CombineOptions = {}):
   warnOfUnknown('combine', options, { weight: true, reject: true, matchLevels: true });
   const { weight = 'noise', reject, matchLevels = true } = options;
   checkImages(images);
-  if (!WEIGHTINGS.includes(weight))
-    throw new RangeError(`There is no weight called "${weight}". Use one of ${WEIGHTINGS.join(', ')}.`);
+  checkWeight(weight, images.length);
   const measured = images.map((image) => ({ levels: measureLevels(image, detectStars(image)) }));
   const frames = matchBrightness(measured).map((brightness, i) => ({ ...measured[i], brightness }));
-  const adjustments = matchSkies(frames, weight).map((each) => (matchLevels ? each : withoutLevels(each)));
+  const adjustments = matchSkies(frames, typeof weight === 'string' ? weight : 'none').map((each, i) => ({
+    ...(matchLevels ? each : withoutLevels(each)),
+    ...(typeof weight !== 'string' && { weight: weight[i] / Math.max(...weight) }),
+  }));
 
   const { width, height, channels } = images[0];
   const sums = createSums({ width, height }, channels.length, { countFrames: true });
@@ -76,6 +78,16 @@ export function copyWindow({ width, channels }: Image, window: Rectangle, into: 
     if (into[0][i] === 0 && into.every((samples) => samples[i] === 0)) for (const samples of into) samples[i] = NaN;
   }
   return true;
+}
+
+function checkWeight(weight: Weighting | readonly number[], frames: number): void {
+  if (typeof weight === 'string') {
+    if (WEIGHTINGS.includes(weight)) return;
+    throw new RangeError(`There is no weight called "${weight}". Use one of ${WEIGHTINGS.join(', ')}.`);
+  }
+  if (weight.length !== frames || !weight.every((each) => each > 0 && each < Infinity)) {
+    throw new RangeError(`Give a positive weight for each of the ${frames} frames.`);
+  }
 }
 
 function checkImages(images: readonly Image[]): void {

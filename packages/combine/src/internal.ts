@@ -3,6 +3,8 @@ export { readFirstVersion } from './first-version.ts';
 export { type Adjustment, type Brightness, matchBrightness, matchSkies } from './levels/match-levels.ts';
 export { type Levels, measureLevels } from './levels/measure-levels.ts';
 export { outlineOf } from './levels/place-levels.ts';
+export { mapOutliers, type OutlierMap } from './outlier-maps.ts';
+export { pixelStatistic, type Statistic } from './pixel-statistic.ts';
 export { addToMean, currentMean, type RunningMean, startMean } from './running-mean.ts';
 export { addBatch, type Layer } from './stacking/add-batch.ts';
 export { addDrizzledBatch, coarseGridOf, type DrizzledLayer } from './stacking/add-drizzled.ts';

@@ -209,3 +209,11 @@ test('batches hold every frame once, keep to one field, and span the night', () 
 test('frames of different shapes are named', () => {
   expect(() => combine([frame(0), { width: 1, height: 1, channels: [new Uint8Array(1)] }])).toThrow('Frame 1 is 1 x 1');
 });
+
+test('frames can be given their weights', () => {
+  const flat = (level) => ({ width: 8, height: 8, channels: [new Float32Array(64).fill(level)] });
+  const images = [100, 200].map(flat);
+  const { image, frames } = combine(images, { weight: [3, 1], matchLevels: false });
+  expect([image.channels[0][20], ...frames.map(({ weight }) => weight)]).toEqual([125, 0.75, 0.25]);
+  for (const weight of [[1], [1, 0], [1, NaN]]) expect(() => combine(images, { weight })).toThrow('for each of the 2');
+});

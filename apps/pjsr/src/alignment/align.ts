@@ -2,15 +2,14 @@ import { basename } from 'node:path';
 import type { Warp } from '@rbf/core';
 import type { ImageFile } from '@rbf/io';
 import type { StarList } from '@rbf/match';
-import { findRegistration, type ModelJson, Refusal, type Registration, type RegistrationOptions } from '@rbf/register';
+import { findRegistration, type ModelJson, type Registration, type RegistrationOptions } from '@rbf/register';
 import { measureImage } from '@rbf/register/internal';
 import { findOutputGrid, type OutputGrid } from '@rbf/resample';
 import { warn } from '../objects/console.ts';
-import { messageOf } from '../script-error.ts';
 import { putDrizzleData } from './drizzle-data.ts';
-import { type Naming, Outputs } from './outputs.ts';
+import { type Naming, Outputs } from '../processes/outputs.ts';
 import { maskOf, overlay, render, type Rendered, type Rendering, renderUnion } from './render.ts';
-import { inverted, isStarList, loadImage, loadStarList, type Source } from './sources.ts';
+import { inverted, isStarList, loadImage, loadStarList, reportFailure, type Source } from '../processes/sources.ts';
 
 /** What a process's parameters come to, in rbf's terms. */
 export interface Plan {
@@ -71,10 +70,7 @@ export function align(plan: Plan, targets: readonly (Source | undefined)[]): Out
       return aligned;
     } catch (error) {
       stopped = plan.stopAtRefusal;
-      const reason = messageOf(error);
-      const label = `${basename(target.name)}:${error instanceof Refusal ? ' refused.' : ''}`;
-      warn(reason.startsWith(`${target.name}:`) ? reason : `${label} ${reason}`);
-      return { reason };
+      return { reason: reportFailure(target, error) };
     }
   });
 }
@@ -109,7 +105,7 @@ function alignOne(plan: Plan, reference: Reference, target: Source, outputs: Out
     // The result goes last, because scripts take the active window to be it.
     if (plan.maskPostfix !== undefined)
       mask = outputs.put(maskOf(result), target, { file: plan.maskPostfix, window: `${window}_mask` });
-    output = outputs.put(result, target, { file: '', window });
+    output = outputs.put(result, target, { window });
   }
   if (plan.drizzleData && target.isFile && output)
     putDrizzleData(modelOf(plan, reference, frame, warp), frame, target.name, output);

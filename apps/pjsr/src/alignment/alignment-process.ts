@@ -2,8 +2,8 @@ import type { SampleType } from '@rbf/io';
 import type { View } from '../objects/window.ts';
 import { fullPath } from '../paths.ts';
 import { align, type Outcome, type Plan } from './align.ts';
-import { ProcessInstance } from './process.ts';
-import { type Source, sourceOfTarget, sourceOfView, type Target } from './sources.ts';
+import { ProcessInstance } from '../processes/process.ts';
+import { type Source, sourceOfTarget, sourceOfView, type Target } from '../processes/sources.ts';
 
 export const SHARED_ENUMERATIONS = {
   outputSampleFormat: ['SameAsTarget', 'i8', 'i16', 'i32', 'f32', 'f64'],

@@ -3,7 +3,7 @@ import { isBayerPattern } from '@rbf/io/internal';
 import type { ModelJson } from '@rbf/register';
 import { File } from '../objects/file.ts';
 import { call } from '../runtime.ts';
-import type { Source } from './sources.ts';
+import type { Source } from '../processes/sources.ts';
 
 /** What a demosaiced frame says of its mosaic, so that its drizzle data can name it. FITS holds only ASCII. */
 export function mosaicCards({ isFile, name }: Source, pattern: string): Card[] {

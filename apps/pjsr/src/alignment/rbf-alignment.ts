@@ -4,8 +4,8 @@ import { type At, coordinates, Point } from '../objects/geometry.ts';
 import { Image } from '../objects/image.ts';
 import type { Outcome, Plan } from './align.ts';
 import { AlignmentProcess, SHARED_ENUMERATIONS } from './alignment-process.ts';
-import { reviewParameters, type WithConstants, withConstants } from './process.ts';
-import type { Source } from './sources.ts';
+import { reviewParameters, type WithConstants, withConstants } from '../processes/process.ts';
+import type { Source } from '../processes/sources.ts';
 
 export type AlignmentResult =
   | { readonly target: string; readonly status: 'refused' | 'disabled'; readonly reason: string }

@@ -4,7 +4,7 @@ import { fullPath } from '../paths.ts';
 import type { Outcome, Plan } from './align.ts';
 import { AlignmentProcess } from './alignment-process.ts';
 import { type OutputRow, outputRow } from './output-data.ts';
-import { reviewParameters, type WithConstants, withConstants } from './process.ts';
+import { reviewParameters, type WithConstants, withConstants } from '../processes/process.ts';
 import { ENUMERATIONS, IGNORED } from './star-alignment-parameters.ts';
 
 type Enumerations = typeof ENUMERATIONS;
@@ -83,12 +83,10 @@ export class StarAlignment extends Base {
     return 'StarAlignment';
   }
 
-  override toSource(language?: string, name = 'P'): string {
-    const set = { distortionCorrection: this.#distortionCorrection, generateDrizzleData: this.#generateDrizzleData };
-    const lines = Object.entries(set).map(([key, value]) =>
-      value === undefined ? '' : `${name}.${key} = ${value};\n`,
-    );
-    return super.toSource(language, name) + lines.join('');
+  /** @internal */
+  override parameters(): [string, unknown][] {
+    const own = { distortionCorrection: this.#distortionCorrection, generateDrizzleData: this.#generateDrizzleData };
+    return [...super.parameters(), ...Object.entries(own).filter(([, value]) => value !== undefined)];
   }
 
   /** @internal */

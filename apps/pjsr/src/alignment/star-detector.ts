@@ -4,8 +4,8 @@ import { Point, Rect } from '../objects/geometry.ts';
 import { Image } from '../objects/image.ts';
 import { formatOf, whiteOf } from '../objects/samples.ts';
 import { ImageWindow } from '../objects/window.ts';
-import { inverted } from './sources.ts';
-import { reviewParameters } from './process.ts';
+import { inverted } from '../processes/sources.ts';
+import { reviewParameters } from '../processes/process.ts';
 
 export interface Star {
   /** The first pixel's centre is (0.5, 0.5). */

@@ -39,12 +39,14 @@ function describe({ width, height, channelCount, sampleType }: ImageInfo): Image
 
 /** Reads or writes a file without a window. Scripts use it to read keywords without the pixels. */
 export class FileFormatInstance {
+  readonly format: FileFormat;
   readonly isNull: boolean;
   filePath = '';
   keywords: FITSKeyword[] = [];
   #format: SampleFormat | undefined;
 
   constructor(format: FileFormat) {
+    this.format = format;
     this.isNull = format.isNull;
   }
 
@@ -76,6 +78,12 @@ export class FileFormatInstance {
   setOptions({ bitsPerSample, ieeefpSampleFormat }: ImageDescription): boolean {
     this.#format = sampleFormat(bitsPerSample, ieeefpSampleFormat);
     return true;
+  }
+
+  /** A file holds one image, which needs no name. */
+  setImageId(id: string): boolean;
+  setImageId(): boolean {
+    return this.isOpen;
   }
 
   writeImage(image: Image): boolean {

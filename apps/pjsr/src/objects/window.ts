@@ -6,6 +6,7 @@ import { File } from './file.ts';
 import { Image } from './image.ts';
 import { cardFromKeyword, type FITSKeyword, keywordFromCard, withMosaicOf } from './keywords.ts';
 import { converted, normalised, sampleFormat } from './samples.ts';
+import { ViewProperties } from './view-properties.ts';
 
 const windows: ImageWindow[] = [];
 let lastShown: ImageWindow | undefined;
@@ -23,9 +24,8 @@ function freeId(wanted: string): string {
 }
 
 /** The one view of a window. There are no previews. */
-export class View {
+export class View extends ViewProperties {
   readonly window: ImageWindow;
-  readonly image: Image = new Image();
   readonly isPreview: boolean = false;
   /** There is no undo, so pixels may change at any time. */
   beginProcess: (undoFlags?: number) => void = nothing;
@@ -33,6 +33,7 @@ export class View {
   #id = '';
 
   constructor(window: ImageWindow = new ImageWindow()) {
+    super();
     this.window = window;
   }
 
@@ -118,6 +119,12 @@ export class ImageWindow {
     const cards = isUndeclared ? [...metadata.cards, { key: 'BAYERPAT', value: image.bayer }] : metadata.cards;
     window.#metadata = { ...metadata, cards };
     return window;
+  }
+
+  /** @internal As `holding`, and makes it the active window. Gives its identifier. */
+  static showing(file: ImageFile, id: string): string {
+    lastShown = ImageWindow.holding(file, id);
+    return lastShown.mainView.id;
   }
 
   static windowById(id: string): ImageWindow {

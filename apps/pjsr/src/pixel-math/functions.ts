@@ -7,6 +7,11 @@ type Formula = (...args: number[]) => number;
 const sum: Formula = (...values) => values.reduce((total, value) => total + value, 0);
 const mad: Formula = (...values) => median(values.map((value) => Math.abs(value - median(values))));
 
+/** The midtones transfer function, which takes `balance` to 0.5. */
+export function midtones(balance: number, x: number): number {
+  return x <= 0 ? 0 : x >= 1 ? 1 : ((balance - 1) * x) / ((2 * balance - 1) * x - balance);
+}
+
 /** A function needs at least as many arguments as it declares. A comparison gives 1 or 0. */
 export const FUNCTIONS: Readonly<Record<string, Formula>> = {
   '+': (a, b = 0) => a + b,
@@ -40,8 +45,7 @@ export const FUNCTIONS: Readonly<Record<string, Formula>> = {
   round: (x, digits = 0) => Math.round(x * 10 ** digits) / 10 ** digits,
   range: (x, low, high) => Math.min(high, Math.max(low, x)),
   rescale: (x, low, high) => (x - low) / (high - low),
-  /** The midtones transfer function, which takes `balance` to 0.5. */
-  mtf: (balance, x) => (x <= 0 ? 0 : x >= 1 ? 1 : ((balance - 1) * x) / ((2 * balance - 1) * x - balance)),
+  mtf: midtones,
   sum,
   mean: (...values) => sum(...values) / values.length,
   med: (...values) => median(values),

@@ -1,13 +1,13 @@
 import { calibrate, findDefects, type FloatImage, makeCalibration, mendFrame, withDefects } from '@rbf/calibrate';
-import type { Image as Pixels, Size } from '@rbf/core';
+import type { Image as Pixels } from '@rbf/core';
 import type { ImageFile } from '@rbf/io';
-import { ProcessInstance, reviewParameters } from '../alignment/process.ts';
-import { type Source, sourceOfView } from '../alignment/sources.ts';
+import { ProcessInstance, reviewParameters } from './process.ts';
+import { type Source, sourceOfView } from './sources.ts';
 import { reportingFailure, warnOnce } from '../objects/console.ts';
 import { converted, truncated } from '../objects/samples.ts';
 import type { View } from '../objects/window.ts';
 import { fullPath } from '../paths.ts';
-import { type FileRow, forEachFile, loadReal, sourcesOf, withHistory } from './files.ts';
+import { type FileRow, forEachFile, loadReal, shapeOf, sourcesOf, withHistory } from './files.ts';
 
 const IGNORED = ['amount', 'hotAutoValue', 'coldAutoValue'];
 /** A pixel that stands out in a quarter of this many frames is a defect, even where one frame leaves a doubt. */
@@ -55,9 +55,7 @@ export class CosmeticCorrection extends ProcessInstance {
       outputExtension,
       overwriteExistingFiles: this.overwrite,
     };
-    return forEachFile(sources, naming, false, (source, outputs) =>
-      outputs.put(correct(source), source, { file: '', window: '' }),
-    ).succeeded;
+    return forEachFile(sources, naming, false, (source, outputs) => outputs.put(correct(source), source)).succeeded;
   }
 
   executeOn(...[view]: [view: View, swapFile?: boolean]): boolean {
@@ -68,10 +66,12 @@ export class CosmeticCorrection extends ProcessInstance {
 
   #corrector(sources: readonly Source[]): (source: Source) => ImageFile {
     const isUsed = (name: string): boolean => !IGNORED.includes(name);
-    reviewParameters('CosmeticCorrection', this, { defaults: new CosmeticCorrection(), isUsed, harmless: [] });
+    reviewParameters('CosmeticCorrection', this, { defaults: new CosmeticCorrection(), isUsed });
     const isAutomatic = this.useAutoDetect && (this.hotAutoCheck || this.coldAutoCheck);
     if (isAutomatic && !(this.hotAutoCheck && this.coldAutoCheck)) {
-      warnOnce("Warning: rbf's CosmeticCorrection takes hotAutoCheck and coldAutoCheck together.");
+      warnOnce(
+        "Warning: rbf's CosmeticCorrection mends both hot and cold pixels if hotAutoCheck or coldAutoCheck is on.",
+      );
     }
     const inDark = this.#darkDefects();
     const repeated = isAutomatic ? this.#repeatedDefects(sources) : undefined;
@@ -79,7 +79,7 @@ export class CosmeticCorrection extends ProcessInstance {
       const frame = loadReal(source);
       const image = this.#asMosaic(frame.image);
       if (inDark && shapeOf(inDark.image) !== shapeOf(image)) {
-        throw new Error(`It has ${shapeOf(image)} samples, and the master dark ${shapeOf(inDark.image)}.`);
+        throw new Error(`Its size is ${shapeOf(image)}, but the master dark's is ${shapeOf(inDark.image)}.`);
       }
       const lists = [inDark?.defects ?? [], this.#listedDefects(image), repeated?.get(shapeOf(image)) ?? []];
       const mended = calibrate(image, lists.reduce(withDefects, makeCalibration(image)));
@@ -140,8 +140,4 @@ export class CosmeticCorrection extends ProcessInstance {
       [...new Set(found.map(({ shape }) => shape))].map((shape) => [shape, findDefects(suspectsOf(shape))]),
     );
   }
-}
-
-function shapeOf({ width, height, channels }: Size & Pick<Pixels, 'channels'>): string {
-  return `${width} x ${height} x ${channels.length}`;
 }

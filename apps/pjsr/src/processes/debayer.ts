@@ -1,8 +1,8 @@
 import type { ImageFile } from '@rbf/io';
 import { demosaic } from '@rbf/resample';
 import { mosaicCards } from '../alignment/drizzle-data.ts';
-import { ProcessInstance, reviewParameters, type WithConstants, withConstants } from '../alignment/process.ts';
-import { type Source, sourceOfView } from '../alignment/sources.ts';
+import { ProcessInstance, reviewParameters, type WithConstants, withConstants } from './process.ts';
+import { type Source, sourceOfView } from './sources.ts';
 import { warnOnce } from '../objects/console.ts';
 import { truncated } from '../objects/samples.ts';
 import { ImageWindow, type View } from '../objects/window.ts';
@@ -54,7 +54,7 @@ export class Debayer extends Base {
     const { paths, succeeded } = forEachFile(sources, this, this.onError === Base.OnError_Abort, (source, outputs) => {
       const { image, metadata } = this.#demosaic(source);
       const put = (channels: ImageFile['image']['channels'], file: string): string =>
-        outputs.put({ image: { ...image, channels }, metadata }, source, { file, window: '' });
+        outputs.put({ image: { ...image, channels }, metadata }, source, { file });
       const apart = this.outputSeparateChannels
         ? [...'RGB'].map((name, c) => put([image.channels[c].slice()], `_${name}`))
         : [];
@@ -68,12 +68,8 @@ export class Debayer extends Base {
   executeOn(...[view]: [view: View, swapFile?: boolean]): boolean {
     this.#review();
     const source = sourceOfView(this, view);
-    const window = ImageWindow.holding(
-      this.#demosaic(source),
-      `${view.id}_RGB_${ENUMERATIONS.debayerMethod[this.debayerMethod]}`,
-    );
-    window.show();
-    this.outputImage = window.mainView.id;
+    const id = `${view.id}_RGB_${ENUMERATIONS.debayerMethod[this.debayerMethod]}`;
+    this.outputImage = ImageWindow.showing(this.#demosaic(source), id);
     return true;
   }
 
@@ -85,7 +81,7 @@ export class Debayer extends Base {
       enumerations: ENUMERATIONS,
     });
     const method = ENUMERATIONS.debayerMethod[this.debayerMethod];
-    warnOnce(`Warning: rbf's Debayer has no debayerMethod ${method}, and uses its own, at full size.`);
+    warnOnce(`Warning: rbf's Debayer does not support debayerMethod ${method}. It uses its own method, at full size.`);
   }
 
   #demosaic(source: Source): ImageFile {

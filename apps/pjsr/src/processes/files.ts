@@ -2,12 +2,11 @@ import { basename } from 'node:path';
 import type { Image as Pixels } from '@rbf/core';
 import type { Card, ImageFile } from '@rbf/io';
 import { isBayerPattern, mosaicFromCards } from '@rbf/io/internal';
-import { type Naming, Outputs } from '../alignment/outputs.ts';
-import { loadImage, type Source } from '../alignment/sources.ts';
+import { type Naming, Outputs } from './outputs.ts';
+import { loadImage, reportFailure, type Source } from './sources.ts';
 import { warn } from '../objects/console.ts';
 import { converted } from '../objects/samples.ts';
 import { fullPath } from '../paths.ts';
-import { messageOf } from '../script-error.ts';
 
 /** A row of a table of files: [enabled, path, ...]. */
 export type FileRow = (boolean | string)[];
@@ -50,7 +49,11 @@ export function withHistory(cards: readonly Card[], line: string): Card[] {
   return [...cards, { key: 'HISTORY', comment: `rbf: ${line}` }];
 }
 
-export interface Batch {
+export function shapeOf({ width, height, channels }: Pixels): string {
+  return `${width} x ${height} x ${channels.length}`;
+}
+
+interface Batch {
   /** Undefined for a source that is switched off or that failed. */
   readonly paths: (string | undefined)[];
   /** What `executeGlobal` returns. */
@@ -75,8 +78,7 @@ export function forEachFile(
       return path;
     } catch (error) {
       failed = true;
-      const reason = messageOf(error);
-      warn(reason.startsWith(`${source.name}:`) ? reason : `${basename(source.name)}: ${reason}`);
+      reportFailure(source, error);
       return undefined;
     }
   });

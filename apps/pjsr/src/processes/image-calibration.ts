@@ -2,7 +2,7 @@ import { calibrate, type Calibration, makeCalibration } from '@rbf/calibrate';
 import type { Image as Pixels } from '@rbf/core';
 import { cardNumber, type ImageFile } from '@rbf/io';
 import { exposureSeconds } from '@rbf/io/internal';
-import { ProcessInstance, reviewParameters, type WithConstants, withConstants } from '../alignment/process.ts';
+import { ProcessInstance, reviewParameters, type WithConstants, withConstants } from './process.ts';
 import { warnOnce } from '../objects/console.ts';
 import { ImageOp } from '../objects/constants.ts';
 import { imageOf } from '../objects/image.ts';
@@ -103,7 +103,7 @@ export class ImageCalibration extends Base {
       const image = withPattern(frame, this.cfaPattern);
       if (image.bayer && masters.flat && !(this.enableCFA && this.separateCFAFlatScalingFactors)) {
         warnOnce(
-          "Warning: rbf's ImageCalibration scales each colour of a flat, as with separateCFAFlatScalingFactors.",
+          "Warning: rbf's ImageCalibration scales each colour of the flat by itself, as if separateCFAFlatScalingFactors were on.",
         );
       }
       const darkScale = this.#darkScale(frame, masters);
@@ -113,7 +113,7 @@ export class ImageCalibration extends Base {
       const planes = { bias: masters.bias?.image, dark: masters.dark?.image, flat: masters.flat };
       if (last?.key !== key) last = { key, calibration: makeCalibration(image, planes, options) };
       scales.set(source, darkScale);
-      return outputs.put(this.#result(calibrate(image, last.calibration), frame), source, { file: '', window: '' });
+      return outputs.put(this.#result(calibrate(image, last.calibration), frame), source);
     });
     this.outputData = paths.map((path, i) => [path ?? '', ...Array<number>(3).fill(scales.get(sources[i]) ?? 0)]);
     return succeeded;
@@ -143,7 +143,7 @@ export class ImageCalibration extends Base {
     const canScale = bias !== undefined && darks > 0 && own >= 0;
     const how = canScale
       ? 'scales the dark by the exposure times'
-      : 'needs a bias and both exposure times, and scales nothing';
+      : 'needs a master bias and both exposure times, so the dark is not scaled';
     warnOnce(`Warning: for optimizeDarks, rbf's ImageCalibration ${how}.`);
     return canScale ? own / darks : 1;
   }

@@ -5,7 +5,7 @@ const OWN_ENUMERATIONS = {
   combination: ['Average', 'Median', 'Minimum', 'Maximum'],
   weightMode: [
     'DontCare', 'ExposureTimeWeight', 'SNREstimate', 'SignalWeight', 'MedianWeight', 'AverageWeight', 'KeywordWeight',
-    'PSFSignalWeight', 'PSFSNR', 'PSFScaleSNR', 'CSVWeightsFile', 'NoiseEvaluation',
+    'PSFSignalWeight', 'PSFSNR', 'PSFScaleSNR', 'CSVWeightsFile', 'NoiseEvaluation', 'ExposureTime',
   ],
   normalization: [
     'NoNormalization', 'Additive', 'Multiplicative', 'AdditiveWithScaling', 'MultiplicativeWithScaling',
@@ -32,16 +32,17 @@ export const ENUMERATIONS: typeof OWN_ENUMERATIONS & typeof ESTIMATE_ENUMERATION
 /** They tune PixInsight's own rejection and weights, or ask for what rbf does not do. With their defaults. */
 // prettier-ignore
 export const IGNORED = {
-  rejectionNormalization: 1, weightScale: 2, weightKeyword: '', minWeight: 0.005, csvWeightsFilePath: '', csvWeights: '',
+  rejectionNormalization: 1, weightScale: 2, minWeight: 0.005, csvWeightsFilePath: '', csvWeights: '',
   adaptiveGridSize: 16, adaptiveNoScale: false,
 
   clipLow: true, clipHigh: true, minMaxLow: 1, minMaxHigh: 1, pcClipLow: 0.2, pcClipHigh: 0.1, sigmaLow: 4, sigmaHigh: 3,
   winsorizationCutoff: 5, linearFitLow: 5, linearFitHigh: 4, esdOutliersFraction: 0.3, esdAlpha: 0.05,
   esdLowRelaxation: 1, rcrLimit: 0.1, ccdGain: 1, ccdReadNoise: 10, ccdScaleNoise: 0,
-  rangeClipLow: true, rangeLow: 0, rangeClipHigh: false, rangeHigh: 0.98,
+  rangeLow: 0, rangeClipHigh: false, rangeHigh: 0.98,
   largeScaleClipLow: false, largeScaleClipHigh: false,
 
-  useROI: false, generateIntegratedImage: true, generateDrizzleData: false, closePreviousImages: false,
+  useROI: false, generateIntegratedImage: true, generateDrizzleData: false, generateSlopeMaps: false,
+  overrideImageType: false, imageType: 0,
 };
 
 /** They concern memory and reports, or are the details of a parameter that is ignored. */

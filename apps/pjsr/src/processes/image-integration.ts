@@ -1,28 +1,18 @@
-import { makeMaster } from '@rbf/calibrate';
-import { combine, type Combined, type Weighting } from '@rbf/combine';
+import type { OutlierMap } from '@rbf/combine/internal';
 import type { Image as Pixels } from '@rbf/core';
-import { cardNumber, cardValue, type ImageFile } from '@rbf/io';
-import { ProcessInstance, reviewParameters, type WithConstants, withConstants } from '../alignment/process.ts';
-import { warn, warnOnce } from '../objects/console.ts';
-import { ImageOp } from '../objects/constants.ts';
-import { imageOf } from '../objects/image.ts';
+import { cardNumber, type ImageFile } from '@rbf/io';
+import { warn } from '../objects/console.ts';
 import { converted, truncated } from '../objects/samples.ts';
 import { ImageWindow } from '../objects/window.ts';
 import { ESTIMATE_PARAMETERS } from './estimates.ts';
-import { type FileRow, loadReal, PEDESTAL_UNIT, sourcesOf, withHistory } from './files.ts';
+import { type FileRow, loadReal, PEDESTAL_UNIT, shapeOf, sourcesOf, withHistory } from './files.ts';
 import { ENUMERATIONS, HARMLESS, IGNORED } from './image-integration-parameters.ts';
+import { instead, integrate, type Integrated, type NamedFile } from './integrate.ts';
+import { ProcessInstance, reviewParameters, type WithConstants, withConstants } from './process.ts';
 
 type Enumerations = typeof ENUMERATIONS;
 
-const WEIGHTINGS: Partial<Record<Enumerations['weightMode'][number], Weighting>> = {
-  DontCare: 'none',
-  PSFSignalWeight: 'sharpness',
-  SNREstimate: 'noise',
-  NoiseEvaluation: 'noise',
-  PSFSNR: 'noise',
-  PSFScaleSNR: 'noise',
-};
-/** Cards that tell of one frame's way here. */
+/** Cards that describe one frame, and not the result. */
 const OWN_CARD = /^(RBFREG|CFAFILE|CFAFIRST|NCOMBINE|STACKCNT|HISTORY)$/;
 
 const Base: WithConstants<Enumerations[keyof Enumerations][number], ProcessInstance & typeof IGNORED> = withConstants(
@@ -36,19 +26,36 @@ export class ImageIntegration extends Base {
   images: FileRow[] = [];
   combination: number = Base.Average;
   weightMode: number = Base.PSFSignalWeight;
+  weightKeyword = '';
   normalization: number = Base.AdditiveWithScaling;
   /** Any but `NoRejection` is done by rbf's own method. */
   rejection: number = Base.NoRejection;
+  /** Pixels of 0 have no data. */
+  rangeClipLow = true;
   subtractPedestals = true;
   generate64BitResult = false;
   generateRejectionMaps = true;
-  /** The identifiers of the windows that a run made. All that was rejected is in the high map. */
+  /** Closes the windows of the run before. */
+  closePreviousImages = false;
+  /** The identifiers of the windows that a run made. There is never a slope map. */
   integrationImageId = '';
-  highRejectionMapImageId = '';
   lowRejectionMapImageId = '';
+  highRejectionMapImageId = '';
   slopeMapImageId = '';
-  /** A row for each enabled image, after a run: its weight beside the first's, three times. */
+  /** After a run, a row for each enabled image: its weight beside the first's, its low and its high outliers, each for three channels. */
   imageData: number[][] = [];
+  numberOfChannels = 0;
+  numberOfPixels = 0;
+  totalPixels = 0;
+  totalRejectedLowRK = 0;
+  totalRejectedLowG = 0;
+  totalRejectedLowB = 0;
+  totalRejectedHighRK = 0;
+  totalRejectedHighG = 0;
+  totalRejectedHighB = 0;
+
+  /** The windows of the last run of any instance. */
+  static #previous: ImageWindow[] = [];
 
   constructor() {
     super();
@@ -61,62 +68,68 @@ export class ImageIntegration extends Base {
 
   /** Makes a new window, `integration`, which becomes the active one. */
   executeGlobal(): boolean {
-    const isUsed = (name: string): boolean => !(name in IGNORED);
-    const harmless = [ESTIMATE_PARAMETERS, HARMLESS];
     reviewParameters('ImageIntegration', this, {
       defaults: new ImageIntegration(),
-      isUsed,
-      harmless,
+      isUsed: (name) => !(name in IGNORED),
+      harmless: [ESTIMATE_PARAMETERS, HARMLESS],
       enumerations: ENUMERATIONS,
     });
-    const sources = sourcesOf('ImageIntegration.images', this.images).flatMap((source) => source ?? []);
-    if (this.images.some((row) => row[0] && row[3]))
-      instead('local normalization data', "fits each frame's sky by itself");
-    const files = sources.map(loadReal);
-    const shapes = files.map(({ image }) => `${image.width} x ${image.height} x ${image.channels.length}`);
-    const odd = shapes.findIndex((shape) => shape !== shapes[0]);
-    if (odd >= 0)
-      throw new Error(`${sources[odd].name}: is ${shapes[odd]}, and the first image ${shapes[0]}. Align them first.`);
-
-    const { image, frames, rejected } = this.#integrate(files);
-    this.imageData = files.map((_, i) => Array<number>(3).fill(frames ? frames[i].weight / frames[0].weight : 1));
-    this.highRejectionMapImageId = '';
-    if (rejected && this.generateRejectionMaps && this.rejection !== Base.NoRejection) {
-      const shares = { ...image, channels: [Float32Array.from(rejected, (count) => count / files.length)] };
-      this.highRejectionMapImageId = open(
-        { image: shares, metadata: { format: 'xisf', sampleType: 'float32', cards: [] } },
-        'rejection_high',
-      );
-    }
-    this.integrationImageId = open(this.#result(image, files), 'integration');
+    const files = this.#load();
+    const integrated = integrate(files, {
+      combination: ENUMERATIONS.combination[this.combination],
+      weightMode: ENUMERATIONS.weightMode[this.weightMode],
+      normalization: ENUMERATIONS.normalization[this.normalization],
+      rejection: ENUMERATIONS.rejection[this.rejection],
+      weightKeyword: this.weightKeyword,
+      rangeClipLow: this.rangeClipLow,
+    });
+    this.#record(integrated, files.length);
+    this.#open(this.#result(integrated.image, files), this.generateRejectionMaps ? integrated.outliers : undefined);
     warn(`${files.length} images -> ${this.integrationImageId}`);
     return true;
   }
 
-  #integrate(files: readonly ImageFile[]): { image: Pixels } & Partial<Pick<Combined, 'frames' | 'rejected'>> {
-    const images = files.map(({ image }) => image);
-    const [combination, weightMode, normalization, rejection] = (
-      ['combination', 'weightMode', 'normalization', 'rejection'] as const
-    ).map((name) => ENUMERATIONS[name][this[name]]);
-    const reject = rejection !== 'NoRejection' || combination === 'Median';
-    if (combination === 'Minimum' || combination === 'Maximum') {
-      if (reject || normalization !== 'NoNormalization')
-        instead(`rejection or normalization with ${combination}`, 'takes the pixels as they are');
-      for (const other of images.slice(1))
-        imageOf(images[0]).apply(imageOf(other), combination === 'Minimum' ? ImageOp.Min : ImageOp.Max);
-      return { image: images[0] };
-    }
-    if (combination === 'Median') instead('combination Median', 'takes the mean without outliers');
-    const kind = masterKind(files[0], normalization);
-    if (kind || rejection !== 'NoRejection') instead(`rejection ${rejection}`, 'finds outliers by its own method');
-    if (kind) return { image: makeMaster(images, { kind }) };
+  #load(): NamedFile[] {
+    const sources = sourcesOf('ImageIntegration.images', this.images).flatMap((source) => source ?? []);
+    if (this.images.some((row) => row[0] && row[3]))
+      instead('local normalization data', "fits each frame's sky by itself");
+    const files = sources.map((source) => ({ ...loadReal(source), name: source.name }));
+    const shape = shapeOf(files[0].image);
+    const odd = files.find(({ image }) => shapeOf(image) !== shape);
+    if (!odd) return files;
+    throw new Error(`${odd.name}: is ${shapeOf(odd.image)}, but the first image is ${shape}. Align them first.`);
+  }
 
-    const weight = WEIGHTINGS[weightMode as keyof typeof WEIGHTINGS];
-    if (!weight) instead(`weightMode ${weightMode}`, 'weights by noise');
-    if (!/^(No|AdditiveWithScaling)/.test(normalization))
-      instead(`normalization ${normalization}`, 'matches the stars and the sky');
-    const planes = images.map((image) => ({ ...image, bayer: undefined }));
-    return combine(planes, { weight, reject, matchLevels: normalization !== 'NoNormalization' });
+  #record({ image, weights, outliers }: Integrated, frames: number): void {
+    const three = (values?: readonly number[]): number[] => [0, 1, 2].map((channel) => values?.[channel] ?? 0);
+    this.imageData = Array.from({ length: frames }, (_, i) => [
+      ...Array<number>(3).fill(weights ? weights[i] / weights[0] : 1),
+      ...three(outliers?.low.counts[i]),
+      ...three(outliers?.high.counts[i]),
+    ]);
+    const totals = (first: number): number[] =>
+      [0, 1, 2].map((channel) => this.imageData.reduce((sum, row) => sum + row[first + channel], 0));
+    [this.totalRejectedLowRK, this.totalRejectedLowG, this.totalRejectedLowB] = totals(3);
+    [this.totalRejectedHighRK, this.totalRejectedHighG, this.totalRejectedHighB] = totals(6);
+    this.numberOfChannels = image.channels.length;
+    this.numberOfPixels = image.width * image.height;
+    this.totalPixels = this.numberOfPixels * frames;
+  }
+
+  #open(result: ImageFile, maps?: Record<'low' | 'high', OutlierMap>): void {
+    if (this.closePreviousImages) for (const window of ImageIntegration.#previous) window.forceClose();
+    const metadata = { format: 'xisf', sampleType: 'float32', cards: [] } as const;
+    const windows = [
+      ImageWindow.holding(result, 'integration'),
+      ...Object.entries(maps ?? {}).map(([side, { image }]) =>
+        ImageWindow.holding({ image, metadata }, `rejection_${side}`),
+      ),
+    ];
+    windows[0].show();
+    [this.integrationImageId, this.lowRejectionMapImageId = '', this.highRejectionMapImageId = ''] = windows.map(
+      ({ mainView }) => mainView.id,
+    );
+    ImageIntegration.#previous = windows;
   }
 
   #result(image: Pixels, files: readonly ImageFile[]): ImageFile {
@@ -128,22 +141,4 @@ export class ImageIntegration extends Base {
     const result = converted(truncated({ ...image, bayer: first.bayer }, -pedestal * PEDESTAL_UNIT), sampleType);
     return { image: result, metadata: { ...metadata, cards, sampleType } };
   }
-}
-
-/** By the header, or else by the normalization that is usual for each kind of master. Undefined for lights. */
-function masterKind({ metadata: { cards } }: ImageFile, normalization: string): 'dark' | 'flat' | undefined {
-  const type = String(cardValue(cards, 'IMAGETYP') ?? '');
-  if (/light/i.test(type) || cardValue(cards, 'RBFREG') !== undefined) return undefined;
-  if (normalization === 'NoNormalization' || /dark|bias/i.test(type)) return 'dark';
-  return normalization.startsWith('Multiplicative') || /flat/i.test(type) ? 'flat' : undefined;
-}
-
-function instead(asked: string, done: string): void {
-  warnOnce(`Warning: in the place of ${asked}, rbf's ImageIntegration ${done}.`);
-}
-
-function open(file: ImageFile, id: string): string {
-  const window = ImageWindow.holding(file, id);
-  window.show();
-  return window.mainView.id;
 }

@@ -1,7 +1,7 @@
 import type { Image as Pixels } from '@rbf/core';
 import { SHARED_ENUMERATIONS, SAMPLE_TYPES } from '../alignment/alignment-process.ts';
-import { ProcessInstance, reviewParameters, type WithConstants, withConstants } from '../alignment/process.ts';
-import { sourceOfView } from '../alignment/sources.ts';
+import { ProcessInstance, reviewParameters, type WithConstants, withConstants } from './process.ts';
+import { sourceOfView } from './sources.ts';
 import { type Image, imageOf } from '../objects/image.ts';
 import { converted } from '../objects/samples.ts';
 import { ImageWindow, type View } from '../objects/window.ts';

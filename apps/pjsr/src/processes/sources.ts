@@ -1,7 +1,10 @@
+import { basename } from 'node:path';
 import type { Image as Pixels } from '@rbf/core';
 import type { ImageFile } from '@rbf/io';
 import type { StarList } from '@rbf/match';
+import { Refusal } from '@rbf/register';
 import { ByteArray } from '../objects/byte-array.ts';
+import { warn } from '../objects/console.ts';
 import { File } from '../objects/file.ts';
 import { Image, imageOf } from '../objects/image.ts';
 import { normalised } from '../objects/samples.ts';
@@ -43,6 +46,14 @@ export function loadImage({ isFile, name }: Source): ImageFile {
     ? 'It is a file, so set referenceIsFile, or isFile in its row of targets.'
     : 'Open it first.';
   throw new Error(`${name}: there is no such view. ${hint}`);
+}
+
+/** Tells the user why a source was lost, and gives the reason. */
+export function reportFailure({ name }: Source, error: unknown): string {
+  const reason = messageOf(error);
+  const label = `${basename(name)}:${error instanceof Refusal ? ' refused.' : ''}`;
+  warn(reason.startsWith(`${name}:`) ? reason : `${label} ${reason}`);
+  return reason;
 }
 
 export function isStarList({ isFile, name }: Source): boolean {

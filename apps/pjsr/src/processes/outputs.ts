@@ -42,15 +42,11 @@ export class Outputs {
   }
 
   /** Takes the result's pixels over. Gives the path, or the new window's identifier. */
-  put(result: ImageFile, source: Source, suffixes: { readonly file: string; readonly window: string }): string {
-    if (!source.isFile) {
-      const window = ImageWindow.holding(result, source.name + suffixes.window);
-      window.show();
-      return window.mainView.id;
-    }
+  put(result: ImageFile, source: Source, suffixes: { readonly file?: string; readonly window?: string } = {}): string {
+    if (!source.isFile) return ImageWindow.showing(result, source.name + (suffixes.window ?? ''));
     const { image, metadata } = result;
     const extension = this.#extension || File.extractExtension(nameForFormat(source.name, outputType(metadata).format));
-    const path = this.#pathFor(source.name, suffixes.file, extension);
+    const path = this.#pathFor(source.name, suffixes.file ?? '', extension);
     ask(job.channel, ['writeImage', path, image, { metadata, sampleType: metadata.sampleType }], image);
     this.#kept.add(identityOf(path));
     return path;

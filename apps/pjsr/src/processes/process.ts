@@ -1,17 +1,50 @@
 import { warnOnce } from '../objects/console.ts';
 
-/** These tables are filled by the process, so they are no parameters. */
-const RESULTS = ['outputData', 'outputFileData', 'imageData', 'results'];
+/** These are filled by the process, so they are no parameters. */
+const RESULTS = /^(outputData|outputFileData|imageData|results|numberOf\w+|total\w+)$/;
 /** Parameters that many processes have, and that change no result. */
 const HARMLESS = /^(noGUIMessages|use\w+Threads|max\w+Threads|fileThreadOverload|memoryLoad\w+|outputHints)$/;
 /** Other hints, such as those for the rows' order or the samples' range, would change what is read. */
 const USUAL_HINTS =
-  /\b(fits-keywords|properties|normalize|raw|cfa|signed-is-physical|use-roworder-keywords|verbosity \d)(?![\w-])/g;
+  /\b(fits-keywords|properties|normalize|raw|cfa|signed-is-physical|use-roworder-keywords|only-first-image|verbosity \d)(?![\w-])/g;
 
 /** What all processes share. A process's parameters are its own fields, and their first values are the defaults. */
 export class ProcessInstance {
+  #description = '';
+
   processId(): string {
     return 'ProcessInstance';
+  }
+
+  /** Takes over the parameters of another instance of the same process. */
+  assign(other: this): void {
+    if (!(other instanceof ProcessInstance) || other.processId() !== this.processId()) {
+      throw new TypeError(`${this.processId()} can only be copied from another ${this.processId()}.`);
+    }
+    for (const [name, value] of other.parameters()) {
+      Reflect.set(this, name, Array.isArray(value) ? structuredClone(value) : value);
+    }
+  }
+
+  description(): string {
+    return this.#description;
+  }
+
+  setDescription(text: string): void {
+    this.#description = String(text);
+  }
+
+  /** Parameters are checked when the process runs. */
+  validate(): boolean {
+    return true;
+  }
+
+  canExecuteGlobal(): boolean {
+    return 'executeGlobal' in this;
+  }
+
+  canExecuteOn(view: { readonly isNull: boolean }): boolean {
+    return 'executeOn' in this && !view.isNull;
   }
 
   /** In PixInsight this opens the process's window, and does not run it. */
@@ -25,13 +58,29 @@ export class ProcessInstance {
 
   /** Script text that makes this instance again. */
   toSource(...[, name = 'P']: [language?: string, name?: string]): string {
-    const lines = parametersOf(this).map(([key, value]) => `${name}.${key} = ${JSON.stringify(value)};\n`);
+    const lines = this.parameters().map(([key, value]) => `${name}.${key} = ${JSON.stringify(value)};\n`);
     return `var ${name} = new ${this.processId()};\n${lines.join('')}`;
+  }
+
+  /** @internal */
+  parameters(): [string, unknown][] {
+    return parametersOf(this);
   }
 }
 
+/** Lets `new Process(other)` make a copy. A base class cannot, since the fields of its heirs are set after it. */
+export function withCopying<Process extends new () => ProcessInstance>(process: Process): Process {
+  return new Proxy(process, {
+    construct(target, [other]: [ProcessInstance?], derived): ProcessInstance {
+      const made = Reflect.construct(target, [], derived) as ProcessInstance;
+      if (other !== undefined) made.assign(other);
+      return made;
+    },
+  });
+}
+
 function parametersOf(process: object): [string, unknown][] {
-  return Object.entries(process).filter(([name, value]) => !RESULTS.includes(name) && typeof value !== 'function');
+  return Object.entries(process).filter(([name, value]) => !RESULTS.test(name) && typeof value !== 'function');
 }
 
 /** Classic scripts find constants on the prototype, and V8 scripts on the class. */
@@ -55,7 +104,7 @@ export interface Review {
   readonly defaults: object;
   /** Whether a parameter has its effect. */
   readonly isUsed: (name: string) => boolean;
-  /** With this, the parameters that match, and those of threads and memory, are ignored without a word. */
+  /** The parameters that match change no result, so they draw no warning. Nor do those of threads and memory. */
   readonly harmless?: readonly RegExp[];
   readonly enumerations?: Readonly<Record<string, readonly string[]>>;
 }
@@ -66,14 +115,14 @@ const listed = new Set<string>();
 export function reviewParameters(
   owner: string,
   process: object,
-  { defaults, isUsed, harmless, enumerations = {} }: Review,
+  { defaults, isUsed, harmless = [], enumerations = {} }: Review,
 ): void {
   const initial = new Map(parametersOf(defaults));
   const ignored: string[] = [];
   for (const [name, value] of parametersOf(process)) {
     if (initial.has(name) && isUsed(name)) {
       checkValue(`${owner}.${name}`, value, initial.get(name), enumerations[name]);
-    } else if (harmless && isHarmless(name, value, harmless)) {
+    } else if (isHarmless(name, value, harmless)) {
       continue;
     } else if (!(initial.has(name) && isSame(value, initial.get(name))) && !listed.has(`${owner}.${name}`)) {
       listed.add(`${owner}.${name}`);
