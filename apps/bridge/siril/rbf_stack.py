@@ -6,6 +6,7 @@ usage: pyscript rbf_stack.py [FLAG ...]
 The flags go on to "rbf stack".
 """
 
+import argparse
 import json
 from run_rbf import *
 
@@ -20,7 +21,9 @@ def stack(siril, flags):
     inputs = raw if any(name.lower().startswith("light") for name in raw) else ["."]
     # The last -o counts.
     run_rbf(siril, ["stack", *inputs, "-o", OUTPUT, *flags], r"The pictures? (?:is|are) ")
-    output = os.path.join(folder, next((flags[i + 1] for i, flag in enumerate(flags) if flag in ("-o", "--output")), OUTPUT))
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("-o", "--output", default=OUTPUT)
+    output = os.path.join(folder, parser.parse_known_args(flags)[0].output)
     with open(os.path.join(output, "report.json"), encoding="utf-8") as report:
         deepest = max(json.load(report)["stacks"], key=lambda each: len(each["frames"]))
     siril.cmd("load", quoted(os.path.join(output, deepest["file"])))

@@ -63,7 +63,8 @@ def run_rbf(siril, arguments, proof):
     if process.returncode in (0, SOME_REFUSED) and matches:
         return matches
     if "--force" in last:
-        last += f' In Siril\'s command line, that is: pyscript "{os.path.abspath(sys.argv[0])}" --force'
+        words = [quoted(word) if " " in word else word for word in [os.path.abspath(sys.argv[0]), *sys.argv[1:]]]
+        last += f" In Siril's command line, type: pyscript {' '.join(words)} --force"
     raise Failure(last if last.startswith("rbf: ") else "rbf did not finish. Siril's log says why.")
 
 

@@ -33,8 +33,8 @@ test.each([
 });
 
 test.each([
-  ['', /no whole S line/],
-  ["S 'a' 1 2 2 5 0 3\nI 1 1", /promises 2 frames and lists 1/],
+  ['', /no valid S line/],
+  ["S 'a' 1 2 2 5 0 3\nI 1 1", /should have 2 frames, but lists 1/],
   ["S 'a' 1 1 1 5 0 3\nI 1", /in line 2/],
   ["S 'a' 1 2 2 5 0 3\nI 1 1\nI 1 1", /twice/],
   ["S 'a' 1 1 1 5 4 3\nI 1 1", /frame 5 of 1/],

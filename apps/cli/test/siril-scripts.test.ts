@@ -46,7 +46,9 @@ describe.runIf(available(...NEEDS))("the scripts for Siril's menu, in Siril 1.4"
       ...[register, `${register} light_ ${QUICK}`, `${register} light_ ${QUICK} --force`],
       'stack r_light_ rej 3 3 -norm=addscale -weight=wfwhm',
     );
-    expect(log).toMatch(/No sequence is loaded[^]*r_light_\.seq: is there already[^]*rbf: 3 of 3[^]*Registered 3 of 3/);
+    expect(log).toMatch(
+      /No sequence is loaded[^]*r_light_\.seq: is there already[^]*light_ --threads 1 .* --force[^]*rbf: 3 of 3[^]*Registered 3 of 3/,
+    );
     expect(existsSync(join(work, 'r_light_stacked.fit'))).toBe(true);
   });
 

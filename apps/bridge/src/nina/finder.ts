@@ -58,8 +58,7 @@ export class Finder {
       if (matches.length > 0) this.#found.add(key);
       if (matches.length > 0 || isLate) this.#wanted.delete(key);
       if (matches.length === 0 && isLate && !this.#missed.has(key) && this.#missed.add(key)) {
-        const causes = 'Does --images name another folder?';
-        this.#outlet.notify(`N.I.N.A. saved ${name ?? 'a frame'}, which is not under ${root}. ${causes}`);
+        this.#outlet.notify(`N.I.N.A. saved ${name ?? 'a frame'}, but it is not under ${root}. Check --images.`);
       }
     }
   }

@@ -40,8 +40,7 @@ export async function followNina({ api, images, ...options }: NinaOptions): Prom
         .catch((error: Error) => {
           if (error instanceof FileError) throw error;
           const cause = (error as NodeJS.ErrnoException).code ?? error.message;
-          if (!outlet.signal.aborted)
-            notifyOnce(`N.I.N.A. cannot be reached at ${api} (${cause}). Trying until it can.`);
+          if (!outlet.signal.aborted) notifyOnce(`N.I.N.A. cannot be reached at ${api} (${cause}). rbf keeps trying.`);
         });
       await pause(RETRY, outlet.signal);
     }

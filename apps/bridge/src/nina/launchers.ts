@@ -11,7 +11,10 @@ const MARK = 'Written by rbf install nina. Run that again if Node.js or rbf move
 /** The text of a `.cmd` or shell file for N.I.N.A.'s External Script instruction. It ends with the command's exit code. */
 export function ninaLauncher({ command, log, windows }: LauncherOptions): string {
   const unfit = [...command, log].find((word) => (windows ? /["\p{Cc}]/u : /\p{Cc}/u).test(word));
-  if (unfit !== undefined) throw new RangeError(`${JSON.stringify(unfit)} cannot stand in a launcher. Rename it.`);
+  if (unfit !== undefined)
+    throw new RangeError(
+      `${JSON.stringify(unfit)} has a quote or control character, which a launcher cannot hold. Rename it.`,
+    );
   const quote = windows ? quoteForCmd : quoteForShell;
   const line = `${command.map(quote).join(' ')} >> ${quote(log)} 2>&1`;
   if (!windows) return ['#!/bin/sh', `# ${MARK}`, `exec ${line}`, ''].join('\n');

@@ -27,7 +27,10 @@ export function createMethods(registrar: Registrar): Record<string, Method> {
     hello(params) {
       const { protocol } = readParams(params, ['protocol']);
       if (protocol === PROTOCOL) return { protocol, threads: registrar.threads };
-      throw new RpcError(CODES.params, `This rbf speaks protocol ${PROTOCOL}, not ${protocol}. Update one side.`);
+      throw new RpcError(
+        CODES.params,
+        `This rbf speaks protocol ${PROTOCOL}, not ${protocol}. Update rbf or the client.`,
+      );
     },
 
     async setReference(params, { signal }) {

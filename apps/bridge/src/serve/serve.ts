@@ -1,5 +1,6 @@
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { Registrar, type RegistrarOptions } from '@rbf/register';
 import { createMethods } from './methods.ts';
 import { RpcServer } from './rpc.ts';
@@ -11,8 +12,9 @@ export interface ServeOptions extends RegistrarOptions {
 
 /** Answers JSON-RPC requests, one to a line. Resolves when the input has ended and every request is answered. */
 export async function serve(input: Readable, output: Writable, options: ServeOptions = {}): Promise<void> {
-  const { signal } = options;
-  const registrar = new Registrar(options);
+  warnOfUnknown('serve', options, { threads: true, signal: true });
+  const { signal, threads } = options;
+  const registrar = new Registrar({ threads });
   const server = new RpcServer(createMethods(registrar), (message) => output.write(`${asciiJson(message)}\n`));
   const cancelAll = (): void => server.cancelAll();
   const answering = new Set<Promise<unknown>>();

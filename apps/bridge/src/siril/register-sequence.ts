@@ -43,16 +43,9 @@ export async function registerSequence(path: string, options: SequenceOptions = 
   const records = new Map(result.records.map((record) => [record.name, record]));
   const frames = chosen.flatMap(({ number, name, imageName }) => {
     const record = records.get(name);
-    return record && record.status !== 'refused'
-      ? [
-          {
-            number,
-            record,
-            path: resolve(output, imageName),
-            weights: record.weights && resolve(output, record.weights),
-          },
-        ]
-      : [];
+    if (!record || record.status === 'refused') return [];
+    const weights = record.weights && resolve(output, record.weights);
+    return [{ number, record, path: resolve(output, imageName), weights }];
   });
   if (frames.length === 0) {
     await rm(sequence, { force: true });
@@ -75,7 +68,7 @@ export async function registerSequence(path: string, options: SequenceOptions = 
 function refuseWhatSirilCannotStack({ format = 'fits', fill, images, shard }: SequenceOptions): void {
   if (format === 'fits' && fill !== 'nan' && images !== false && !shard) return;
   throw new RangeError(
-    'A Siril sequence needs all its frames as FITS, filled with 0. Leave out --format, --fill, --no-images and --shard.',
+    'Siril needs every frame as a FITS file with 0 in its empty borders. Leave out --format, --fill, --no-images and --shard.',
   );
 }
 
@@ -83,9 +76,9 @@ function warningsAbout(path: string, { unlisted, version }: Layout, { drizzle }:
   const files = unlisted.length > 1 ? `${unlisted[0]} and ${unlisted.length - 1} more` : unlisted[0];
   return [
     // Siril trusts a sequence that is there, and does not renew it when more frames are converted.
-    ...(files ? [`It does not list ${files} beside it. To take in every frame, delete it.`] : []),
+    ...(files ? [`It does not list ${files} in its folder. To use every frame, delete the .seq file.`] : []),
     ...(drizzle && version < SEQUENCE_VERSION.drizzle
-      ? ['Stack the result in Siril 1.4. An older one would blur it.']
+      ? ['Stack the result in Siril 1.4 or later. An older Siril would blur it.']
       : []),
   ].map((warning) => `${basename(path)}: warning. ${warning}`);
 }

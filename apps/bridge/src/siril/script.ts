@@ -5,10 +5,7 @@ import { packageFile } from '../package-file.ts';
 export const SIRIL_SCRIPTS = ['rbf_register.py', 'rbf_stack.py'] as const;
 
 /** The text of a script. `command` starts rbf: the full paths of Node.js and of `rbf`. */
-export function sirilScript(
-  command: readonly string[],
-  name: (typeof SIRIL_SCRIPTS)[number] = SIRIL_SCRIPTS[0],
-): string {
+export function sirilScript(command: readonly string[], name: (typeof SIRIL_SCRIPTS)[number]): string {
   const read = (file: string): string => readFileSync(packageFile(`siril/${file}`), 'utf8');
   // A JSON list of strings is Python too.
   const shared = read('run_rbf.py').replace(/(?<=RBF_COMMAND = )\[\]/, () => JSON.stringify(command));

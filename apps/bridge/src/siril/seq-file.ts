@@ -35,7 +35,7 @@ export async function readSequence(path: string): Promise<Sequence> {
   const unsupported = (reason: string): FileError => new FileError(path, 'unsupported', reason);
 
   const head = lines.map((line) => HEAD.exec(line)).find((match) => match !== null);
-  if (!head) throw damaged('is not a Siril sequence: it has no whole S line');
+  if (!head) throw damaged('is not a Siril sequence: it has no valid S line');
   const name = head[1] ?? head[2];
   const [count, digits, reference, version] = head.slice(3).map((field) => Number(field ?? 0));
   if (version < VERSIONS.oldest || version > VERSIONS.newest) {
@@ -48,10 +48,10 @@ export async function readSequence(path: string): Promise<Sequence> {
   const frames = lines.flatMap((line, index) => {
     if (!line.startsWith('I')) return [];
     const fields = FRAME.exec(line);
-    if (!fields) throw damaged(`has no frame number and 0 or 1 in line ${index + 1}`);
+    if (!fields) throw damaged(`has a damaged frame entry in line ${index + 1}`);
     return [{ number: Number(fields[1]), included: fields[2] === '1' }];
   });
-  if (frames.length !== count) throw damaged(`promises ${count} frames and lists ${frames.length}`);
+  if (frames.length !== count) throw damaged(`should have ${count} frames, but lists ${frames.length}`);
   if (new Set(frames.map(({ number }) => number)).size < count) throw damaged('lists a frame twice');
   if (reference >= count) throw damaged(`has frame ${reference + 1} of ${count} as its reference`);
   if (digits > MOST_DIGITS) throw damaged(`numbers its frames with ${digits} digits`);

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readFileSync, rmSync, statSync, utimesSync, writ
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { FileError } from '@rbf/io';
 import { namingFile } from '@rbf/io/internal';
 import type { StopRequest } from './stop-clock.ts';
@@ -44,7 +45,9 @@ export interface StopOptions {
 }
 
 /** Asks the watcher of this output folder to finish the frames that are on their way, and end. False if none runs. */
-export function stopWatcher(output: string, { wait }: StopOptions = {}): Promise<boolean> {
+export function stopWatcher(output: string, options: StopOptions = {}): Promise<boolean> {
+  warnOfUnknown('stopWatcher', options, { wait: true });
+  const { wait } = options;
   return namingFile(output, 'written', async () => {
     const path = join(output, STOP_FILE);
     if (!findWatcher(output)) return false;
