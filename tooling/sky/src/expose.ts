@@ -44,9 +44,10 @@ export function expose(shot: Shot, stars: Sources, nebulae: Sources, sensor: Ran
   if (shot.ground) addGround(canvas, shot, sensor);
   if (bayer) {
     const side = Math.sqrt(bayer.length);
-    canvas.light.forEach((value, i) => {
-      canvas.light[i] = value * COLOUR_RESPONSE[bayer[side * (Math.floor(i / width) % side) + ((i % width) % side)]];
-    });
+    const responses = Array.from(bayer, (colour) => COLOUR_RESPONSE[colour]);
+    for (let y = 0; y < height; y++) {
+      for (let x = 0; x < width; x++) canvas.light[y * width + x] *= responses[side * (y % side) + (x % side)];
+    }
   }
   addSensorFaults(canvas, shot, sensor, night);
 
