@@ -4,7 +4,7 @@ export { binned, blurred, levelAndNoise, medianFiltered, type Plane } from './co
 export { shiftGrid, shiftOrRefusal } from './comet/shifts.ts';
 export { sizeOf } from './fit/find-registration.ts';
 export { LEAST_STARS } from './fit/refusals.ts';
-export { peekLens } from './lens/lens-file.ts';
+export { peekLenses } from './lens/lens-file.ts';
 export { digest, type Frame, identityOf, resolveAddress, stampOf } from './list/frame.ts';
 export { measureImage, STARS } from './measure/measure-image.ts';
 export { checkChoice, checkOptions } from './options.ts';

@@ -11,6 +11,7 @@ import type { Engine } from './pipeline/engine.ts';
 import { fitSession, type FittedSession } from './pipeline/fit-session.ts';
 import { registerFrames, type Session } from './pipeline/register-frames.ts';
 import { runComet } from './pipeline/run-comet.ts';
+import type { LensOptions } from './pipeline/run-lens.ts';
 import { runSurvey } from './pipeline/run-survey.ts';
 import { addressOf, type FrameResult } from './records/record.ts';
 import { writeReport } from './records/report.ts';
@@ -73,7 +74,10 @@ async function registerListed(
 }
 
 /** On the reference's field a frame is rendered as soon as it is fitted. Any other, or a comet, needs every warp first. */
-export async function fitAndRender(surveyed: Session, options: SessionOptions): Promise<FittedSession> {
+export async function fitAndRender(
+  surveyed: Session,
+  options: SessionOptions & Pick<LensOptions, 'lensName'>,
+): Promise<FittedSession> {
   const { framing = 'reference', scale, onEvent } = options;
   const { own, frames, survey } = surveyed;
   const telling = (type: 'fitted' | 'finished', total: number) => {

@@ -11,7 +11,7 @@ export function showLenses(lenses: readonly LensDrawing[]): void {
 }
 
 function lensPanel(lens: LensDrawing): HTMLElement {
-  const { width, height, frameCount, largest, shifts } = lens;
+  const { width, height, file, frameCount, largest, shifts } = lens;
   const [field, steps] = [fieldFor(lens), unpack(shifts.values)];
   const arrows = Array.from({ length: steps.length / 2 }, (_, cell): Arrow => {
     const [u, v] = [
@@ -23,7 +23,7 @@ function lensPanel(lens: LensDrawing): HTMLElement {
   const usual = usualLength(arrows);
   const help =
     `It moves stars by up to ${pixels(largest)} from a true perspective. It was learnt from ${counted(frameCount, 'frame')}, ` +
-    'and --lens lens.json gives it to another night.';
+    `and --lens ${file} gives it to another night.`;
   return panel(
     `${width} × ${height} px`,
     help,

@@ -1,6 +1,6 @@
 import { fitWarp, type Lens } from '@rbf/core';
 import { distortionWarp } from '@rbf/core/internal';
-import { peekLens } from '@rbf/register/internal';
+import { peekLenses } from '@rbf/register/internal';
 import { dataBlock } from './document.ts';
 import { pack } from './drawings.ts';
 import type { LensDrawing } from './protocol.ts';
@@ -10,18 +10,16 @@ const ARROWS = 21;
 /** A mosaic of cropped pictures has a lens for each, and no one looks at them all. */
 const MOST_LENSES = 6;
 
-/** The drawings of the folder's `lens.json`, if it has one. */
+/** The drawings of the folder's lenses, if it has any. */
 export async function lensBlocks(folder: string): Promise<string[]> {
-  const optics = await peekLens(folder);
-  if (!optics) return [];
-  const drawings = optics.lenses
-    .slice(0, MOST_LENSES)
-    .map((lens) => ({ ...drawLens(lens), frameCount: optics.frameCount }));
-  return [dataBlock('lenses', drawings)];
+  const drawings = (await peekLenses(folder)).flatMap(({ file, optics: { lenses, frameCount } }) =>
+    lenses.slice(0, MOST_LENSES).map((lens) => ({ ...drawLens(lens), file, frameCount })),
+  );
+  return drawings.length > 0 ? [dataBlock('lenses', drawings)] : [];
 }
 
 /** Any homography would serve as the perfect lens, so the one that leaves the least is taken. */
-function drawLens({ distortion }: Lens): Omit<LensDrawing, 'frameCount'> {
+function drawLens({ distortion }: Lens): Omit<LensDrawing, 'file' | 'frameCount'> {
   const { width, height } = distortion;
   const [columns, rows] = [width, height].map((side) =>
     Math.max(3, Math.ceil((ARROWS * side) / Math.max(width, height))),

@@ -101,6 +101,8 @@ export interface Crop extends Partial<Record<Rival | 'reference', View>> {
 
 /** One camera's lens. Lengths are in its own pixels. */
 export interface LensDrawing extends Size {
+  /** Its name in the output folder. */
+  readonly file: string;
   readonly frameCount: number;
   /** For each cell, dx and dy: from where a perfect lens would put a star to where this one does. */
   readonly shifts: Cells;

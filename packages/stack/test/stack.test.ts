@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { median } from '@rbf/core';
 import { detectStars } from '@rbf/detect';
 import { readImage } from '@rbf/io';
-import { readModel } from '@rbf/register';
+import { readLens, readModel } from '@rbf/register';
 import { stackNight } from '@rbf/stack';
 import { expect, test } from 'vitest';
 import { findRuined } from '../src/combine/choose-frames.ts';
@@ -132,6 +132,17 @@ test('filters of one target share a grid, and another target has its own', async
         .map((j) => Math.hypot(second[j] - first[i], second[j + 1] - first[i + 1])),
     );
   expect(median([0, 2, 4, 6, 8, 10, 12].map(gapOf))).toBeLessThan(0.05);
+});
+
+test('each target keeps its own lens', async () => {
+  const shots = [0.03, -0.03].flatMap((distortion) => dithered(3, () => ({ distortion, decentre: 0.3 })));
+  const { night, output } = await writeNight(shots, { cardsOf: (i) => ({ OBJECT: i < 3 ? 'M1' : 'M2' }) });
+  await stack(night, { output, model: 'auto' });
+  const files = readdirSync(output).filter((file) => file.startsWith('lens'));
+  expect(files).toEqual(['lens_M1.json', 'lens_M2.json']);
+  const [first, second] = await Promise.all(files.map((file) => readLens(join(output, file))));
+  const alike = first.lenses[0].distortion.polynomial.map((term, i) => term * second.lenses[0].distortion.polynomial[i]);
+  expect(alike.reduce((sum, each) => sum + each)).toBeLessThan(0);
 });
 
 test('short and long exposures count by their signal to noise', async () => {

@@ -1,12 +1,21 @@
 import { existsSync } from 'node:fs';
+import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { lensFromJson } from '@rbf/core';
 import { FileError } from '@rbf/io';
 import { formatJson, peekJson, readJson, writeFileAtomic } from '@rbf/io/internal';
 import type { CameraLens, Optics } from './optics.ts';
 
-export function lensPath(folder: string): string {
-  return join(folder, 'lens.json');
+/** Where several sessions share a folder, each has a `name`. */
+export function lensPath(folder: string, name?: string): string {
+  return join(folder, name ? `lens_${name}.json` : 'lens.json');
+}
+
+/** The sound lenses in an output folder, each with its file's name. */
+export async function peekLenses(folder: string): Promise<{ file: string; optics: Optics }[]> {
+  const files = (await readdir(folder)).filter((file) => /^lens(_.+)?\.json$/.test(file)).sort();
+  const found = await Promise.all(files.map((file) => peekLens(join(folder, file))));
+  return found.flatMap((optics, i) => (optics ? [{ file: files[i], optics }] : []));
 }
 
 /** Reads a `lens.json`. Rejects with a `FileError` that names any faulty field. */
@@ -22,9 +31,9 @@ export async function readLens(path: string): Promise<Optics> {
   }
 }
 
-/** The lens in an output folder, if it has a sound one. With a `key`, only if it was saved under that. */
-export async function peekLens(folder: string, key?: string): Promise<Optics | undefined> {
-  const json = await peekJson(lensPath(folder));
+/** The lens in a file, if it is there and sound. With a `key`, only if it was saved under that. */
+export async function peekLens(path: string, key?: string): Promise<Optics | undefined> {
+  const json = await peekJson(path);
   try {
     return json && (key === undefined || json.key === key) ? opticsFromJson(json) : undefined;
   } catch (error) {
@@ -33,9 +42,8 @@ export async function peekLens(folder: string, key?: string): Promise<Optics | u
   }
 }
 
-/** Writes the folder's `lens.json`, whole or not at all. False, and nothing is written, if someone else's file has that name. */
-export async function saveLens(folder: string, optics: Optics, key?: string): Promise<boolean> {
-  const path = lensPath(folder);
+/** Writes a lens, whole or not at all. False, and nothing is written, if someone else's file has that name. */
+export async function saveLens(path: string, optics: Optics, key?: string): Promise<boolean> {
   if (existsSync(path) && !Array.isArray((await peekJson(path))?.lenses)) return false;
   const { lenses, ...facts } = optics;
   await writeFileAtomic(path, formatJson({ ...facts, key, lenses }));

@@ -13,6 +13,8 @@ const SAMPLE_SIZE = 24;
 
 export interface LensOptions {
   readonly output: string;
+  /** Tells its file from those of other sessions in the same folder. */
+  readonly lensName?: string;
   /** The path of the lens that the user has given, and what it holds. */
   readonly lens?: string;
   readonly given?: Optics;
@@ -44,8 +46,8 @@ export async function runLens(
 ): Promise<LearntLens> {
   const { engine, survey } = session;
   const key = isQuick ? `${survey.sampleKey} quick` : survey.sampleKey;
-  const saved =
-    !options.given && ((await peekLens(options.output, survey.sampleKey)) ?? (await peekLens(options.output, key)));
+  const path = lensPath(options.output, options.lensName);
+  const saved = !options.given && ((await peekLens(path, survey.sampleKey)) ?? (await peekLens(path, key)));
   if (saved) return { optics: saved };
   const fitted = (await records()).filter((record) => record.status !== 'refused');
   const learnt = await engine.workers.runner<Tasks>(options.signal)('learnLens', fitted, options.given, isQuick);
@@ -59,7 +61,8 @@ export function withOptics(survey: Survey, optics: Optics | undefined): Survey {
 }
 
 /** Saves a lens that shows distortion, but never over the given one. */
-export async function keepLens(optics: Optics | undefined, { output, lens }: LensOptions, key?: string): Promise<void> {
-  if (optics?.distorted && (lens === undefined || realPath(lens) !== realPath(lensPath(output))))
-    await saveLens(output, optics, key);
+export async function keepLens(optics: Optics | undefined, options: LensOptions, key?: string): Promise<void> {
+  const path = lensPath(options.output, options.lensName);
+  const isGiven = options.lens !== undefined && realPath(options.lens) === realPath(path);
+  if (optics?.distorted && !isGiven) await saveLens(path, optics, key);
 }
