@@ -1,5 +1,6 @@
 import type { Pairs } from '@rbf/core';
-import type { Quads, QuadTable } from './quads.ts';
+import type { QuadTable } from './quad-table.ts';
+import type { Quads } from './quads.ts';
 
 /** Two quads of one shape, and the similarity that takes the filed one to the other. */
 interface Vote {
