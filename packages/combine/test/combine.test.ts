@@ -1,5 +1,5 @@
 import { combine } from '@rbf/combine';
-import { linearWarp, median } from '@rbf/core';
+import { fitLandmarks, linearWarp, median } from '@rbf/core';
 import { detectStars } from '@rbf/detect';
 import { seededRandom } from '@rbf/sky';
 import { expect, test } from 'vitest';
@@ -170,6 +170,26 @@ test('panels that share only their edges are brought to one brightness and one s
     expect(Math.abs(skyOf(0, 300, y) - skyOf(1, 300, y))).toBeLessThan(2);
     expect(Math.abs(skyOf(1, 570, y) - skyOf(2, 570, y))).toBeLessThan(2);
   }
+});
+
+test('a panel of a wide lens that looks far aside is as bright as the reference', () => {
+  const [focal, x0, y0, cos, sin] = [300, (WIDTH - 1) / 2, (HEIGHT - 1) / 2, Math.cos(0.7), Math.sin(0.7)];
+  const turned = (x, y) => {
+    const depth = (sin * (x - x0)) / focal + cos;
+    return [x0 + (cos * (x - x0) - sin * focal) / depth, y0 + (y - y0) / depth];
+  };
+  const shared = STARS.filter(({ x }) => x > 230 && x < WIDTH);
+  const [source, target] = [(x, y) => [x, y], turned].map((place) => shared.flatMap(({ x, y }) => place(x, y)));
+  const warps = [linearWarp(), fitLandmarks({ source, target }, { model: 'homography' })];
+  const panels = [source, target].map((points, i) => {
+    // A flat evens out the sky, so it brightens a star where a pixel sees less of that.
+    const cosineOf = (star) => focal / Math.hypot(points[2 * star] - x0, points[2 * star + 1] - y0, focal);
+    const fluxes = [Float32Array.from(shared, ({ flux }, star) => flux / cosineOf(star) ** 3)];
+    const stars = { stars: Float32Array.from(points), widths: new Float32Array(shared.length).fill(3), fluxes };
+    return { warp: warps[i], levels: { ...measureLevels(frame(i, { stars: [] })), ...stars } };
+  });
+  const [first, second] = matchBrightness(panels);
+  expect(second.scales[0] / first.scales[0]).toBeCloseTo(1, 2);
 });
 
 test('a cloud makes a frame patchy, and a bright nebula that another pointing samples differently does not', () => {

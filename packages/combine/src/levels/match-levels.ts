@@ -1,5 +1,5 @@
 import { median } from '@rbf/core';
-import { type MeasuredFrame, type Outline, outlineOf, Sites, skyAt } from './place-levels.ts';
+import { type MeasuredFrame, type Outline, outlineOf, pixelAreas, Sites, skyAt } from './place-levels.ts';
 import { type Correction, type Readings, type Round, solveOverlaps } from './solve-overlaps.ts';
 import { type Surface, TERMS } from './surface.ts';
 
@@ -44,15 +44,15 @@ const SAME_STAR = { least: 1, most: 4 };
 
 /** Compares the frames' brightness by the stars that they share, all frames at once. */
 export function matchBrightness(frames: readonly MeasuredFrame[]): Brightness[] {
-  const sizes = frames.map((frame) => outlineOf(frame).pixelSize);
+  const outlines = frames.map(outlineOf);
+  const sizes = outlines.map(({ pixelSize }) => pixelSize);
   const fwhms = frames.map(({ levels }, i) => levels.fwhm * sizes[i]);
   const sites = new Sites(Math.min(SAME_STAR.most, Math.max(SAME_STAR.least, median(fwhms) / 2)));
-  const stars = frames.map(({ levels, warp }) => {
-    const points = warp?.inverse(Float64Array.from(levels.stars)) ?? levels.stars;
-    return new Int32Array(points.length / 2).map((_, i) =>
-      Number.isFinite(points[2 * i]) ? sites.at(points[2 * i], points[2 * i + 1], 1) : -1,
-    );
-  });
+  const places = frames.map(({ levels, warp }) => warp?.inverse(Float64Array.from(levels.stars)) ?? levels.stars);
+  const areas = frames.map((frame, i) => pixelAreas(frame, outlines[i], places[i]));
+  const stars = places.map((points, frame) =>
+    Int32Array.from(areas[frame], (area, i) => (area > 0 ? sites.at(points[2 * i], points[2 * i + 1], 1) : -1)),
+  );
   const compare = (channel: number, valueOf: (frame: number, star: number) => number): Correction[] => {
     const readings = frames.map(({ levels: { fluxes, noises, widths } }, frame) =>
       collect(stars[frame].length, (i) => {
@@ -66,12 +66,13 @@ export function matchBrightness(frames: readonly MeasuredFrame[]): Brightness[] 
   };
   // Resampling keeps the surface brightness, so a star gains with the size of the frame's pixels.
   const channels = frames[0].levels.noises.map((_, channel) =>
-    compare(channel, (frame, star) => frames[frame].levels.fluxes[channel][star] * sizes[frame] ** 2),
+    compare(channel, (frame, star) => frames[frame].levels.fluxes[channel][star] * areas[frame][star]),
   );
   // Among few stars, a frame's typical source may be a knot or a cosmic ray, so widths too are compared star by star.
-  const softness = compare(channels.length >> 1, (frame, star) => frames[frame].levels.widths[star] * sizes[frame]).map(
-    ({ factors, scatter }) => (scatter >= 0 ? Math.exp(factors[0]) : NaN),
-  );
+  const softness = compare(
+    channels.length >> 1,
+    (frame, star) => frames[frame].levels.widths[star] * Math.sqrt(areas[frame][star]),
+  ).map(({ factors, scatter }) => (scatter >= 0 ? Math.exp(factors[0]) : NaN));
   const usualFwhm = median(fwhms.map((fwhm, frame) => fwhm / softness[frame]).filter(Number.isFinite));
   // A colour with no stars of its own, as under a narrow filter, goes with the others.
   const scales = frames.map((_, frame) => {
