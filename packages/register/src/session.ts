@@ -76,7 +76,7 @@ async function registerListed(
 /** On the reference's field a frame is rendered as soon as it is fitted. Any other, or a comet, needs every warp first. */
 export async function fitAndRender(
   surveyed: Session,
-  options: SessionOptions & Pick<LensOptions, 'lensName'>,
+  options: SessionOptions & Pick<LensOptions, 'lensName' | 'straighten'>,
 ): Promise<FittedSession> {
   const { framing = 'reference', scale, onEvent } = options;
   const { own, frames, survey } = surveyed;

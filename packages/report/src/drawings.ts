@@ -65,8 +65,9 @@ function areaOf({ reference, details }: RegisteredRecord): NonNullable<FitDetail
   return details?.area ?? { left: 0, top: 0, width: reference.width, height: reference.height };
 }
 
-/** Crops set a star beside the reference's own, which a panel's stars beyond it lack. */
+/** Crops set a star beside the reference's own, which a panel's stars beyond it lack, and which straightening moves. */
 export function hasCrops({ record, stars }: Fitted): boolean {
+  if (record.details?.straightened) return false;
   return !record.details?.area || stars.every((x, i) => i % 2 === 1 || liesIn(record.reference, x, stars[i + 1]));
 }
 

@@ -10,7 +10,7 @@ import { CometStack } from './comet/comet-stack.ts';
 import { type FollowedComet, withoutLost } from './comet/follow.ts';
 import { ditheredFrames } from './drizzle/dithered-frames.ts';
 import type { StackOptions } from './options.ts';
-import { stackMetadata, totalExposure } from './picture/header.ts';
+import { stackMetadata, totalExposure, withoutDistortion } from './picture/header.ts';
 import { filesOf, writeStack } from './picture/write-stack.ts';
 import type { CalibrationSet, LightGroup, PlannedLight } from './plan/types.ts';
 import type { Stack, StackedLight } from './results.ts';
@@ -64,7 +64,9 @@ export async function stackGroup(
     ...(followed ? ['rbf: stars and a moving object combined apart'] : []),
   ];
   const header = {
-    reference: reference.info.metadata,
+    reference: typical.record.details?.straightened
+      ? withoutDistortion(reference.info.metadata)
+      : reference.info.metadata,
     referenceHeight: reference.info.height,
     format: options.format ?? 'fits',
   };

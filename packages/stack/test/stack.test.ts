@@ -141,7 +141,9 @@ test('each target keeps its own lens', async () => {
   const files = readdirSync(output).filter((file) => file.startsWith('lens'));
   expect(files).toEqual(['lens_M1.json', 'lens_M2.json']);
   const [first, second] = await Promise.all(files.map((file) => readLens(join(output, file))));
-  const alike = first.lenses[0].distortion.polynomial.map((term, i) => term * second.lenses[0].distortion.polynomial[i]);
+  const alike = first.lenses[0].distortion.polynomial.map(
+    (term, i) => term * second.lenses[0].distortion.polynomial[i],
+  );
   expect(alike.reduce((sum, each) => sum + each)).toBeLessThan(0);
 });
 

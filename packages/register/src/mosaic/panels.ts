@@ -18,23 +18,29 @@ import { undistorted } from '../lens/optics.ts';
 import type { FrameStars } from '../measure/measure-image.ts';
 import { describeRegistration, type FitFields } from '../records/describe.ts';
 import { shareCovered } from './coverage.ts';
+import { straighten } from './straighten.ts';
 
 /** A panel whose corner lies further from the reference than this many of its own sizes is near the horizon of its plane. */
 const MOST_STRETCH = 8;
 
-/** Each placed frame's fit as plain data. One after the other, each gets an RBF of its own if its seams ask for one. */
+/**
+ * Each placed frame's fit as plain data. One after the other, each gets an RBF of its own if its seams ask for one.
+ * The reference has a fit only if it is `straightened`.
+ */
 export function describePanels(
   frames: readonly FrameStars[],
   overlaps: readonly Overlap[],
   joint: JointFit,
+  straightened: boolean,
 ): (FitFields | undefined)[] {
-  const warps = joint.placements.map((placement) => placement?.warp as Warp);
+  const placements = straightened ? straighten(joint) : joint.placements;
+  const warps = placements.map((placement) => placement?.warp as Warp);
   const touching = frames.map((): number[] => []);
   overlaps.forEach(({ first, second }, k) => [first, second].forEach((end) => touching[end].push(k)));
   const reference = frames[0].stars;
   return frames.map(({ stars, colours }, frame) => {
-    const placement = joint.placements[frame];
-    const area = frame > 0 && placement && areaOf(placement.warp, stars);
+    const placement = placements[frame];
+    const area = (frame > 0 || straightened) && placement && areaOf(placement.warp, stars);
     if (!area) return undefined;
     const { heldOut, inliers, ...match } = seamPairs(frame, touching[frame], overlaps, joint, warps);
     const choice = { lens: true, linear: 'homography' } as const;
@@ -58,7 +64,8 @@ export function describePanels(
       model: modelName(fit.choice),
       warnings: panelWarnings(quality),
     };
-    const fields = describeRegistration(registration, reference, stars, area);
+    const { details, ...rest } = describeRegistration(registration, reference, stars, area);
+    const fields = { ...rest, details: details && straightened ? { ...details, straightened } : details };
     return colours ? withColours(fields, { stars, colours }, fit.warp) : fields;
   });
 }

@@ -17,7 +17,7 @@ const NEIGHBOURS_TRIED = 2;
 const WORST_MISS = 1.5;
 
 export interface Mosaic {
-  /** For each frame but the reference, its fit, or undefined if nothing joins it to the reference. */
+  /** For each frame its fit. Undefined if nothing joins it to the reference, and for a reference that keeps its pixels. */
   readonly fits: readonly (FitFields | undefined)[];
   readonly optics: Optics;
   /** Why the given lens was not used, if it was not. */
@@ -27,8 +27,9 @@ export interface Mosaic {
 /**
  * Places every frame that is joined to the first through others, in one fit. Frames come in the order of time after the
  * first. Undefined if they are no mosaic, and are better fitted to the reference one by one.
+ * With `straighten`, the reference's own distortion is taken out too.
  */
-export function solveMosaic(frames: readonly FrameStars[], given?: Optics): Mosaic | undefined {
+export function solveMosaic(frames: readonly FrameStars[], given?: Optics, straighten = false): Mosaic | undefined {
   const sizes = frames.map(({ stars: { width, height } }) => ({ width, height }));
   const found = findOverlaps(frames.map(({ stars }) => stars));
   if (found.every((overlap) => overlap.first === 0 && spanOf(overlap, sizes[overlap.second]) > ON_REFERENCE))
@@ -42,7 +43,9 @@ export function solveMosaic(frames: readonly FrameStars[], given?: Optics): Mosa
   const isApart = fit.placements.some(
     (each, i) => each && shareCovered(sizes[i], (points) => each.warp.inverse(points), sizes[0]) < ON_REFERENCE,
   );
-  return isApart ? { fits: describePanels(frames, overlaps, fit), optics: opticsOf(fit, sizes), objection } : undefined;
+  if (!isApart) return undefined;
+  const fits = describePanels(frames, overlaps, fit, straighten && fit.distorted);
+  return { fits, optics: opticsOf(fit, sizes), objection };
 }
 
 /** Adds overlaps for the frames that have too few stars, or too different ones, for `findOverlaps`. */

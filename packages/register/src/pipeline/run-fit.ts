@@ -35,9 +35,9 @@ export async function runFit(
   let ours: FrameStars = { stars: bright.stars, colours: bright.colours };
   let theirs = referenceStars(survey);
   workspace.begin('fit');
-  if (identityOf(frame) === identityOf(reference)) return run('fitFrame', ours, undefined, fitOptions, findings);
   const panel = mosaic?.fits.get(identityOf(frame));
   if (panel) return withFlaw(panel, ours, findings);
+  if (identityOf(frame) === identityOf(reference)) return run('fitFrame', ours, undefined, fitOptions, findings);
   if (mosaic) throw joinedToNothing(ours.stars, theirs);
 
   let result = await orFailure(run('fitFrame', ours, theirs, fitOptions, findings));

@@ -15,6 +15,8 @@ export interface LensOptions {
   readonly output: string;
   /** Tells its file from those of other sessions in the same folder. */
   readonly lensName?: string;
+  /** Make a mosaic a true perspective all over. Its warps then no longer start from the reference's very pixels. */
+  readonly straighten?: boolean;
   /** The path of the lens that the user has given, and what it holds. */
   readonly lens?: string;
   readonly given?: Optics;

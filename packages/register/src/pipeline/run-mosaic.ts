@@ -26,16 +26,15 @@ export async function runMosaic(
 ): Promise<Session & Pick<Mosaic, 'objection'>> {
   const { engine, frames, names, earlier, survey } = session;
   if (!isAutomatic(options)) return session;
-  const others = [...frames.keys()].filter(
-    (index) => frames[index].info && identityOf(frames[index]) !== identityOf(survey.reference),
-  );
+  const { given, straighten = false } = options;
+  const listed = [...frames.keys()].filter((index) => frames[index].info);
   const keys = await Promise.all(
-    others.map(
+    listed.map(
       async (index) => (await ifReadable(frames[index], engine.inspect(addressOf(frames[index]), options)))?.key,
     ),
   );
-  const solved = { ...survey, mosaic: { key: digest(keys), fits: new Map<string, FitFields>() } };
-  const left = others.map((index) => earlier.get(names[index]));
+  const solved = { ...survey, mosaic: { key: digest([keys, straighten]), fits: new Map<string, FitFields>() } };
+  const left = listed.map((index) => earlier.get(names[index]));
   const isDone = (under: Session['survey'], test: (record: FrameRecord) => boolean): boolean =>
     left.every(
       (record, i) =>
@@ -46,6 +45,7 @@ export async function runMosaic(
   if (isDone(survey, liesOnReference)) return session;
   if (isDone(solved, ({ status }) => status !== 'refused')) return { ...session, survey: solved };
 
+  const others = listed.filter((index) => identityOf(frames[index]) !== identityOf(survey.reference));
   const measured = new Map(session.measured);
   const found = await mapLimited(others, engine.workers.threads + 1, async (index) => {
     const frame = frames[index];
@@ -54,8 +54,11 @@ export async function runMosaic(
     return stars;
   });
   const panels = [survey.reference, ...found.filter((frame): frame is MeasuredFrame => frame !== undefined)];
-  const lists = [{ stars: referenceStars(survey) }, ...panels.slice(1).map((panel) => skyOf(panel, survey))];
-  const mosaic = await engine.workers.runner<Tasks>(options.signal)('solveMosaic', lists, options.given);
+  const lists = panels.map((panel, i) => ({
+    ...skyOf(panel, survey),
+    ...(i === 0 && { stars: referenceStars(survey) }),
+  }));
+  const mosaic = await engine.workers.runner<Tasks>(options.signal)('solveMosaic', lists, given, straighten);
   if (!mosaic) return { ...session, measured };
   await keepLens(mosaic.optics, options);
   mosaic.fits.forEach((fit, i) => fit && solved.mosaic.fits.set(identityOf(panels[i]), fit));

@@ -74,6 +74,8 @@ export interface FitDetails {
   };
   /** For a panel of a mosaic: the rectangle that it covers, in reference pixels. It stands for the reference below. */
   readonly area?: Required<Area>;
+  /** In a stacked mosaic: the reference's pixels are taken where a perfect lens would have put them. */
+  readonly straightened?: true;
   /** Cells that tile the reference, row by row. An error is null where the frame does not reach. */
   readonly errorMap: {
     readonly columns: number;

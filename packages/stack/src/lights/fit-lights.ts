@@ -79,6 +79,7 @@ export async function fitLights(night: NightPlan, engine: Engine, options: Stack
     const settings = {
       ...sessionOptions(options),
       reference: !holder || holder === groups ? given : undefined,
+      straighten: true,
       lensName: targets.length > 1 ? groups[0].name : undefined,
       onEvent,
     };

@@ -26,6 +26,14 @@ export function totalExposure(lights: readonly PlannedLight[]): number {
   return Number(lights.reduce((sum, { settings }) => sum + (settings.exposure ?? 0), 0).toPrecision(9));
 }
 
+/** A plate solution for a picture whose distortion has been taken out: its linear part, without the SIP terms. */
+export function withoutDistortion(metadata: Metadata): Metadata {
+  const cards = metadata.cards
+    .filter(({ key }) => !/^[AB]P?_(ORDER|DMAX|\d+_\d+)$/.test(key))
+    .map((card) => (card.key.startsWith('CTYPE') ? { ...card, value: String(card.value).replace('-SIP', '') } : card));
+  return { ...metadata, cards };
+}
+
 /** The cards of the deepest light, for the camera and the optics, with the reference's place on the sky. */
 export function stackMetadata({ lights, sets, deepest, reference, grid, ...options }: StackFacts): Metadata {
   const starts = lights.flatMap(({ settings }) => settings.time ?? []).sort();
