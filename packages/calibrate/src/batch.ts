@@ -1,7 +1,7 @@
 import type { Image, Samples } from '@rbf/core';
 import { overscanLevel } from './calibrate.ts';
 import { type Area, wholeOf } from './calibration.ts';
-import { copySamples } from './copy.ts';
+import { copySamples } from '@rbf/core/internal';
 import { CHUNK, engineFor, stagingFor } from './engine.ts';
 import { colourAt, mosaicOf } from './mosaic.ts';
 import { levelOf, medianInPlace, noiseOf, samplePixels, valuesAt } from './statistics.ts';

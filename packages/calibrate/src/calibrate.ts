@@ -1,7 +1,7 @@
 import type { Image, Samples, Size } from '@rbf/core';
 import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
 import { type Area, type Calibration, checkShape, type FloatImage } from './calibration.ts';
-import { copySamples } from './copy.ts';
+import { copySamples } from '@rbf/core/internal';
 import { mendPixels } from './defects/mend.ts';
 import { CHUNK, engineFor, stagingFor } from './engine.ts';
 import { levelOf, samplePixels, valuesAt } from './statistics.ts';

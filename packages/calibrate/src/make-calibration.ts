@@ -1,7 +1,7 @@
 import type { Image, Size } from '@rbf/core';
 import { type OptionNames, warnOfUnknown } from '@rbf/core/internal';
 import { type Area, type Calibration, checkArea, checkShape, unionOf, wholeOf } from './calibration.ts';
-import { copySamples } from './copy.ts';
+import { copySamples } from '@rbf/core/internal';
 import { darkDefects, flatDefects } from './defects/masters.ts';
 import type { Plane } from './defects/outliers.ts';
 import { engineFor } from './engine.ts';

@@ -1,9 +1,11 @@
 // For the other @rbf packages only. Unsupported: anything here may change or go in any release.
 export { type OptionNames, pickOptions, warnOfUnknown } from '@rbf/spline/internal';
+export { copyBytes, copySamples } from './copy.ts';
 export { LANDMARK_OPTIONS } from './landmarks/fit-landmarks.ts';
 export { toFloats, toPairs } from './pairs.ts';
 export { FIT_WARP_OPTIONS } from './selection/warp-fit.ts';
 export { cholesky, whitener } from './algebra/cholesky.ts';
+export { valueOfRank } from './median.ts';
 export { fitLinear } from './linear-fit.ts';
 export { heldOutScore } from './joint/weights.ts';
 export { distortionWarp } from './warps/distortion.ts';

@@ -1,7 +1,9 @@
 /** Small enough to stay in the processor's cache between the system call and the conversion. */
 export const CHUNK_BYTES: i32 = 256 * 1024;
-/** The address of the only buffer. */
 export const CHUNK: usize = memory.data(CHUNK_BYTES, 16);
+/** Memory that starts on a page, for src/cache-bypass.ts. */
+export const BLOCK_BYTES: i32 = 1024 * 1024;
+export const BLOCK: usize = memory.data(BLOCK_BYTES, 4096);
 
 /**
  * Reverses the bytes of each sample in the chunk's first `length` bytes, rounded up to a whole vector, and then toggles

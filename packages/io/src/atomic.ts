@@ -1,8 +1,9 @@
 import { closeSync, openSync, renameSync, rmSync, writeSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { copyBytes } from '@rbf/core/internal';
+import { alignedBlock, CacheBypass } from './cache-bypass.ts';
 import { namingFile } from './errors.ts';
 import { retryWhileHeld } from './held.ts';
-import { MAX_TRANSFER_BYTES } from './source.ts';
 
 /** File systems allow 255 bytes, and the temporary name adds to the real one. */
 const MAX_NAME_BYTES = 240;
@@ -18,10 +19,12 @@ export function writeFileAtomic(path: string, content: string | Uint8Array | Ite
     // Removed, not truncated: a leftover could be a link to some other file.
     rmSync(partial, { force: true });
     const file = openSync(partial, 'wx');
+    const bypass = new CacheBypass(partial, 'write');
     try {
       try {
-        for (const chunk of whole instanceof Uint8Array ? [whole] : whole) writeAll(file, chunk);
+        writeInBlocks(file, bypass, whole instanceof Uint8Array ? [whole] : whole);
       } finally {
+        bypass.close();
         closeSync(file);
       }
       await retryWhileHeld(() => renameSync(partial, path));
@@ -38,8 +41,22 @@ async function shortName(name: string): Promise<string> {
   return createHash('sha256').update(name).digest('hex');
 }
 
-function writeAll(file: number, bytes: Uint8Array): void {
-  for (let done = 0; done < bytes.length;) {
-    done += writeSync(file, bytes, done, Math.min(bytes.length - done, MAX_TRANSFER_BYTES));
+/** Gathers the chunks into whole blocks, which may go past the cache. Making a chunk must not read or write a file. */
+function writeInBlocks(file: number, bypass: CacheBypass, chunks: Iterable<Uint8Array>): void {
+  const block = alignedBlock();
+  let [position, filled] = [0, 0];
+  const write = (to: number): number => {
+    for (let done = 0; done < filled; ) done += writeSync(to, block, done, filled - done, position + done);
+    return filled;
+  };
+  for (const chunk of chunks) {
+    for (let taken = 0; taken < chunk.length; ) {
+      const part = chunk.subarray(taken, taken + block.length - filled);
+      copyBytes(part, block, filled);
+      taken += part.length;
+      filled += part.length;
+      if (filled === block.length) [position, filled] = [position + bypass.transfer(() => write(file), write), 0];
+    }
   }
+  write(file);
 }

@@ -1,4 +1,6 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { copyBytes } from '@rbf/core/internal';
+import { alignedBlock, CacheBypass, SECTOR_BYTES } from './cache-bypass.ts';
 import { incomplete, namingFile, FileFault } from './errors.ts';
 import { bytesOf } from './samples.ts';
 
@@ -18,8 +20,10 @@ export interface SizedSource extends Source {
   readNow(target: Uint8Array, position: number): number;
 }
 
-/** One system call moves less than 2 GiB. */
+/** One call of a hash takes less than 2 GiB. */
 export const MAX_TRANSFER_BYTES: number = 2 ** 30;
+/** The most that is read at once. With the sectors around it, it fits into the aligned block. */
+const STEP_BYTES = 2 ** 19;
 
 /** Reads are synchronous: they come in cache-sized pieces, and a trip to the thread pool for each would cost more. */
 function fileSource(path: string): SizedSource {
@@ -30,10 +34,15 @@ function fileSource(path: string): SizedSource {
   }
   const file = openSync(path, 'r');
   const { size } = fstatSync(file);
+  const bypass = new CacheBypass(path, 'read');
   const readNow = (target: Uint8Array, position: number): number => {
     let done = 0;
     while (done < target.length && position + done < size) {
-      const count = readSync(file, target, done, Math.min(target.length - done, MAX_TRANSFER_BYTES), position + done);
+      const [part, at] = [target.subarray(done, done + STEP_BYTES), position + done];
+      const count = bypass.transfer(
+        () => readSync(file, part, 0, part.length, at),
+        (direct) => readSectors(direct, part, at),
+      );
       if (count === 0) break;
       done += count;
     }
@@ -44,8 +53,21 @@ function fileSource(path: string): SizedSource {
     holds: (length) => Promise.resolve(length <= size),
     read: (target, position) => Promise.resolve(readNow(target, position)),
     readNow,
-    close: () => closeSync(file),
+    close() {
+      bypass.close();
+      closeSync(file);
+    },
   };
+}
+
+/** Reads the whole sectors around the bytes that are wanted. */
+function readSectors(file: number, target: Uint8Array, position: number): number {
+  const [block, skipped] = [alignedBlock(), position % SECTOR_BYTES];
+  const length = SECTOR_BYTES * Math.ceil((skipped + target.length) / SECTOR_BYTES);
+  const end = Math.min(skipped + target.length, readSync(file, block, 0, length, position - skipped));
+  const bytes = block.subarray(skipped, end);
+  copyBytes(bytes, target);
+  return bytes.length;
 }
 
 export function memorySource(bytes: Uint8Array): SizedSource {

@@ -23,7 +23,7 @@ import { narrateStack, sayLines, stackLines } from '../narrate-stack.ts';
 import { addOverruleFlags, type OverruleFlags, overruleOf } from '../overrule.ts';
 import { Progress } from '../progress.ts';
 import { duration, EXIT, interruption, say, shortPath } from '../terminal.ts';
-import { fixHeapSize } from '../tune.ts';
+import { fixHeapSize, tuneCompiler } from '../tune.ts';
 
 const EXAMPLES = `
 Examples:
@@ -100,6 +100,7 @@ async function run(
   const { output } = flags;
   if (output === undefined) throw new Error("required option '-o, --output <folder>' not specified");
   const report = flags.shard ? undefined : await startReport(output, flags);
+  tuneCompiler();
   fixHeapSize();
   // Made here, so that its threads load while the folder is read, and end while the report is drawn.
   const registrar = new Registrar({ threads: flags.threads });

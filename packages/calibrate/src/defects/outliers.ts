@@ -1,6 +1,6 @@
 import type { Size } from '@rbf/core';
 import { wholeOf } from '../calibration.ts';
-import { copySamples } from '../copy.ts';
+import { copySamples } from '@rbf/core/internal';
 import { engineFor } from '../engine.ts';
 import { colourAt, fillByColour, type Mosaic } from '../mosaic.ts';
 import { noiseOf, samplePixels } from '../statistics.ts';

@@ -52,7 +52,7 @@ export function fitWarp(given: Landmarks, options: FitWarpOptions = {}): WarpFit
 
 function statedNoise({ target, variances }: Pairs, options: FitWarpOptions): StatedNoise {
   const { left, top, right, bottom } = boundsOf(target);
-  const stated = variances ?? new Float64Array(target.length / 2).fill(1);
+  const stated = variances?.slice() ?? new Float64Array(target.length / 2).fill(1);
   const rounding =
     (1e-9 * Math.hypot(right - left, bottom - top)) ** 2 / stated.reduce((a, b) => Math.min(a, b), Infinity);
   return { variances: stated, absolute: variances !== undefined, rounding, robust: !options.keepOutliers };

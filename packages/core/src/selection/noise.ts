@@ -1,3 +1,4 @@
+import { valueOfRank } from '../median.ts';
 import type { Trial } from './trial.ts';
 
 /** Residuals are taken to follow Student's t with this many degrees of freedom: real centroids have heavy tails. */
@@ -59,8 +60,7 @@ export function learnNoise(trial: Pick<Trial, 'heldOut' | 'doubts'>, stated: Sta
 
   let best = { floor: 0, ...fitScale(squares, stated, 0) };
   if (stated.absolute) {
-    const sorted = variances.toSorted();
-    const floors = [...FLOOR_QUANTILES.map((share) => sorted[Math.floor(share * count)]), 4 * sorted[count - 1]];
+    const floors = floorsFor(variances);
     // The score falls and then rises with the floor, so the search stops at the first rise.
     for (let i = 0, last = best.score; i < floors.length; i++) {
       const { scale, score } = fitScale(squares, stated, floors[i]);
@@ -80,6 +80,19 @@ export function learnNoise(trial: Pick<Trial, 'heldOut' | 'doubts'>, stated: Sta
     weights[i] = (stated.robust ? trust : 1) / (variances[i] + floor);
   }
   return { scale, floor, weights, inliers, score: best.score + logWidening };
+}
+
+/** A search learns the noise of the same pairs dozens of times. */
+const knownFloors = new WeakMap<Float64Array, number[]>();
+
+function floorsFor(variances: Float64Array): number[] {
+  const known = knownFloors.get(variances);
+  if (known) return known;
+  const sorted = variances.toSorted();
+  const floors = FLOOR_QUANTILES.map((share) => sorted[Math.floor(share * sorted.length)]);
+  floors.push(4 * sorted[sorted.length - 1]);
+  knownFloors.set(variances, floors);
+  return floors;
 }
 
 /** The scale of the residuals, found from their median so that even many outliers leave it alone, and its score. */
@@ -125,5 +138,5 @@ function roughMedian(values: Float64Array): number {
   const step = Math.ceil(values.length / 200);
   const sample = new Float64Array(Math.ceil(values.length / step));
   for (let i = 0; i < sample.length; i++) sample[i] = values[i * step];
-  return sample.sort()[sample.length >> 1];
+  return valueOfRank(sample, sample.length >> 1);
 }

@@ -1,19 +1,9 @@
 import type { Samples } from '@rbf/core';
-import instantiate from '../../assembly/index.ts?wasm';
+import { copyBytes } from '@rbf/core/internal';
+import { engine } from '../engine.ts';
 import { incomplete } from '../errors.ts';
 import { bytesOf } from '../samples.ts';
 import { readInto, type Source } from '../source.ts';
-
-/** The exports of assembly/index.ts. */
-interface Engine {
-  readonly memory: { readonly buffer: ArrayBuffer };
-  readonly CHUNK: { readonly value: number };
-  readonly CHUNK_BYTES: { readonly value: number };
-  swapAndToggle(length: number, sampleBytes: number, bits: number): void;
-}
-
-let instance: Engine | undefined;
-const engine = (): Engine => (instance ??= instantiate() as Engine);
 
 /** The most samples of this width that the functions below take at once. */
 export function chunkLength(sampleBytes: number): number {
@@ -23,7 +13,7 @@ export function chunkLength(sampleBytes: number): number {
 /** The samples as FITS stores them. The result is overwritten by the next call in this file. */
 export function toStoredBits(samples: Samples): Buffer {
   const chunk = chunkFor(samples);
-  chunk.set(bytesOf(samples));
+  copyBytes(bytesOf(samples), chunk);
   // Once swapped, a sample's top bit is in its first byte.
   const bits = signBits(samples) >>> (8 * (samples.BYTES_PER_ELEMENT - 1));
   engine().swapAndToggle(chunk.length, samples.BYTES_PER_ELEMENT, bits);
@@ -40,7 +30,7 @@ export async function readStoredBits(source: Source, position: number, samples: 
     throw incomplete();
   }
   engine().swapAndToggle(chunk.length, samples.BYTES_PER_ELEMENT, signBits(samples));
-  bytesOf(samples).set(chunk);
+  copyBytes(chunk, bytesOf(samples));
 }
 
 function chunkFor(samples: Samples): Buffer {

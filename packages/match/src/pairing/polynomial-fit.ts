@@ -39,8 +39,13 @@ export class PolynomialFit {
   readonly #terms: Float64Array;
   readonly #alongX: Float64Array;
   readonly #alongY: Float64Array;
-  /** The coefficients' covariance, the same for x and y, and its product with the latest terms. */
-  readonly #covariance: Float64Array;
+  /**
+   * The coefficients' covariance, the same for x and y, as U · D · Uᵀ: half the work of the matrix itself, and never
+   * negative. `#factor` holds the columns of U above its diagonal of ones, and `#parts` is Uᵀ times the latest terms.
+   */
+  readonly #factor: Float64Array;
+  readonly #diagonal: Float64Array;
+  readonly #parts: Float64Array;
   readonly #gain: Float64Array;
 
   constructor({ left, top, right, bottom }: Bounds, start: LinearMap, { distortion, degree }: Prior) {
@@ -52,14 +57,16 @@ export class PolynomialFit {
     this.#degree = degree;
     this.#centre = [(left + right) / 2, (top + bottom) / 2];
     this.#radius = radius;
-    [this.#terms, this.#gain, this.#alongX, this.#alongY] = [0, 0, 0, 0].map(() => new Float64Array(size));
+    const vector = (): Float64Array => new Float64Array(size);
+    [this.#terms, this.#gain, this.#parts, this.#diagonal] = [vector(), vector(), vector(), vector()];
+    [this.#alongX, this.#alongY] = [vector(), vector()];
     this.#alongX.set([to[0] + matrix[0] * dx + matrix[1] * dy, matrix[0] * radius, matrix[1] * radius]);
     this.#alongY.set([to[1] + matrix[2] * dx + matrix[3] * dy, matrix[2] * radius, matrix[3] * radius]);
-    this.#covariance = new Float64Array(size * size);
+    this.#factor = new Float64Array((size * (size - 1)) / 2);
     for (let order = 0, term = 0; order <= degree; order++) {
       const linear = (order === 0 ? 10 : 1) * (uncertainty + distortion);
       const share = order < 2 ? linear : distortion * FALL_BY_DEGREE ** (order - 2);
-      for (let i = 0; i <= order; i++, term++) this.#covariance[term * (size + 1)] = (share * radius * this.scale) ** 2;
+      for (let i = 0; i <= order; i++, term++) this.#diagonal[term] = (share * radius * this.scale) ** 2;
     }
   }
 
@@ -81,50 +88,57 @@ export class PolynomialFit {
       terms[term] = v * terms[term - order - 1];
       term++;
     }
-    this.x = this.y = 0;
+    const alongX = this.#alongX;
+    const alongY = this.#alongY;
+    let sumX = 0;
+    let sumY = 0;
     for (let i = 0; i < terms.length; i++) {
-      this.x += terms[i] * this.#alongX[i];
-      this.y += terms[i] * this.#alongY[i];
+      sumX += terms[i] * alongX[i];
+      sumY += terms[i] * alongY[i];
     }
+    this.x = sumX;
+    this.y = sumY;
   }
 
   predict(x: number, y: number): void {
     this.locate(x, y);
     const terms = this.#terms;
-    const covariance = this.#covariance;
-    const gain = this.#gain;
-    const size = terms.length;
-    // Three rows at a time, so that no addition waits for the last. The last turn may repeat a row.
-    for (let first = 0; first < size; first += 3) {
-      const row = Math.min(first, size - 3);
-      let a = 0;
-      let b = 0;
-      let c = 0;
-      for (let j = 0, entry = row * size; j < size; j++, entry++) {
-        const term = terms[j];
-        a += covariance[entry] * term;
-        b += covariance[entry + size] * term;
-        c += covariance[entry + 2 * size] * term;
-      }
-      gain[row] = a;
-      gain[row + 1] = b;
-      gain[row + 2] = c;
-    }
+    const factor = this.#factor;
+    const parts = this.#parts;
+    const diagonal = this.#diagonal;
     let variance = 0;
-    for (let i = 0; i < size; i++) variance += gain[i] * terms[i];
-    this.variance = Math.max(0, variance);
+    for (let j = 0, entry = 0; j < terms.length; j++) {
+      let part = terms[j];
+      for (let i = 0; i < j; i++) part += factor[entry++] * terms[i];
+      parts[j] = part;
+      variance += diagonal[j] * part * part;
+    }
+    this.variance = variance;
   }
 
-  /** Learns that the latest predicted point was seen at (x, y), with variance `noise`. */
+  /** Learns that the latest predicted point was seen at (x, y), with variance `noise`. This is Bierman's update (1977). */
   learn(x: number, y: number, noise: number): void {
+    const factor = this.#factor;
+    const parts = this.#parts;
+    const diagonal = this.#diagonal;
     const gain = this.#gain;
-    const covariance = this.#covariance;
-    const precision = 1 / (this.variance + noise);
-    for (let i = 0, entry = 0; i < gain.length; i++) {
-      const share = gain[i] * precision;
-      this.#alongX[i] += share * (x - this.x);
-      this.#alongY[i] += share * (y - this.y);
-      for (let j = 0; j < gain.length; j++) covariance[entry++] -= share * gain[j];
+    let total = noise;
+    for (let j = 0, entry = 0; j < gain.length; j++) {
+      const pull = diagonal[j] * parts[j];
+      const share = parts[j] / total;
+      diagonal[j] *= total;
+      total += pull * parts[j];
+      diagonal[j] /= total;
+      for (let i = 0; i < j; i++, entry++) {
+        const old = factor[entry];
+        factor[entry] = old - share * gain[i];
+        gain[i] += old * pull;
+      }
+      gain[j] = pull;
+    }
+    for (let i = 0; i < gain.length; i++) {
+      this.#alongX[i] += (gain[i] / total) * (x - this.x);
+      this.#alongY[i] += (gain[i] / total) * (y - this.y);
     }
   }
 }

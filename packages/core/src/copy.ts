@@ -1,16 +1,21 @@
-import type { Samples } from '@rbf/core';
+import type { Samples } from './image.ts';
 
 /** V8 copies shared memory a word at a time. Node's own `fill` of a buffer from another is a memcpy, and twice as fast. */
 // eslint-disable-next-line @typescript-eslint/unbound-method
 const fill = globalThis.process?.versions?.node ? (Buffer.prototype as Buffer).fill : undefined;
 
+/** `target.set(source, at)`, for long runs of bytes that do not overlap. */
+export function copyBytes(source: Uint8Array, target: Uint8Array, at = 0): void {
+  if (!fill || source.length === 0) return target.set(source, at);
+  const place = new Uint8Array(target.buffer, target.byteOffset + at, source.length);
+  (fill as (this: Uint8Array, value: Uint8Array) => void).call(place, source);
+}
+
 /** Copies `count` samples from `start` in `source` to `at` in `target`, whose type may differ. */
 export function copySamples(source: Samples, start: number, count: number, target: Samples, at = 0): void {
+  if (source.constructor !== target.constructor) return target.set(source.subarray(start, start + count), at);
   const size = source.BYTES_PER_ELEMENT;
-  if (!fill || count === 0 || source.constructor !== target.constructor) {
-    return target.set(source.subarray(start, start + count), at);
-  }
   const bytes = (samples: Samples, first: number): Uint8Array =>
     new Uint8Array(samples.buffer, samples.byteOffset + first * size, count * size);
-  (fill as (this: Uint8Array, value: Uint8Array) => void).call(bytes(target, at), bytes(source, start));
+  copyBytes(bytes(source, start), bytes(target, at));
 }
