@@ -1,4 +1,5 @@
 export { accumulate, accumulateAll, fillHoles } from './accumulate';
+export { addPlane, findNonZero } from './add-tile';
 export { heapStart } from './layout';
 export { medianOf } from './median';
 export { flagOutliers, growMask } from './outliers';

@@ -11,6 +11,8 @@ const QUICK_CACHE = 1e6;
 const CLEAR_GAIN = 2;
 /** Each way is judged on this many bytes at a time. */
 const JUDGED_BYTES = 2 ** 20;
+/** Only Linux has it. */
+const HAS_FLAG = 'O_DIRECT' in constants;
 
 /** This thread's memory for transfers past the cache. WebAssembly's is the only kind whose alignment is known. */
 export function alignedBlock(): Uint8Array {
@@ -18,31 +20,37 @@ export function alignedBlock(): Uint8Array {
   return new Uint8Array(memory.buffer, BLOCK.value, BLOCK_BYTES.value);
 }
 
+/** What a thread has learnt of the disk. Each trial that it loses doubles the slow turns of the cache before the next. */
+export interface Trials {
+  lost: number;
+  turnsToWait: number;
+}
+
+const TRIALS = { read: { lost: 0, turnsToWait: 0 }, write: { lost: 0, turnsToWait: 0 } };
+
 /** Chooses, for one open file, whether its bytes go through the cache. The bytes are the same either way. */
 export class CacheBypass {
   readonly #path: string;
-  readonly #access: number;
-  readonly #now: () => number;
-  /** Only Linux has the flag. */
-  #mayTry = constants.O_DIRECT !== undefined;
+  readonly #flags: number;
+  readonly #trials: Trials;
   #direct?: number;
   #cacheRate = Infinity;
   #bytes = 0;
   #milliseconds = 0;
 
-  constructor(path: string, access: 'read' | 'write', now: () => number = () => performance.now()) {
+  constructor(path: string, access: 'read' | 'write', trials: Trials = TRIALS[access]) {
     this.#path = path;
-    this.#access = access === 'read' ? constants.O_RDONLY : constants.O_WRONLY;
-    this.#now = now;
+    this.#flags = (access === 'read' ? constants.O_RDONLY : constants.O_WRONLY) | constants.O_DIRECT;
+    this.#trials = trials;
   }
 
   /** Moves some bytes by `cached` or by `direct`, which gets the descriptor to use. Both say how many they moved. */
   transfer(cached: () => number, direct: (file: number) => number): number {
-    const start = this.#now();
+    const start = performance.now();
     const count = this.#tryDirect(direct) ?? cached();
     this.#bytes += count;
-    this.#milliseconds += this.#now() - start;
-    if (this.#bytes >= JUDGED_BYTES) this.#judge();
+    this.#milliseconds += performance.now() - start;
+    if (this.#bytes >= JUDGED_BYTES) this.#judge(this.#bytes / this.#milliseconds);
     return count;
   }
 
@@ -56,22 +64,28 @@ export class CacheBypass {
     try {
       return this.#direct === undefined ? undefined : direct(this.#direct);
     } catch {
-      return void this.close();
+      return void this.#lose();
     }
   }
 
-  #judge(): void {
-    const rate = this.#bytes / this.#milliseconds;
-    // The disk is judged on all that it has moved, so that one hiccup does not count.
-    if (this.#direct !== undefined && rate > CLEAR_GAIN * this.#cacheRate) return;
-    this.close();
-    [this.#bytes, this.#milliseconds] = [0, 0];
-    if (!this.#mayTry || rate >= QUICK_CACHE) return;
-    [this.#mayTry, this.#cacheRate] = [false, rate];
-    try {
-      this.#direct = openSync(this.#path, this.#access | constants.O_DIRECT);
-    } catch {
-      // The cache will do.
+  #judge(rate: number): void {
+    if (this.#direct !== undefined) {
+      // The disk is judged on all that it has moved, so that one hiccup does not count.
+      if (rate > CLEAR_GAIN * this.#cacheRate) return void (this.#trials.lost = 0);
+      this.#lose();
+    } else if (rate < QUICK_CACHE && HAS_FLAG && this.#trials.turnsToWait-- <= 0) {
+      this.#cacheRate = rate;
+      try {
+        this.#direct = openSync(this.#path, this.#flags);
+      } catch {
+        this.#lose();
+      }
     }
+    [this.#bytes, this.#milliseconds] = [0, 0];
+  }
+
+  #lose(): void {
+    this.close();
+    this.#trials.turnsToWait = 2 ** this.#trials.lost++ - 1;
   }
 }

@@ -1,4 +1,5 @@
 import type { BayerPattern, Image } from '@rbf/core';
+import { valueOfRank } from '@rbf/core/internal';
 import { isXTrans } from './x-trans.ts';
 
 const PATTERNS: readonly BayerPattern[] = ['RGGB', 'GRBG', 'GBRG', 'BGGR'];
@@ -24,14 +25,15 @@ export function coloursOf(pattern: BayerPattern): number[] {
 /** The sigma of a mosaic's noise, from differences between neighbours of one colour. */
 export function mosaicNoise({ width, height, channels: [samples], bayer = 'RGGB' }: Image): number {
   const side = Math.sqrt(bayer.length);
-  const differences: number[] = [];
+  const differences = new Float64Array(NOISE_SAMPLES ** 2);
+  let count = 0;
   for (let row = 0; row < NOISE_SAMPLES && width > side; row++) {
     for (let column = 0; column < NOISE_SAMPLES; column++) {
       const y = Math.floor(((row + 0.5) * height) / NOISE_SAMPLES);
       const at = y * width + Math.floor(((column + 0.5) * (width - side)) / NOISE_SAMPLES);
       const difference = Math.abs(samples[at] - samples[at + side]);
-      if (Number.isFinite(difference) && (samples[at] !== 0 || difference > 0)) differences.push(difference);
+      if (Number.isFinite(difference) && (samples[at] !== 0 || difference > 0)) differences[count++] = difference;
     }
   }
-  return (Float64Array.from(differences).sort()[differences.length >> 1] ?? 0) / MEDIAN_DIFFERENCE;
+  return (valueOfRank(differences.subarray(0, count), count >> 1) || 0) / MEDIAN_DIFFERENCE;
 }

@@ -24,34 +24,35 @@ export function skyPreview(image: Image, longestSide: number, like?: Image): Ima
   return { ...binned, channels: binned.channels.map((samples, c) => stretch(samples, like?.channels[c] ?? samples)) };
 }
 
-/** The means of squares of `bin` pixels. What is left over at the edges is dropped. They lie in `memory`, if that is enough. */
-export function binImage(image: Image, bin: number, memory?: ArrayBufferLike): Image {
+/** The means of squares of `bin` pixels, in `into` if that is given. What is left over at the edges is dropped. */
+export function binImage(image: Image, bin: number, into?: readonly Samples[]): Image {
   const [width, height] = [Math.floor(image.width / bin), Math.floor(image.height / bin)];
-  if (bin === 1) return { width, height, channels: image.channels };
-  const bytes = width * height * Float32Array.BYTES_PER_ELEMENT;
-  const fits = memory && memory.byteLength >= bytes * image.channels.length;
+  if (bin === 1 && !into) return { width, height, channels: image.channels };
   const channels = image.channels.map((samples, channel) => {
-    const binned = fits
-      ? new Float32Array(memory, channel * bytes, width * height).fill(0)
-      : new Float32Array(width * height);
-    for (let y = 0; y < height * bin; y++) {
-      addRow(
-        binned,
-        Math.floor(y / bin) * width,
-        samples.subarray(y * image.width, y * image.width + width * bin),
-        bin,
-      );
+    const binned = into?.[channel] ?? new Float32Array(width * height);
+    for (let y = 0; y < height; y++) {
+      const row = binned.subarray(y * width, (y + 1) * width);
+      (bin === 2 ? halveRow : binRow)(samples, y * bin * image.width, image.width, row, bin);
     }
     return binned;
   });
   return { width, height, channels };
 }
 
-function addRow(binned: Float32Array, start: number, row: Samples, bin: number): void {
-  for (let x = 0, at = start; x < row.length; at++) {
+function binRow(samples: Samples, start: number, stride: number, row: Samples, bin: number): void {
+  for (let x = 0; x < row.length; x++, start += bin) {
     let sum = 0;
-    for (const end = x + bin; x < end; x++) sum += row[x];
-    binned[at] += sum / (bin * bin);
+    for (let line = start; line < start + bin * stride; line += stride) {
+      for (let at = line; at < line + bin; at++) sum += samples[at];
+    }
+    row[x] = sum / (bin * bin);
+  }
+}
+
+/** The usual case, three times as fast. */
+function halveRow(samples: Samples, at: number, stride: number, row: Samples): void {
+  for (let x = 0; x < row.length; x++, at += 2) {
+    row[x] = (samples[at] + samples[at + 1] + samples[at + stride] + samples[at + stride + 1]) / 4;
   }
 }
 

@@ -11,6 +11,7 @@ import { type FollowedComet, withoutLost } from './comet/follow.ts';
 import { ditheredFrames } from './drizzle/dithered-frames.ts';
 import type { StackOptions } from './options.ts';
 import { stackMetadata, totalExposure, withoutDistortion } from './picture/header.ts';
+import { previewLight } from './picture/previews.ts';
 import { filesOf, writeStack } from './picture/write-stack.ts';
 import type { CalibrationSet, LightGroup, PlannedLight } from './plan/types.ts';
 import type { Stack, StackedLight } from './results.ts';
@@ -40,7 +41,7 @@ export async function stackGroup(
   let frame: Image | undefined;
   const onLight: CombineContext['onLight'] = async (member, light) => {
     if (options.previews && !options.shard && member === typical)
-      frame = await workers.run('previewLight', grid, light, gain);
+      frame = await previewLight(grid, light, gain, workers);
   };
   const { grid } = typical.record;
   const dithered = ditheredFrames(weighed.members);

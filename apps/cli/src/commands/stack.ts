@@ -100,7 +100,7 @@ async function run(
   const { output } = flags;
   if (output === undefined) throw new Error("required option '-o, --output <folder>' not specified");
   const report = flags.shard ? undefined : await startReport(output, flags);
-  tuneCompiler();
+  tuneCompiler({ hasPixelLoops: true });
   fixHeapSize();
   // Made here, so that its threads load while the folder is read, and end while the report is drawn.
   const registrar = new Registrar({ threads: flags.threads });

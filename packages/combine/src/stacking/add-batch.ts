@@ -1,8 +1,9 @@
 import type { OutputGrid, Rectangle } from '@rbf/resample';
 import type { Adjustment } from '../levels/match-levels.ts';
 import { surfaceAt } from '../levels/surface.ts';
+import { addTotals } from './add-totals.ts';
 import { LEAST_TO_REJECT, rejectOutliers } from './reject.ts';
-import { addRectangle, type Sums } from './sums.ts';
+import type { Sums } from './sums.ts';
 import { MOST_LAYERS, STRIP_WIDTH, TILE, type TileMemory, tileMemory } from './tile-memory.ts';
 import { cutTo, nodesOf, onReference, spreadFade, takeTile, windowsOf } from './tiles.ts';
 
@@ -20,21 +21,20 @@ export interface BatchOptions {
   readonly rows?: readonly [from: number, to: number];
   /** Default true. */
   readonly reject?: boolean;
+  /** These rows of the sums are still 0, and so need not be read: fresh memory is slow to read and then write. */
+  readonly areBlank?: boolean;
 }
 
 /** Adds a batch of frames to the sums, without the pixels that stray from the batch's median. Returns how many each lost. */
 export function addBatch(sums: Sums, layers: readonly Layer[], options: BatchOptions = {}): number[] {
-  const { rows: [from, to] = [0, sums.height], reject = true } = options;
+  const { rows: [from, to] = [0, sums.height], reject = true, areBlank = false } = options;
   if (layers.length > MOST_LAYERS) throw new RangeError(`A batch holds ${MOST_LAYERS} frames, not ${layers.length}.`);
   const memory = tileMemory(layers.length, sums.channels.length);
   const rejected = layers.map(() => 0);
   const tiles = totalTiles(sums, { left: 0, top: from, width: sums.width, height: to - from }, layers, memory, reject);
-  for (const { window, present } of tiles) {
+  for (const { strip, window, present } of tiles) {
     present.forEach((index, place) => (rejected[index] += memory.lost[place]));
-    const isAnyLost = memory.lost.some(Boolean);
-    [sums.weights, sums.kept, isAnyLost ? sums.rejected : undefined, ...sums.channels].forEach((plane, index) => {
-      if (plane) addRectangle(plane, sums.width, window, memory.totals[index], TILE.width);
-    });
+    addTotals(sums, memory, strip, window, areBlank);
   }
   return rejected;
 }
@@ -49,7 +49,7 @@ export function* totalTiles(
   layers: readonly Layer[],
   memory: TileMemory,
   reject: boolean,
-): Generator<{ window: Rectangle; present: number[] }> {
+): Generator<{ strip: Rectangle; window: Rectangle; present: number[] }> {
   for (const strip of windowsOf(region, STRIP_WIDTH)) {
     const present: number[] = [];
     for (const [index, layer] of layers.entries()) {
@@ -73,7 +73,7 @@ export function* totalTiles(
       const fwhms = here.map(({ adjustment }) => adjustment.fwhm * (grid.scale ?? 1));
       if (isJudged) rejectOutliers(memory, fwhms);
       totalLayers(memory, here, pixels);
-      yield { window, present };
+      yield { strip, window, present };
     }
   }
 }

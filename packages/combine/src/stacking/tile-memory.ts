@@ -40,6 +40,8 @@ interface Kernels {
     rejected: number,
     totals: number,
   ): void;
+  addPlane(plane: number, columns: number, to: number, stride: number): void;
+  findNonZero(plane: number, found: number): number;
   fillHoles(medians: number, channels: number, weight: number, totals: number): void;
 }
 
@@ -71,6 +73,8 @@ export interface TileMemory {
   readonly layerBytes: number;
   /** For each frame of the batch, its channels of a strip, out of which the tiles are taken. */
   readonly strips: readonly (readonly Float32Array[])[];
+  /** The picture's weights and channels over a strip, while its tiles are added. */
+  readonly stripSums: readonly Float32Array[];
   /** Each layer's weight, and the pixels that it lost. */
   readonly shares: Float32Array;
   readonly lost: Int32Array;
@@ -94,7 +98,7 @@ export function tileMemory(layerCount: number, channels: number, spare = 0): Til
   const { memory } = kernels;
   let end = kernels.heapStart();
   // What is smaller than a plane comes to less than one for each layer, and one more.
-  const stripPlanes = (layerCount * channels * STRIP_WIDTH) / TILE.width;
+  const stripPlanes = ((layerCount * channels + channels + 1) * STRIP_WIDTH) / TILE.width;
   const missing =
     end + 4 * PIXELS * (stripPlanes + (layerCount + 2) * (channels + 1) + 4 + spare) - memory.buffer.byteLength;
   if (missing > 0) memory.grow(Math.ceil(missing / PAGE_BYTES));
@@ -114,6 +118,7 @@ export function tileMemory(layerCount: number, channels: number, spare = 0): Til
     strips: Array.from({ length: layerCount }, () =>
       Array.from({ length: channels }, () => floats(STRIP_WIDTH * TILE.height)),
     ),
+    stripSums: Array.from({ length: channels + 1 }, () => floats(STRIP_WIDTH * TILE.height)),
     shares: floats(MOST_LAYERS),
     lost: new Int32Array(memory.buffer, floats(MOST_LAYERS).byteOffset, MOST_LAYERS),
     medians: planes(channels),

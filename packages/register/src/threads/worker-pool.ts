@@ -76,12 +76,17 @@ export class WorkerPool {
       const [job] = this.#queue.splice(next, 1);
       if (this.#closed) job.reject(closedError());
       else if (job.signal?.aborted) job.reject(job.signal.reason);
-      else this.#assign(job, this.#affinity.prefer(job.task, this.#idle) ?? this.#start());
+      else this.#assign(job, this.#affinity.prefer(job.task, this.#idle, this.#mayStart) ?? this.#start());
     }
   }
 
   #shouldWait({ task }: Job): boolean {
-    return this.#affinity.shouldWait(task, this.#idle, this.#queue.filter((job) => job.task === task).length);
+    return this.#affinity.shouldWait(task, this.#idle, this.#queue);
+  }
+
+  /** There is one thread more than may work at once, so that a warm one is seldom busy with work that any could do. */
+  get #mayStart(): boolean {
+    return this.threads > 1 && this.#working.size + this.#idle.length <= this.threads;
   }
 
   #assign(job: Job, worker: Worker): void {

@@ -66,7 +66,8 @@ export async function combineGroup(
     const part = cache.pathOf('sums', digest([grid, settings, maps, defects, facts]));
     const saved = shard || comet ? undefined : await workers.run('addPart', part, sums, area, batch.length);
     if (saved) onProgress(batch.length);
-    const results = saved ?? (await addLights(sums, batch, warps, context, settings));
+    const areBlank = outcomes.size === 0 && !comet;
+    const results = saved ?? (await addLights(sums, batch, warps, context, { ...settings, areBlank }));
     batch.forEach((member, i) => outcomes.set(member, results[i]));
     if (!shard) continue;
     await prepareFolder(cache.folder);

@@ -16,7 +16,6 @@ import { type BakedWarp, findFootprint, resample, type ResampleOptions } from '@
 import { evaluateUniformGrid } from '@rbf/spline/internal';
 import { type Candidate, findPatchy, findRuined } from './choose-frames.ts';
 
-export { takeMean as takeMeanBand } from '@rbf/combine/internal';
 export { bake } from '@rbf/register/internal';
 export { addPart, savePart } from './parts.ts';
 
@@ -79,6 +78,8 @@ export interface BandOptions extends Pick<ResampleOptions, 'interpolation' | 'cl
   readonly blend?: boolean;
   /** Drizzle, with drops of this size. */
   readonly drop?: number;
+  /** The sums hold nothing yet. */
+  readonly areBlank?: boolean;
 }
 
 /** Resamples these rows of each light and adds them to the sums. Returns how many pixels each lost. */
@@ -91,7 +92,7 @@ export function combineBand(
   return addBatch(
     sums,
     lights.map((light) => layerOf(light, options)),
-    { rows, reject: options.reject },
+    { rows, reject: options.reject, areBlank: options.areBlank },
   );
 }
 

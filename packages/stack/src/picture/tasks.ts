@@ -1,29 +1,19 @@
-// What worker threads do to show a stack.
-import { addBatch, createSums, type Layer, type Sums, takeMean } from '@rbf/combine/internal';
-import type { Image, Samples, Size } from '@rbf/core';
-import { type Card, cardValue, writeImage } from '@rbf/io';
-import { reverseRows } from '@rbf/io/internal';
-import type { OutputGrid } from '@rbf/resample';
+// What worker threads do to show a stack, band by band. Pixels lie in shared memory.
+import { addBatch, type Layer, type Sums, takeMean } from '@rbf/combine/internal';
+import type { Image } from '@rbf/core';
 import { binImage, skyPreview } from '@rbf/resample/internal';
 import { layerOf, type LoadedLight } from '../combine/tasks.ts';
-import type { StackPreviews } from '../results.ts';
 
-export { writeImage };
+export { writeImage } from '@rbf/io';
 
-/** In pixels: a 4K screen. A camera's 24 megapixels are then binned by two. */
-const PREVIEW_SIDE = 4096;
+type Rows = readonly [from: number, to: number];
 
-function binOf({ width, height }: Size): number {
-  return Math.min(Math.ceil(Math.max(width, height) / PREVIEW_SIDE), width, height);
+function bandOf({ width, channels }: Image, [from, to]: Rows): Image {
+  return { width, height: to - from, channels: channels.map((samples) => samples.subarray(from * width, to * width)) };
 }
 
-/** One light as the stack sees it, binned as the stack's preview is. */
-export function previewLight(grid: OutputGrid, light: LoadedLight, gain: number): Image {
-  const bin = binOf(grid);
-  const [width, height] = [grid.width, grid.height].map((side) => Math.floor(side / bin));
-  const binned = { ...grid, width, height, scale: (grid.scale ?? 1) / bin };
-  // Shared, or it would be copied to the main thread and on to the next.
-  const alone = createSums(binned, light.adjustment.scales.length, { shared: true });
+/** Makes these rows of `alone`, whose grid is the stack's binned by `bin`, show one light as the stack sees it. */
+export function previewLightBand(alone: Sums, bin: number, light: LoadedLight, gain: number, rows: Rows): void {
   const layer = layerOf(light, {});
   let spare: Float32Array[] = [];
   // Window by window, so that the light never takes the memory of a whole picture.
@@ -33,52 +23,42 @@ export function previewLight(grid: OutputGrid, light: LoadedLight, gain: number)
     if (!(spare[0]?.length >= length)) spare = into.map(() => new Float32Array(length));
     const channels = spare.map((samples) => samples.subarray(0, length));
     if (!layer.fill(window, channels)) return false;
-    binImage({ ...window, channels }, bin).channels.forEach((samples, channel) => into[channel].set(samples));
+    binImage({ ...window, channels }, bin, into);
     return true;
   };
-  addBatch(alone, [{ ...layer, fill }]);
-  return takeMean(alone, gain);
+  addBatch(alone, [{ ...layer, fill }], { rows, areBlank: true });
+  takeMean(alone, gain, rows);
 }
 
-/** Writes the stretched picture of sums whose mean has been taken. With `wanted`, gives the previews too. */
-export async function writePreview(
-  path: string,
-  sums: Sums,
-  cards: readonly Card[],
-  wanted: boolean,
-  frame?: Image,
-  spareMemory?: SharedArrayBuffer,
-): Promise<StackPreviews | undefined> {
-  // FITS viewers put the first row at the bottom unless the header says otherwise.
-  const isBottomUp = cardValue(cards, 'ROWORDER') !== 'TOP-DOWN';
-  const upright = (image: Image): Image => (isBottomUp ? reverseRows(image) : image);
-  const binned = binImage(sums, binOf(sums), spareMemory);
-  const picture = upright(skyPreview(binned, Infinity));
-  await writeImage(path, picture, { metadata: { cards } });
-  if (!wanted) return undefined;
-  const rejected = {
-    width: binned.width,
-    height: binned.height,
-    channels: [mostIn(sums.rejected, sums.width, binned, binOf(sums))],
-  };
-  return {
-    isBottomUp,
-    picture,
-    rejected: upright(rejected),
-    frame: frame && upright(skyPreview(frame, Infinity, binned)),
-  };
+/** Takes the mean of these rows, which start at a multiple of `bin`, and bins them and their most rejections. */
+export function finishBand(sums: Sums, gain: number, bin: number, binned: Image, rejected: Image, [from, to]: Rows): void {
+  // A row of bins at a time, while its pixels are in the cache.
+  for (let top = from; top < to; top += bin) {
+    const rows = [top, Math.min(to, top + bin)] as const;
+    takeMean(sums, gain, rows);
+    const row = top / bin;
+    if (row >= binned.height) return;
+    const band = bandOf(sums, rows);
+    if (bin > 1) binImage(band, bin, bandOf(binned, [row, row + 1]).channels);
+    const [most] = bandOf(rejected, [row, row + 1]).channels;
+    for (let y = top; y < top + bin; y++) keepMost(sums.rejected.subarray(y * sums.width), bin, most);
+  }
 }
 
-function mostIn(counts: Samples, stride: number, { width, height }: Image, bin: number): Uint8Array {
-  const most = new Uint8Array(width * height);
-  // Row by row, since a function that is called only once may never be optimised.
-  const takeRow = (from: number, row: number): void => {
-    for (let x = 0; x < width * bin; x++) {
-      if (counts[from + x] === 0) continue;
-      const at = row + Math.floor(x / bin);
-      most[at] = Math.max(most[at], counts[from + x]);
+function keepMost(counts: Uint8ClampedArray, bin: number, most: Image['channels'][0]): void {
+  for (let x = 0, end = most.length * bin; x < end; x++) {
+    if (counts[x] === 0) continue;
+    const at = Math.floor(x / bin);
+    most[at] = Math.max(most[at], counts[x]);
+  }
+}
+
+/** Stretches these rows of an image as suits the sky of `like`, into 8 bits, with the first row last if `isReversed`. */
+export function stretchBand(image: Image, like: Image, into: Image, isReversed: boolean, rows: Rows): void {
+  const { width, height } = image;
+  skyPreview(bandOf(image, rows), Infinity, like).channels.forEach((bytes, channel) => {
+    for (let y = rows[0], at = 0; y < rows[1]; y++, at += width) {
+      into.channels[channel].set(bytes.subarray(at, at + width), (isReversed ? height - 1 - y : y) * width);
     }
-  };
-  for (let y = 0; y < height * bin; y++) takeRow(y * stride, Math.floor(y / bin) * width);
-  return most;
+  });
 }

@@ -2,13 +2,14 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Sums } from '@rbf/combine/internal';
 import type { Image } from '@rbf/core';
-import type { Metadata } from '@rbf/io';
-import { checkTarget, imageState, imageStem, nameForFormat, peekJson, realPath } from '@rbf/io/internal';
-import { allEnded, splitRows } from '@rbf/register/internal';
+import { cardValue, type Metadata } from '@rbf/io';
+import { checkTarget, imageState, imageStem, nameForFormat, peekJson, realPath, reverseRows } from '@rbf/io/internal';
+import { allEnded } from '@rbf/register/internal';
 import type { StackOptions } from '../options.ts';
 import type { LightGroup, NightPlan } from '../plan/types.ts';
 import type { Stack, StackEntry } from '../results.ts';
 import type { Workers } from '../workers.ts';
+import { finishSums, stretch } from './previews.ts';
 
 export type StackFiles = Pick<StackEntry, 'file' | 'preview' | 'maps' | 'cometFiles'>;
 
@@ -54,19 +55,24 @@ export async function writeStack(
     readonly frame?: Image;
     readonly spareMemory?: SharedArrayBuffer;
   },
-  { run, threads }: Workers,
+  workers: Workers,
   { output, previews = false }: StackOptions,
 ): Promise<Stack['previews']> {
   const { files, metadata, gain, frame, spareMemory } = picture;
   const { width, height, channels, kept, rejected } = sums;
-  await allEnded(splitRows(height, threads, 1).map((rows) => run('takeMeanBand', sums, gain, rows)));
+  const { run } = workers;
+  const { binned, rejected: mostRejected } = await finishSums(sums, gain, workers, spareMemory);
   const writeMap = (name: string, counts: Image['channels'][0]): Promise<void> => {
     const cards = metadata.cards.filter(({ key }) => key !== 'IMAGETYP');
     return run('writeImage', join(output, name), { width, height, channels: [counts] }, { metadata: { cards } });
   };
-  const shown = run('writePreview', join(output, files.preview), sums, metadata.cards, previews, frame, spareMemory);
+  // FITS viewers put the first row at the bottom unless the header says otherwise.
+  const isBottomUp = cardValue(metadata.cards, 'ROWORDER') !== 'TOP-DOWN';
+  const shown = stretch(binned, binned, isBottomUp, workers);
+  const beside = shown.then(() => (previews && frame ? stretch(frame, binned, isBottomUp, workers) : undefined));
   await allEnded<unknown>([
-    shown,
+    shown.then((image) => run('writeImage', join(output, files.preview), image, { metadata: { cards: metadata.cards } })),
+    beside,
     run('writeImage', join(output, files.file), { width, height, channels }, { metadata }),
     ...(files.maps && kept ? [writeMap(files.maps.coverage, kept), writeMap(files.maps.rejection, rejected)] : []),
   ]).catch(async (error: unknown) => {
@@ -74,5 +80,7 @@ export async function writeStack(
     await rm(join(output, files.preview), { force: true });
     throw error;
   });
-  return shown;
+  if (!previews) return undefined;
+  const map = isBottomUp ? reverseRows(mostRejected) : mostRejected;
+  return { isBottomUp, picture: await shown, rejected: map, frame: await beside };
 }
