@@ -25,6 +25,8 @@ export function engineOf(registrar: Registrar): Engine {
 export interface RegistrarOptions {
   /** Default: one for each core, as far as memory allows. */
   readonly threads?: number;
+  /** In gigabytes: the most for the pixels of the frames in progress, of which there is always one. Default: 2, or a quarter of the machine's if that is less. */
+  readonly memory?: number;
 }
 
 /**
@@ -35,8 +37,9 @@ export class Registrar {
   readonly threads: number;
   readonly #engine: Engine;
 
-  constructor({ threads }: RegistrarOptions = {}) {
-    this.#engine = new Engine(new WorkerPool(threads));
+  constructor({ threads, memory }: RegistrarOptions = {}) {
+    if (memory !== undefined && !(memory > 0)) throw new RangeError(`The memory is ${memory}. Give it in gigabytes, above 0.`);
+    this.#engine = new Engine(new WorkerPool(threads), { memory: memory && memory * 1e9 });
     this.threads = this.#engine.workers.threads;
     engines.set(this, this.#engine);
   }

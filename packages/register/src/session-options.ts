@@ -25,6 +25,7 @@ export const SESSION_OPTIONS: OptionNames<SessionOptions> = {
   reference: true,
   registrar: true,
   threads: true,
+  memory: true,
   prune: true,
   onEvent: true,
   onPixels: true,

@@ -48,6 +48,7 @@ export function define(command: Command): void {
     .addOption(pruneFlag())
     .addOption(forceFlag())
     .addOption(threadsFlag())
+    .option('--memory <gigabytes>', 'the most for the frames in progress (default: 2)', positiveNumber)
     .addOption(shardFlag())
     .addHelpText('after', EXAMPLES)
     .action(run);

@@ -16,16 +16,20 @@ export type WorkspaceOptions = Pick<FrameOptions, 'bayer' | 'serByteOrder' | 'si
 /** The threads, buffers and cached results that frames share. */
 export class Engine {
   readonly workers: WorkerPool;
+  /** For frames as they are read. */
   readonly buffers: BufferPool;
+  /** For rendered ones. A plain file is written in no time, but packing one takes a thread for longer than all the rest. */
+  readonly outputs: { readonly plain: BufferPool; readonly packed: BufferPool };
   readonly preparation?: Preparation;
   readonly mask: Latest<Image> = new Latest();
-  /** All the stars of the reference, of which at first only the bright ones are measured. */
-  readonly faintStars: Latest<FrameStars> = new Latest();
+  /** All the stars of the reference and of a few neighbours, of which at first only the bright ones are measured. */
+  readonly faintStars: Latest<FrameStars> = new Latest(16);
 
   /** With a `preparation`, frames are calibrated as they are read. `memory` is in bytes, for the frames in progress. */
   constructor(workers: WorkerPool, { preparation, memory }: { preparation?: Preparation; memory?: number } = {}) {
     this.workers = workers;
-    this.buffers = new BufferPool(workers.threads, memory);
+    this.buffers = new BufferPool(workers.capacity, memory);
+    this.outputs = { plain: new BufferPool(Math.ceil(workers.threads / 2)), packed: new BufferPool(workers.threads) };
     this.preparation = preparation;
   }
 
@@ -38,7 +42,10 @@ export class Engine {
   /** Runs `job` once there is room for a frame that needs this much memory. */
   withWorkspace<T>(bytes: number, options: WorkspaceOptions, job: (workspace: Workspace) => Promise<T>): Promise<T> {
     const needed = bytes * (1 + (this.preparation?.memoryFactor ?? 0));
-    return this.buffers.use(needed, (buffers) => job(new Workspace(this, buffers, options)));
+    return this.buffers.use(needed, (buffers) => {
+      const workspace = new Workspace(this, buffers, options);
+      return job(workspace).finally(() => workspace.end());
+    });
   }
 }
 
@@ -49,6 +56,7 @@ export class Workspace {
   readonly run: Run<Tasks>;
   readonly #options: WorkspaceOptions;
   #held?: { readonly frame: Frame; readonly file: ImageFile };
+  #output?: { readonly pool: BufferPool; readonly buffers: FrameBuffers };
 
   constructor(engine: Engine, buffers: FrameBuffers, options: WorkspaceOptions) {
     this.engine = engine;
@@ -60,6 +68,17 @@ export class Workspace {
   begin(stage: Stage): void {
     this.#options.signal?.throwIfAborted();
     this.#options.onStage?.(stage);
+  }
+
+  /** Buffers to render into. They are borrowed only now, since a frame spends most of its time without them. */
+  async outputBuffers(kind: keyof Engine['outputs'] = 'packed'): Promise<FrameBuffers> {
+    const pool = this.engine.outputs[kind];
+    return (this.#output ??= { pool, buffers: await pool.borrow(0) }).buffers;
+  }
+
+  end(): void {
+    this.#output?.pool.giveBack(this.#output.buffers);
+    this.#output = undefined;
   }
 
   /** The frame's pixels, if they are the last that were read. */

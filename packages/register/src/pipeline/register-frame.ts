@@ -20,6 +20,8 @@ import { runFit } from './run-fit.ts';
 import { runMeasure } from './run-measure.ts';
 import { notesOn, renderedBytes, runRender } from './run-render.ts';
 
+const PLAIN_FILE = /\.(fits?|fts|xisf)$/i;
+
 export interface StepOptions extends FrameOptions {
   /** Hears of each new fit or refusal. If it answers true, the frame goes no further, and nothing is written. */
   readonly holdBack?: (record: FrameRecord, measured: MeasuredFrame) => boolean;
@@ -77,6 +79,7 @@ export async function registerFrame(
       const placed = { ...fitted, grid: job.grid, cometShift };
       const record = resumed ? fitted : withPictures(placed, job.pictures, job.wanted.imageKey);
       const placement = placementOf(record, survey);
+      if (fileType && !options.onPixels && PLAIN_FILE.test(job.pictures.image ?? '')) await workspace.outputBuffers('plain');
       const rendering = mustRender ? await runRender(workspace, frame, placement, job.render) : undefined;
       for (const destination of destinations) await destination.accept({ workspace, frame, record, rendering });
       const notes = fileType ? notesOn(workspace, frame, placement, fileType) : [];

@@ -22,51 +22,74 @@ export interface PassOptions extends FrameOptions {
   readonly fits?: readonly FrameResult[];
   /** The object to line the frames up on. */
   readonly track?: CometTrack;
-  /** Frames that an earlier pass has finished, and that serve this one only as neighbours. */
-  readonly finished?: ReadonlyMap<number, FrameResult>;
-  readonly holdBack?: (index: number, record: FrameRecord, measured: MeasuredFrame) => boolean;
   readonly onResult?: (result: FrameResult, index: number) => void;
 }
 
+interface FramePassOptions extends Omit<PassOptions, 'onResult'> {
+  /** What an earlier pass has left of a frame: its result, if that stands, or else its stars, if it found them. */
+  readonly recall?: (index: number) => Promise<FrameResult | MeasuredFrame | undefined>;
+  readonly holdBack?: (index: number, record: FrameRecord, measured: MeasuredFrame) => boolean;
+}
+
+export type ResultOf = (index: number) => Promise<FrameResult>;
+
 /** Runs `registerFrame` on the frames at these indices, several at a time. The first error stops them all. */
-export function registerFrames(
-  session: Session,
+export function registerFrames(session: Session, indices: readonly number[], options: PassOptions): Promise<FrameResult[]> {
+  return eachFrame(session, indices, options.signal, (signal) => {
+    const resultOf = framePass(session, { ...options, signal });
+    return async (index) => {
+      const result = await resultOf(index);
+      options.onResult?.(result, index);
+      return result;
+    };
+  });
+}
+
+/** Runs the job that `start` gives on several frames at a time. Its signal also fires on the first error. */
+export function eachFrame(
+  { engine }: Session,
   indices: readonly number[],
-  options: PassOptions,
+  given: AbortSignal | undefined,
+  start: (signal: AbortSignal) => ResultOf,
 ): Promise<FrameResult[]> {
-  const { engine, frames, names, earlier, survey, measured } = session;
-  const { fits, track, finished, holdBack, onResult } = options;
   const failure = new AbortController();
-  const signal = AbortSignal.any([failure.signal, ...(options.signal ? [options.signal] : [])]);
+  const signal = AbortSignal.any([failure.signal, ...(given ? [given] : [])]);
+  const resultOf = start(signal);
+  const job = (index: number): Promise<FrameResult> => {
+    signal.throwIfAborted();
+    return resultOf(index);
+  };
+  // One more than there is room for, so that the next frame's header is read by the time there is.
+  return mapLimited(indices, engine.workers.capacity + 1, job, (error) => failure.abort(error));
+}
+
+/** Registers any frame of the session when it is asked for, through its neighbours if need be. */
+export function framePass(session: Session, options: FramePassOptions): ResultOf {
+  const { engine, frames, names, earlier, survey, measured } = session;
+  const { fits, track, recall, holdBack } = options;
   const own = new Set(session.own);
 
-  const register = async (index: number, neighbours?: FrameOptions['neighbours']): Promise<FrameResult> =>
-    finished?.get(index) ??
-    registerFrame(
+  const register = async (index: number, neighbours?: FrameOptions['neighbours']): Promise<FrameResult> => {
+    const known = (await recall?.(index)) ?? (await measured.get(frames[index]));
+    if (known && 'record' in known) return known;
+    // Another shard's frame is fitted here only for its warp.
+    const foreign = { output: undefined, onPixels: undefined, onFrame: undefined, previous: earlier.get(names[index]) };
+    return registerFrame(
       engine,
-      (await measured.get(frames[index])) ?? addressOf(frames[index]),
+      known ?? addressOf(frames[index]),
       survey,
       {
         ...options,
-        ...{ signal, neighbours, name: names[index], imageName: frames[index].imageName },
+        ...{ neighbours, name: names[index], imageName: frames[index].imageName },
         holdBack: holdBack && ((record, found) => holdBack(index, record, found)),
-        // Another shard's frame is fitted here only for its warp.
-        ...(!own.has(index) && { output: undefined, onPixels: undefined, previous: earlier.get(names[index]) }),
+        ...(!own.has(index) && foreign),
       },
       track && shiftOrRefusal(track, index),
     );
-  const resultOf = fits
-    ? async (index: number) => (fits[index].record.status === 'refused' ? fits[index] : register(index))
-    : throughNeighbours(frames.length, placeInTime(survey.reference, frames), register);
-
-  const job = async (index: number): Promise<FrameResult> => {
-    signal.throwIfAborted();
-    const result = await resultOf(index);
-    onResult?.(result, index);
-    return result;
   };
-  // One more than the threads, so that the next frame's header is read by the time there is room for it.
-  return mapLimited(indices, engine.workers.threads + 1, job, (error) => failure.abort(error));
+  return fits
+    ? async (index) => (fits[index].record.status === 'refused' ? fits[index] : register(index))
+    : throughNeighbours(frames.length, placeInTime(survey.reference, frames), register);
 }
 
 /** A reference from outside the session falls between two frames, or before the first. */

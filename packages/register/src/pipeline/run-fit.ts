@@ -2,7 +2,7 @@ import type { Stars } from '@rbf/detect';
 import { FileError } from '@rbf/io';
 import { type FitOptions, withFlaw } from '../fit/fit-frame.ts';
 import { joinedToNothing, Refusal } from '../fit/refusals.ts';
-import { type Frame, identityOf, inspectFrame, type InspectOptions } from '../list/frame.ts';
+import { type Frame, identityOf, type InspectOptions } from '../list/frame.ts';
 import { type FrameStars, STARS } from '../measure/measure-image.ts';
 import type { FitFields } from '../records/describe.ts';
 import { addressOf, type RegisteredRecord } from '../records/record.ts';
@@ -30,7 +30,8 @@ export async function runFit(
   const { reference, optics, mosaic } = survey;
   const fitOptions = { ...model, optics };
   const findings = findingsOf(survey);
-  const measureAll = (of: Frame): Promise<FrameStars> => runMeasure(workspace, of, options, STARS.most);
+  const measureAll = (of: Frame): Promise<FrameStars> =>
+    engine.faintStars.get(of.key, () => runMeasure(workspace, of, options, STARS.most));
   const allStars = async (of: Frame): Promise<FrameStars> => skyOf(await measureAll(of), survey);
   let ours: FrameStars = { stars: bright.stars, colours: bright.colours };
   let theirs = referenceStars(survey);
@@ -43,7 +44,7 @@ export async function runFit(
   let result = await orFailure(run('fitFrame', ours, theirs, fitOptions, findings));
   if (!isEnough(result) && (wasCut(ours.stars) || wasCut(theirs))) {
     // A reference that has been moved away since it was measured still serves with the stars that it had.
-    const deep = wasCut(theirs) && (await orFailure(engine.faintStars.get(reference.key, () => measureAll(reference))));
+    const deep = wasCut(theirs) && (await orFailure(measureAll(reference)));
     if (deep && !(deep instanceof Error)) theirs = referenceStars(survey, deep.stars);
     if (wasCut(ours.stars)) ours = await allStars(frame);
     workspace.begin('fit');
@@ -55,7 +56,7 @@ export async function runFit(
   for (const neighbour of options.neighbours ?? []) {
     const via = addressOf(neighbour);
     const through = async (): Promise<FitFields> => {
-      const { stars } = await allStars(await inspectFrame(via, options));
+      const { stars } = await allStars(await engine.inspect(via, options));
       return run('fitFrame', ours, theirs, fitOptions, findings, { stars, warp: neighbour.warp });
     };
     const fields = await orFailure(through());

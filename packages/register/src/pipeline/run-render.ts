@@ -41,7 +41,7 @@ export async function runRender(
   placement: Placement,
   options: RenderOptions,
 ): Promise<Rendering> {
-  const { run, buffers, engine } = workspace;
+  const { run, engine } = workspace;
   const { warp, channelWarps, grid } = placement;
   if (renderedBytes(frame.info, grid, options) > MAX_OUTPUT_BYTES) {
     const reason = `would become ${grid.width} x ${grid.height} pixels, over the limit of 4 GiB. Choose a smaller scale or framing.`;
@@ -58,6 +58,7 @@ export async function runRender(
     ...(image.bayer ? [`rbf: demosaiced from ${image.bayer}`] : []),
     `rbf: ${options.interpolation ?? 'lanczos3'} interpolation${options.conserveFlux ? ', flux conserved' : ''}${baked.length > 1 ? ', colours aligned' : ''}`,
   ];
+  const buffers = await workspace.outputBuffers();
   const { rendering, resampling } = startRendering(
     source,
     { ...placement, history },

@@ -2,6 +2,8 @@ import { availableParallelism, totalmem } from 'node:os';
 
 /** Pixel buffers may take this share of the machine's memory. Capture software and the file cache need the rest. */
 const MEMORY_SHARE = 0.25;
+/** Enough for 20 frames of 24 megapixels at once, however many cores there are. */
+const USUAL_BYTES = 2e9;
 /** A thread's own heap and WebAssembly memory, in bytes, rounded up. */
 const THREAD_BYTES = 128 * 2 ** 20;
 /** A buffer is made this much larger than asked, so that frames of nearly one size share it. Unused pages cost nothing. */
@@ -9,14 +11,19 @@ const HEADROOM = 1.25;
 /** The longest array of bytes that Node 20 makes. */
 const MAX_BUFFER_BYTES = 2 ** 32;
 
-export function memoryBudget(): number {
+function ourShare(): number {
   // In a container or under a scheduler, the limit is below the machine's memory.
   return MEMORY_SHARE * Math.min(totalmem(), process.constrainedMemory() || Infinity);
 }
 
+/** In bytes, for the frames in progress, unless the user sets it. */
+export function memoryBudget(): number {
+  return Math.min(ourShare(), USUAL_BYTES);
+}
+
 /** One for each core, as far as memory allows. */
 export function defaultThreads(): number {
-  return Math.max(1, Math.min(availableParallelism(), Math.floor(memoryBudget() / THREAD_BYTES)));
+  return Math.max(1, Math.min(availableParallelism(), Math.floor(ourShare() / THREAD_BYTES)));
 }
 
 /** The shared memory for one frame in progress. It is reused: fresh pages are slow, and old ones are freed late. */
@@ -35,7 +42,7 @@ export class FrameBuffers {
   }
 }
 
-/** Lends buffers to frames in turn: one for each thread, or as many as fit in memory, and always one. */
+/** Lends buffers to frames in turn: to `most` at once, or as many as fit in memory, and always one. */
 export class BufferPool {
   readonly #free: FrameBuffers[] = [];
   readonly #waiting: (() => void)[] = [];
@@ -43,8 +50,8 @@ export class BufferPool {
   #limit: number;
   #busy = 0;
 
-  constructor(threads: number, bytes: number = memoryBudget()) {
-    this.#limit = threads;
+  constructor(most: number, bytes: number = memoryBudget()) {
+    this.#limit = most;
     this.#bytes = bytes;
   }
 
@@ -54,19 +61,27 @@ export class BufferPool {
   }
 
   async use<T>(bytes: number, job: (buffers: FrameBuffers) => Promise<T>): Promise<T> {
+    const buffers = await this.borrow(bytes);
+    try {
+      return await job(buffers);
+    } finally {
+      this.giveBack(buffers);
+    }
+  }
+
+  async borrow(bytes: number): Promise<FrameBuffers> {
     // Buffers keep the size of their largest frame, so the largest so far sets the number.
     this.#limit = Math.min(this.#limit, Math.max(1, Math.floor(this.#bytes / bytes)));
     if (this.#busy < this.#limit) this.#busy++;
     else await new Promise<void>((admit) => this.#waiting.push(admit));
-    const buffers = this.#free.pop() ?? new FrameBuffers();
-    try {
-      return await job(buffers);
-    } finally {
-      const isSpare = this.#busy + this.#free.length > this.#limit;
-      if (!isSpare) this.#free.push(buffers);
-      const admitNext = this.#busy <= this.#limit ? this.#waiting.shift() : undefined;
-      if (admitNext) admitNext();
-      else this.#busy--;
-    }
+    return this.#free.pop() ?? new FrameBuffers();
+  }
+
+  giveBack(buffers: FrameBuffers): void {
+    const isSpare = this.#busy + this.#free.length > this.#limit;
+    if (!isSpare) this.#free.push(buffers);
+    const admitNext = this.#busy <= this.#limit ? this.#waiting.shift() : undefined;
+    if (admitNext) admitNext();
+    else this.#busy--;
   }
 }

@@ -25,7 +25,10 @@ const HEAP = { maxYoungGenerationSizeMb: 12 };
 
 /** Worker threads that take one task at a time. Idle ones do not keep the process alive. */
 export class WorkerPool {
+  /** How many tasks may compute at once. */
   readonly threads: number;
+  /** How many may run. One more keeps the cores busy while a task waits for the disk, or for a warm thread. */
+  readonly capacity: number;
   readonly #working = new Map<Worker, Job>();
   readonly #idle: Worker[] = [];
   readonly #queue: Job[] = [];
@@ -38,6 +41,7 @@ export class WorkerPool {
       throw new RangeError(`The number of threads is ${threads}. It must be a whole number from 1 up.`);
     }
     this.threads = threads;
+    this.capacity = threads > 1 ? threads + 1 : 1;
     // They start ahead of their first tasks, so that they load while the caller reads headers.
     while (this.#idle.length < Math.min(threads, availableParallelism())) this.#idle.push(this.#start());
   }
@@ -70,8 +74,9 @@ export class WorkerPool {
   }
 
   #dispatch(): void {
-    while (this.#closed || this.#working.size < this.threads) {
-      const next = this.#queue.findIndex((job) => this.#closed || !this.#shouldWait(job));
+    while (this.#closed || this.#working.size < this.capacity) {
+      const isFull = [...this.#working.values()].filter(computes).length >= this.threads;
+      const next = this.#queue.findIndex((job) => this.#closed || !((isFull && computes(job)) || this.#shouldWait(job)));
       if (next < 0) return;
       const [job] = this.#queue.splice(next, 1);
       if (this.#closed) job.reject(closedError());
@@ -84,9 +89,8 @@ export class WorkerPool {
     return this.#affinity.shouldWait(task, this.#idle, this.#queue);
   }
 
-  /** There is one thread more than may work at once, so that a warm one is seldom busy with work that any could do. */
   get #mayStart(): boolean {
-    return this.threads > 1 && this.#working.size + this.#idle.length <= this.threads;
+    return this.#working.size + this.#idle.length < this.capacity;
   }
 
   #assign(job: Job, worker: Worker): void {
@@ -134,6 +138,11 @@ export class WorkerPool {
     worker.unref();
     return worker;
   }
+}
+
+/** Tasks whose names begin with `read` or `write` may spend most of their time waiting. */
+function computes({ task }: Job): boolean {
+  return !/^(read|write)/.test(task);
 }
 
 function closedError(): Error {
