@@ -15,7 +15,7 @@ export function valueOfRank(values: Float64Array, rank: number): number {
     values[right--] = NaN;
   }
   if (!(rank >= 0 && rank <= right)) return NaN;
-  for (let left = 0; left < right; ) {
+  for (let left = 0; left < right;) {
     const pivot = values[rank];
     let i = left;
     let j = right;

@@ -73,7 +73,9 @@ export function scanRows(
   for (let top = from; top < end; top += SCAN_ALIGNMENT) {
     const first = Math.max(0, top - MARGIN);
     const rows = Math.min(height, top + SCAN_ALIGNMENT + MARGIN) - first;
-    rowsToSearch(image, first, first + rows).forEach((samples, i) => copySamples(samples, 0, samples.length, band, i * rows * width));
+    rowsToSearch(image, first, first + rows).forEach((samples, i) =>
+      copySamples(samples, 0, samples.length, band, i * rows * width),
+    );
     // The last pixel's right neighbour must not be left over from an earlier band.
     band[channels.length * rows * width] = 0;
     let peaksEnd = peaksAt;

@@ -46,11 +46,11 @@ function writeInBlocks(file: number, bypass: CacheBypass, chunks: Iterable<Uint8
   const block = alignedBlock();
   let [position, filled] = [0, 0];
   const write = (to: number): number => {
-    for (let done = 0; done < filled; ) done += writeSync(to, block, done, filled - done, position + done);
+    for (let done = 0; done < filled;) done += writeSync(to, block, done, filled - done, position + done);
     return filled;
   };
   for (const chunk of chunks) {
-    for (let taken = 0; taken < chunk.length; ) {
+    for (let taken = 0; taken < chunk.length;) {
       const part = chunk.subarray(taken, taken + block.length - filled);
       copyBytes(part, block, filled);
       taken += part.length;

@@ -24,7 +24,11 @@ function waysOf(count, cacheTime, diskTime) {
     now += time();
     return MEGABYTE;
   };
-  for (let i = 0; i < count; i++) bypass.transfer(by('c', () => cacheTime), by('d', diskTime));
+  for (let i = 0; i < count; i++)
+    bypass.transfer(
+      by('c', () => cacheTime),
+      by('d', diskTime),
+    );
   bypass.close();
   return ways;
 }

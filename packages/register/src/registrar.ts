@@ -38,7 +38,8 @@ export class Registrar {
   readonly #engine: Engine;
 
   constructor({ threads, memory }: RegistrarOptions = {}) {
-    if (memory !== undefined && !(memory > 0)) throw new RangeError(`The memory is ${memory}. Give it in gigabytes, above 0.`);
+    if (memory !== undefined && !(memory > 0))
+      throw new RangeError(`The memory is ${memory}. Give it in gigabytes, above 0.`);
     this.#engine = new Engine(new WorkerPool(threads), { memory: memory && memory * 1e9 });
     this.threads = this.#engine.workers.threads;
     engines.set(this, this.#engine);

@@ -46,7 +46,7 @@ export class PointIndex {
     let left = 0;
     let right = ids.length - 1;
     let axis = 0;
-    for (let depth = 0; ; ) {
+    for (let depth = 0; ;) {
       while (right - left > LEAF_SIZE) {
         const middle = (left + right) >> 1;
         const gap = (axis === 0 ? x : y) - coords[2 * middle + axis];

@@ -87,7 +87,12 @@ class LensPasses {
   async #learn(): Promise<ResultOf> {
     const session = this.#session;
     const takeSample = async (): Promise<FrameRecord[]> => {
-      const sampling = eachFrame(session, [...this.#sample.keys()], this.#options.signal, () => (index) => this.#tryPlain(index));
+      const sampling = eachFrame(
+        session,
+        [...this.#sample.keys()],
+        this.#options.signal,
+        () => (index) => this.#tryPlain(index),
+      );
       this.#sampling = sampling;
       return (await sampling).map(({ record }) => record);
     };
@@ -105,5 +110,7 @@ class LensPasses {
 /** Whether the lens could better a frame's fit, or find its stars a match. */
 function gainsFromLens(record: FrameRecord): boolean {
   if (record.status !== 'refused') return record.status === 'registered' && needsLens(record);
-  return record.code === 'poor-fit' || (record.code === 'no-common-stars' && (record.stars ?? 0) < SELF_SUFFICIENT.pairs);
+  return (
+    record.code === 'poor-fit' || (record.code === 'no-common-stars' && (record.stars ?? 0) < SELF_SUFFICIENT.pairs)
+  );
 }

@@ -79,7 +79,8 @@ export async function registerFrame(
       const placed = { ...fitted, grid: job.grid, cometShift };
       const record = resumed ? fitted : withPictures(placed, job.pictures, job.wanted.imageKey);
       const placement = placementOf(record, survey);
-      if (fileType && !options.onPixels && PLAIN_FILE.test(job.pictures.image ?? '')) await workspace.outputBuffers('plain');
+      if (fileType && !options.onPixels && PLAIN_FILE.test(job.pictures.image ?? ''))
+        await workspace.outputBuffers('plain');
       const rendering = mustRender ? await runRender(workspace, frame, placement, job.render) : undefined;
       for (const destination of destinations) await destination.accept({ workspace, frame, record, rendering });
       const notes = fileType ? notesOn(workspace, frame, placement, fileType) : [];

@@ -34,7 +34,11 @@ interface FramePassOptions extends Omit<PassOptions, 'onResult'> {
 export type ResultOf = (index: number) => Promise<FrameResult>;
 
 /** Runs `registerFrame` on the frames at these indices, several at a time. The first error stops them all. */
-export function registerFrames(session: Session, indices: readonly number[], options: PassOptions): Promise<FrameResult[]> {
+export function registerFrames(
+  session: Session,
+  indices: readonly number[],
+  options: PassOptions,
+): Promise<FrameResult[]> {
   return eachFrame(session, indices, options.signal, (signal) => {
     const resultOf = framePass(session, { ...options, signal });
     return async (index) => {

@@ -76,7 +76,9 @@ export class WorkerPool {
   #dispatch(): void {
     while (this.#closed || this.#working.size < this.capacity) {
       const isFull = [...this.#working.values()].filter(computes).length >= this.threads;
-      const next = this.#queue.findIndex((job) => this.#closed || !((isFull && computes(job)) || this.#shouldWait(job)));
+      const next = this.#queue.findIndex(
+        (job) => this.#closed || !((isFull && computes(job)) || this.#shouldWait(job)),
+      );
       if (next < 0) return;
       const [job] = this.#queue.splice(next, 1);
       if (this.#closed) job.reject(closedError());

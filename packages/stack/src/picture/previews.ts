@@ -16,11 +16,20 @@ function binningOf({ width, height }: Size): Size & { bin: number } {
 }
 
 function blankBytes({ width, height }: Size, length: number): Image {
-  return { width, height, channels: Array.from({ length }, () => new Uint8Array(new SharedArrayBuffer(width * height))) };
+  return {
+    width,
+    height,
+    channels: Array.from({ length }, () => new Uint8Array(new SharedArrayBuffer(width * height))),
+  };
 }
 
 /** One light as the stack sees it, binned as the stack's preview is. */
-export async function previewLight(grid: OutputGrid, light: LoadedLight, gain: number, { run, threads }: Workers): Promise<Image> {
+export async function previewLight(
+  grid: OutputGrid,
+  light: LoadedLight,
+  gain: number,
+  { run, threads }: Workers,
+): Promise<Image> {
   const { bin, width, height } = binningOf(grid);
   const binned = { ...grid, width, height, scale: (grid.scale ?? 1) / bin };
   const alone = createSums(binned, light.adjustment.scales.length, { shared: true });
@@ -49,7 +58,12 @@ export async function finishSums(
 }
 
 /** An image in 8 bits, stretched as suits the sky of `like`. */
-export async function stretch(image: Image, like: Image, isReversed: boolean, { run, threads }: Workers): Promise<Image> {
+export async function stretch(
+  image: Image,
+  like: Image,
+  isReversed: boolean,
+  { run, threads }: Workers,
+): Promise<Image> {
   const picture = blankBytes(image, image.channels.length);
   const bands = splitRows(image.height, threads, 1);
   await allEnded(bands.map((rows) => run('stretchBand', image, like, picture, isReversed, rows)));

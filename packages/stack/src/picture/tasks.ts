@@ -31,7 +31,14 @@ export function previewLightBand(alone: Sums, bin: number, light: LoadedLight, g
 }
 
 /** Takes the mean of these rows, which start at a multiple of `bin`, and bins them and their most rejections. */
-export function finishBand(sums: Sums, gain: number, bin: number, binned: Image, rejected: Image, [from, to]: Rows): void {
+export function finishBand(
+  sums: Sums,
+  gain: number,
+  bin: number,
+  binned: Image,
+  rejected: Image,
+  [from, to]: Rows,
+): void {
   // A row of bins at a time, while its pixels are in the cache.
   for (let top = from; top < to; top += bin) {
     const rows = [top, Math.min(to, top + bin)] as const;

@@ -71,7 +71,9 @@ export async function writeStack(
   const shown = stretch(binned, binned, isBottomUp, workers);
   const beside = shown.then(() => (previews && frame ? stretch(frame, binned, isBottomUp, workers) : undefined));
   await allEnded<unknown>([
-    shown.then((image) => run('writeImage', join(output, files.preview), image, { metadata: { cards: metadata.cards } })),
+    shown.then((image) =>
+      run('writeImage', join(output, files.preview), image, { metadata: { cards: metadata.cards } }),
+    ),
     beside,
     run('writeImage', join(output, files.file), { width, height, channels }, { metadata }),
     ...(files.maps && kept ? [writeMap(files.maps.coverage, kept), writeMap(files.maps.rejection, rejected)] : []),
