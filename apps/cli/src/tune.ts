@@ -5,7 +5,7 @@ import { setFlagsFromString } from 'node:v8';
  * functions that never ran long enough to repay it, so the compiler is told to wait about ten times as long.
  * No result depends on this. It holds for the whole process, which is why the library leaves it to the command.
  */
-export function tuneCompiler({ hasPixelLoops = false } = {}): void {
+export function tuneCompiler({ hasPixelLoops }: { hasPixelLoops?: boolean } = {}): void {
   // Measured on Node 20. Node 22 and 24 are as fast untuned, and print an error for a flag that they do not know.
   if (!process.versions.v8.startsWith('11.3.')) return;
   setFlagsFromString('--interrupt-budget=600000');

@@ -1,22 +1,33 @@
 import { expect, test } from 'vitest';
 import { Affinity } from '../src/threads/affinity.ts';
 
+const queueOf = (...tasks) => tasks.map((task) => ({ task }));
+
 test('a task that is slow to warm waits for its thread, unless the line or the session is long', () => {
   const affinity = new Affinity();
-  expect(affinity.shouldWait('fitFrame', ['b'], 1)).toBe(false);
-  affinity.note('fitFrame', 'a');
-  affinity.note('read', 'a');
-  expect(affinity.shouldWait('fitFrame', ['b'], 1)).toBe(true);
-  expect(affinity.shouldWait('read', ['b'], 1)).toBe(false);
-  expect(affinity.shouldWait('fitFrame', ['b'], 3)).toBe(false);
-  expect([affinity.prefer('fitFrame', ['a', 'b']), affinity.prefer('read', ['b', 'a'])]).toEqual(['a', 'b']);
-  for (let run = 0; run < 16; run++) affinity.note('fitFrame', 'a');
-  expect(affinity.shouldWait('fitFrame', ['b'], 1)).toBe(false);
+  const alone = queueOf('fitFrame', 'read', 'read', 'read');
+  expect(affinity.shouldWait('fitFrame', ['cold'], alone)).toBe(false);
+  affinity.note('fitFrame', 'warm');
+  expect(affinity.shouldWait('measureStars', ['cold'], alone)).toBe(true);
+  expect(affinity.shouldWait('read', ['cold'], alone)).toBe(false);
+  expect(affinity.shouldWait('fitFrame', ['cold', 'warm'], alone)).toBe(false);
+  expect(affinity.shouldWait('fitFrame', ['cold'], queueOf('fitFrame', 'measureStars', 'fitFrame'))).toBe(false);
+  for (let run = 0; run < 400; run++) affinity.note('fitFrame', 'warm');
+  expect(affinity.shouldWait('fitFrame', ['cold'], alone)).toBe(false);
+});
+
+test('other tasks keep off a warm thread, as long as there is or can be another', () => {
+  const affinity = new Affinity();
+  affinity.note('fitFrame', 'warm');
+  expect(affinity.prefer('fitFrame', ['cold', 'warm'], true)).toBe('warm');
+  expect(affinity.prefer('read', ['cold', 'warm'], true)).toBe('cold');
+  expect(affinity.prefer('read', ['warm'], true)).toBeUndefined();
+  expect(affinity.prefer('read', ['warm'], false)).toBe('warm');
 });
 
 test('nothing waits for a thread that has ended', () => {
   const affinity = new Affinity();
-  affinity.note('measureStars', 'a');
-  affinity.forget('a');
-  expect(affinity.shouldWait('measureStars', [], 1)).toBe(false);
+  affinity.note('fitFrame', 'warm');
+  affinity.forget('warm');
+  expect(affinity.shouldWait('fitFrame', ['cold'], queueOf('fitFrame'))).toBe(false);
 });
