@@ -231,7 +231,7 @@ test.each([
   ['doubled', {}, { record: { flaw: 'doubled' } }],
   ['trailed', { fwhm: 4.5 }, { record: { flaw: 'trailed', roundness: 0.4 } }],
   [undefined, { fwhm: 3.8 }, { record: { flaw: 'trailed', roundness: 0.6 } }],
-  ['line up', {}, { record: { supportedError: 2 } }],
+  ['misaligned', {}, { record: { supportedError: 2 } }],
   [undefined, { depth: 0.3, fwhm: 4.5, scatter: 0.06 }, {}],
 ])('a frame is left out for %s: %j %j', (cause, brightness, rest) => {
   const usual = { brightness: { depth: 1, fwhm: 3, scatter: 0.02 }, record: { supportedError: 0.02 }, exposure: 60 };

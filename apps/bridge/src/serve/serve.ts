@@ -12,7 +12,7 @@ export interface ServeOptions extends RegistrarOptions {
 
 /** Answers JSON-RPC requests, one to a line. Resolves when the input has ended and every request is answered. */
 export async function serve(input: Readable, output: Writable, options: ServeOptions = {}): Promise<void> {
-  warnOfUnknown('serve', options, { threads: true, signal: true });
+  warnOfUnknown('serve', options, { threads: true, memory: true, signal: true });
   const { signal, threads } = options;
   const registrar = new Registrar({ threads });
   const server = new RpcServer(createMethods(registrar), (message) => output.write(`${asciiJson(message)}\n`));
