@@ -14,7 +14,7 @@ export interface ServeOptions extends RegistrarOptions {
 export async function serve(input: Readable, output: Writable, options: ServeOptions = {}): Promise<void> {
   warnOfUnknown('serve', options, { threads: true, memory: true, signal: true });
   const { signal, threads } = options;
-  const registrar = new Registrar({ threads });
+  const registrar = new Registrar({ threads, memory: options.memory });
   const server = new RpcServer(createMethods(registrar), (message) => output.write(`${asciiJson(message)}\n`));
   const cancelAll = (): void => server.cancelAll();
   const answering = new Set<Promise<unknown>>();
