@@ -61,7 +61,7 @@ test("N.I.N.A.'s file is told from an old namesake, and found without a name", a
   finder.want({ date: 90_300_000 }, 0);
   await finder.search(root, 2000);
   await finder.search(root, 60_000);
-  expect(heard).toEqual([...files, expect.stringContaining('saved lost.fits, which is not under')]);
+  expect(heard).toEqual([...files, expect.stringContaining('saved lost.fits, but it is not under')]);
 });
 
 test("N.I.N.A.'s file is found where the disk spells its accents apart, as a share on macOS does", async () => {
