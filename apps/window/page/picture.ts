@@ -57,7 +57,8 @@ export class PictureStep {
       ...[...new Set([...view.warnings, ...view.stacks.flatMap(({ warnings }) => warnings)])].map(warningOf),
     );
     const names = new Intl.ListFormat('en-GB').format(view.stacks.map(({ file }) => file));
-    byId('saved').textContent = `Saved as ${names} in ${view.choices.output}`;
+    byId('saved').textContent =
+      `Saved as ${names} in ${view.choices.output}. Your editor will show it dark until you stretch it.`;
     field('again').disabled = !view.plan;
   }
 

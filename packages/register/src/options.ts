@@ -64,7 +64,7 @@ export function checkOptions(options: FitOptions & PixelOptions & OutputOptions)
   }
   const { drizzle, drop, conserveFlux, coverage, xdrz } = options;
   if (drop !== undefined && !(drizzle && drop >= 0.05 && drop <= 1)) {
-    throw new RangeError('A drop is from 0.05 to 1 pixel, and is only for --drizzle.');
+    throw new RangeError('--drop needs --drizzle, and a size from 0.05 to 1 pixel.');
   }
   if (drizzle && (options.interpolation ?? (conserveFlux || coverage || xdrz))) {
     throw new RangeError('With --drizzle, leave out --interpolation, --conserve-flux, --coverage and --xdrz.');

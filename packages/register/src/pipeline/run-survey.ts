@@ -45,8 +45,8 @@ export async function runSurvey(engine: Engine, plan: Plan, options: SurveyOptio
   // A frame that cannot be read, or is blank, says so itself.
   const { stars } = await measureFile(engine, readable[0], options);
   if (Number.isNaN(stars.background)) throw new FileError(readable[0].file, 'corrupt', IS_BLANK);
-  const others = readable.length > 1 ? ', nor has any other frame that can be read' : '';
-  const reason = `does not have the ${LEAST_STARS} stars that a reference needs${others}. Cloud, or a closed cover?`;
+  const others = readable.length > 1 ? ', and so has every other frame that can be read' : '';
+  const reason = `has too few stars to line up (under ${LEAST_STARS})${others}. Cloud, or a closed cover?`;
   throw new FileError(readable[0].file, 'unsupported', reason);
 }
 
