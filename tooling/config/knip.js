@@ -9,6 +9,8 @@ const entry = [
 export default {
   ignoreExportsUsedInFile: { interface: true, type: true },
   workspaces: {
+    // It is run by hand, as `pnpm changeset`.
+    '.': { ignoreDependencies: ['@changesets/cli'] },
     '{packages,apps}/*': { entry },
     'tooling/*': { entry: [...entry, 'sections/*.js', 'picture.js', 'before-after.js'] },
     // Its tests start attw by its path, and build the page outside the workspace.
