@@ -93,7 +93,17 @@ export function findComet(search: CometSearch): CometTrack | undefined {
     hint ? Math.hypot(place[0] - hint.x, place[1] - hint.y) : 0;
   const [chosen, ...others] = tracks.sort((a, b) => miss(a) - miss(b));
   if (tracks.length === 0) return undefined;
-  return { comet: { ...chosen.object, others: others.map(({ object }) => object) }, shifts: chosen.shifts };
+  const apart = others.filter(({ object, shifts }) => driftBetween(shifts, chosen.shifts) > object.fwhm / 2);
+  return { comet: { ...chosen.object, others: apart.map(({ object }) => object) }, shifts: chosen.shifts };
+}
+
+/** How far one object strays when the frames are lined up on another. A comet's tail is found too, and hardly strays. */
+function driftBetween(ours: CometTrack['shifts'], theirs: CometTrack['shifts']): number {
+  const gaps = ours.flatMap((own, frame) => {
+    const other = theirs[frame];
+    return own && other ? [{ x: own[0] - other[0], y: own[1] - other[1] }] : [];
+  });
+  return gaps.length < LEAST_SIGHTINGS ? Infinity : distance(gaps[0], gaps[gaps.length - 1]);
 }
 
 /** For a reference that does not show the object: when it passed the hint, or else the middle of its path. */
