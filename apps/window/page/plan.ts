@@ -19,9 +19,7 @@ export class PlanStep {
     const pick = (): void => picker.open(client.view?.files ?? []);
     for (const name of ['drizzle', 'mosaic', 'comet']) {
       field(name).onchange = () => {
-        // A comet cannot be drizzled, so either switch turns the other off.
-        const others = field(name).checked && name !== 'mosaic' ? { drizzle: false, comet: false } : {};
-        client.choose({ ...others, [name]: field(name).checked });
+        client.choose({ [name]: field(name).checked });
         if (name === 'comet' && field(name).checked) pick();
       };
     }

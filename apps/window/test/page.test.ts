@@ -192,7 +192,7 @@ describe.runIf(available('chromium'))('the window in Chromium', () => {
       await check(page, 'comet-picture');
 
       await press(page, '2 Plan');
-      // Drizzle turns the comet off.
+      await page.locator('#comet').uncheck();
       for (const name of ['Drizzle', 'Mosaic']) await page.getByLabel(name).check();
       await sees(page, '#command', /-result"? --drizzle --scale 2 --framing union$/);
       await press(page, 'Stack');

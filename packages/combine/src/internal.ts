@@ -10,4 +10,4 @@ export { addBatch, type Layer } from './stacking/add-batch.ts';
 export { addDrizzledBatch, coarseGridOf, type DrizzledLayer } from './stacking/add-drizzled.ts';
 export { planBatches } from './stacking/batches.ts';
 export { LEAST_TO_REJECT } from './stacking/reject.ts';
-export { addRectangle, createSums, type Sums, takeMean } from './stacking/sums.ts';
+export { addRectangle, createSums, type Sums, takeMean, weightsOf } from './stacking/sums.ts';

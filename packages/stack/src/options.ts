@@ -93,8 +93,6 @@ export function checkStackOptions(options: StackOptions): void {
   if (options.drop !== undefined) checkDrop(options.drop);
   if (options.drop !== undefined && !options.drizzle)
     throw new RangeError('--drop is only for drizzling. Add --drizzle.');
-  if (options.drizzle && options.comet)
-    throw new RangeError('A comet cannot be drizzled. Leave out --drizzle or --comet.');
   if (format === 'png') throw new RangeError('PNG cannot hold the faint levels of a stack. Choose FITS, XISF or TIFF.');
 }
 

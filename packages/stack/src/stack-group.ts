@@ -3,6 +3,7 @@ import { LEAST_TO_REJECT } from '@rbf/combine/internal';
 import type { Image } from '@rbf/core';
 import { describeLosses } from '@rbf/io/internal';
 import type { FrameRecord, MeasuredFrame } from '@rbf/register';
+import { allEnded } from '@rbf/register/internal';
 import { adviceFor } from './advice.ts';
 import { type CombineContext, combineGroup } from './combine/combine-group.ts';
 import { type Member, weighGroup } from './combine/weigh-group.ts';
@@ -47,7 +48,7 @@ export async function stackGroup(
   const dithered = ditheredFrames(weighed.members);
   const drizzled = options.drizzle ? await workers.run('chooseDrop', dithered, grid, options.drop) : undefined;
   const drop = drizzled?.drop;
-  const comet = followed && new CometStack(followed, weighed.members, workers);
+  const comet = followed && new CometStack(followed, weighed.members, workers, drop !== undefined);
   const { sums, outcomes } = await combineGroup(weighed.members, { ...context, onLight, comet }, { ...options, drop });
   const members = weighed.members.filter((member) => typeof outcomes.get(member) === 'number');
   if (options.shard || members.length === 0) return undefined;
@@ -88,6 +89,10 @@ export async function stackGroup(
     history,
   });
   const files = filesOf(group, options);
+  if (drop) {
+    const pictures = comet ? [sums, comet.stars] : [sums];
+    await allEnded(pictures.flatMap((each) => each.channels.map((_, c) => workers.run('deblur', each, c, drop))));
+  }
   if (files.cometFiles) await comet?.finish(sums, files.cometFiles, metadata, gain, options);
   const previews = await writeStack(
     sums,
@@ -97,7 +102,7 @@ export async function stackGroup(
   );
   const described = describeLights(members, outcomes);
   const fwhm = round(members.reduce((sum, { brightness }, i) => sum + brightness.fwhm * described[i].weight, 0));
-  const suggestions = drizzled ? [] : await workers.run('suggestDrizzle', dithered, grid, fwhm);
+  const onDrizzle = await workers.run('adviseOnDrizzle', dithered, grid, fwhm, drop !== undefined);
   return {
     ...files,
     ...{ target: group.target, filter: group.filter, frames: members.map(({ record }) => record.name), grid },
@@ -114,8 +119,9 @@ export async function stackGroup(
         : [`With under ${LEAST_TO_REJECT} frames, satellites and cosmic rays cannot be rejected.`]),
       ...losses,
       ...(drizzled?.warnings ?? []),
+      ...onDrizzle.warnings,
     ],
-    advice: [...suggestions, ...adviceFor(members, leftOut.length, sets)],
+    advice: [...onDrizzle.advice, ...adviceFor(members, leftOut.length, sets)],
     ...(previews && { previews: { ...previews, ...(frame && { frameName: typical.record.name }) } }),
   };
 }

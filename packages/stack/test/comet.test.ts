@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { median } from '@rbf/core';
 import { readImage, writeImage } from '@rbf/io';
+import { binImage } from '@rbf/resample/internal';
 import { expect, test } from 'vitest';
 import { findComa } from '../src/comet/coma.ts';
 import { subtractOverlay } from '../src/comet/overlay.ts';
@@ -19,10 +20,10 @@ function comet(x: number, y: number): number {
 }
 
 /** The same night with and without a comet that goes `pace` pixels along x from frame to frame. */
-async function nights(count: number, pace: number) {
+async function nights(count: number, pace: number, more: { drizzle?: boolean; scale?: number }) {
   const shots = dithered(count, (i) => ({ roll: 0, fwhm: 2.7 + 0.2 * (i % 4), satellites: Number(i === 3) }));
   const { root, night, output, lights, scene } = await writeNight(shots, { calibration: 4 });
-  await stack(night, { output: join(root, 'plain'), reference: lights[0] });
+  await stack(night, { output: join(root, 'plain'), reference: lights[0], ...more });
   for (const [frame, light] of lights.entries()) {
     const { image, metadata } = await readImage(light);
     const { source, target } = scene.truth(0, frame);
@@ -34,9 +35,9 @@ async function nights(count: number, pace: number) {
     await writeImage(light, image, { metadata });
   }
   const counts = async (folder: string, name?: string) =>
-    (await readStack(folder, name)).channels[0].map((value) => 65535 * value);
+    binImage(await readStack(folder, name), more.scale ?? 1).channels[0].map((value) => 65535 * value);
   const options = { output, reference: lights[0] };
-  const { stacks } = await stack(night, { ...options, comet: true });
+  const { stacks } = await stack(night, { ...options, ...more, comet: true });
   const pictures = await Promise.all(
     ['stack', 'stars', 'comet-and-stars'].map((name) => counts(output, `${name}.fits`)),
   );
@@ -57,12 +58,14 @@ const sum = (values: number[]) => values.reduce((a, b) => a + b);
 const truthAt = (i: number) => comet(placeOf(i)[0] - HEAD[0], placeOf(i)[1] - HEAD[1]);
 
 test.each([
-  ['fast', 16, 6],
-  ['slow', 8, 1.5],
-])('a %s comet gives its own picture, the stars without it, and both', async (_, count, pace) => {
-  const { night, options, entry, pictures, plain } = await nights(count, pace);
+  ['fast', 16, 6, {}],
+  ['slow', 8, 1.5, {}],
+  ['drizzled', 10, 3, { drizzle: true, scale: 2 }],
+])('a %s comet gives its own picture, the stars without it, and both', async (_, count, pace, more) => {
+  const { night, options, entry, pictures, plain } = await nights(count, pace, more);
   const [alone, stars, both] = pictures;
   expect(entry.comet?.place).toEqual([expect.closeTo(HEAD[0], 0.3), expect.closeTo(HEAD[1], 0.3)]);
+  expect(entry.comet?.others, 'its tail is no other object').toEqual([]);
   const sky = median(within(80, (i) => alone[i] - truthAt(i), 60));
   const lightIn = (radius: number, of: (i: number) => number) => sum(within(radius, of)) / sum(within(radius, truthAt));
   // The two nights may be scaled to different frames, which moves the whole sky by a few counts.
@@ -96,8 +99,23 @@ test('an overlay is taken off between its pixels, and its cores are blanked', ()
   const overlay = { left: 10, top: 20, width: 4, height: 3, cores: new Uint8Array(12).fill(1, 6, 7) };
   const channels = [Float32Array.from({ length: 12 }, (_, i) => 4 * (i % 4) + 40 * (i >> 2))];
   const plane = new Float32Array(5).fill(100);
-  subtractOverlay([plane], { left: 7, top: 20, width: 5, height: 1 }, { ...overlay, channels }, [2.25, 0.75], [2]);
+  subtractOverlay(
+    [plane],
+    { left: 7, top: 20, width: 5, height: 1 },
+    { ...overlay, channels },
+    { offset: [2.25, 0.75], zoom: 1 },
+    [2],
+  );
   expect([...plane]).toEqual([100, 100 - 31 / 2, 100 - 35 / 2, NaN, 100]);
+  const coarse = new Float32Array(3).fill(100);
+  subtractOverlay(
+    [coarse],
+    { left: 4, top: 10, width: 3, height: 1 },
+    { ...overlay, channels },
+    { offset: [0, -0.25], zoom: 2 },
+    [1],
+  );
+  expect([...coarse]).toEqual([100, 100 - 12, 100 - 20]);
 });
 
 test('a faint asteroid in a dark corner is not lost', () => {

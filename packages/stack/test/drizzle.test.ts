@@ -2,7 +2,9 @@ import { join } from 'node:path';
 import { median } from '@rbf/core';
 import { readImage } from '@rbf/io';
 import { describe, expect, test } from 'vitest';
-import { chooseDrop, suggestDrizzle } from '../src/drizzle/choose-drop.ts';
+import { adviseOnDrizzle } from '../src/drizzle/advice.ts';
+import { chooseDrop } from '../src/drizzle/choose-drop.ts';
+import { deblur } from '../src/drizzle/deblur.ts';
 import { digestOf, dithered, readStack, SIZE, warmStacker, writeNight } from './night.ts';
 
 const stack = warmStacker();
@@ -62,8 +64,8 @@ test('drizzling a mosaic sharpens its stars, keeps their colour, and leaves no t
   expect(plain.stacks[0].drop).toBeUndefined();
   const before = measureStars((await readStack(output)).channels[1], 2, scene.stars(0));
 
-  const { stacks } = await stack(night, { ...options, drizzle: true, drop: 0.6, maps: true });
-  expect(stacks[0]).toMatchObject({ drop: 0.6, grid: { width: 2 * SIZE.width, scale: 2 } });
+  const { stacks } = await stack(night, { ...options, drizzle: true, maps: true });
+  expect(stacks[0]).toMatchObject({ drop: 0.8, grid: { width: 2 * SIZE.width, scale: 2 } });
   expect(stacks[0].lights.map(({ rejected }) => rejected)[2]).toBeGreaterThan(0.005);
   expect(median((await readImage(join(output, 'coverage.fits'))).image.channels[0])).toBe(16);
   const { channels } = await readStack(output);
@@ -85,6 +87,17 @@ test('drizzling a mosaic sharpens its stars, keeps their colour, and leaves no t
   });
 });
 
+test('at scale 1 too, drizzle narrows the stars of a colour night, and gives each colour the same width', async () => {
+  const { night, output, lights, scene } = await writeNight(dithered(16), { common: { bayer: 'RGGB', fwhm: 2.2 } });
+  const coresOf = async (drizzle) => {
+    await stack(night, { output, reference: lights[0], drizzle });
+    return (await readStack(output)).channels.map((samples) => measureStars(samples, 1, scene.stars(0)).core);
+  };
+  const [usual, [red, green, blue]] = [await coresOf(false), await coresOf(true)];
+  expect(green).toBeGreaterThan(1.02 * usual[1]);
+  for (const core of [red, blue]) expect(Math.abs(core / green - 1)).toBeLessThan(0.02);
+});
+
 test('too few frames are warned of and leave no holes, at any scale, with the same bytes from shards', async () => {
   const { night, output, root, lights } = await writeNight(dithered(4));
   const options = { reference: lights[0], drizzle: true, drop: 0.2, scale: 2.5 };
@@ -104,7 +117,6 @@ test('too few frames are warned of and leave no holes, at any scale, with the sa
 
 test.each([
   [{ drop: 0.5 }, /Add --drizzle/],
-  [{ drizzle: true, comet: true }, /A comet cannot be drizzled/],
   [{ drizzle: true, drop: 2 }, /The drop is 2/],
 ])('refuses %o', async (options, message) => {
   await expect(stack('nowhere', { output: 'nowhere', ...options })).rejects.toThrow(message);
@@ -125,7 +137,11 @@ describe('the drop', () => {
     const choices = [8, 30, 200].map((count) => chooseDrop(framesOf(count), grid(2)));
     expect(choices.map(({ drop }) => drop)).toEqual([0.9, 0.6, 0.5]);
     expect(choices.flatMap(({ warnings }) => warnings)).toEqual([]);
-    expect(chooseDrop(framesOf(30, { bayer: 'RGGB' }), grid(1))).toEqual({ drop: 0.6, warnings: [] });
+    expect(chooseDrop(framesOf(30, { bayer: 'RGGB' }), grid(2)).drop).toBe(0.8);
+  });
+
+  test('is never narrower than an output pixel', () => {
+    expect([1, 1.5].map((scale) => chooseDrop(framesOf(200), grid(scale)).drop)).toEqual([1, 0.7]);
   });
 
   test.each([
@@ -137,8 +153,49 @@ describe('the drop', () => {
   });
 
   test('drizzle is suggested only for narrow stars in dithered frames', () => {
-    expect(suggestDrizzle(framesOf(20), grid(1), 1.5).join()).toContain('--drizzle --scale 2');
-    expect(suggestDrizzle(framesOf(20), grid(1), 3)).toEqual([]);
-    expect(suggestDrizzle(framesOf(20, { dither: 0 }), grid(1), 1.5)).toEqual([]);
+    const silence = { warnings: [], advice: [] };
+    for (const isDrizzled of [false, true])
+      expect(adviseOnDrizzle(framesOf(20), grid(1), 1.5, isDrizzled).advice.join()).toContain('--drizzle --scale 2');
+    expect(adviseOnDrizzle(framesOf(20), grid(2), 1.5, true)).toEqual(silence);
+    expect(adviseOnDrizzle(framesOf(20), grid(1), 3, false)).toEqual(silence);
+    expect(adviseOnDrizzle(framesOf(20, { dither: 0 }), grid(1), 1.5, false)).toEqual(silence);
+  });
+
+  test('drizzling wide stars is warned of, sooner in mono than in colour', () => {
+    const warningOf = (bayer, fwhm) => adviseOnDrizzle(framesOf(20, { bayer }), grid(2), fwhm, true).warnings.join();
+    expect(warningOf(undefined, 2.8)).toMatch(/2.8 px wide.* Without --drizzle/);
+    expect(warningOf('RGGB', 2.8)).toBe('');
+    expect(warningOf('RGGB', 3.6)).toMatch(/3.6 px wide.* Without --drizzle/);
+  });
+});
+
+describe('taking out the blur of the drop and the output pixel', () => {
+  const [width, height] = [200, 150];
+  const noise = (x, y) => Math.sin(x * x + 1.3 * y * y * x);
+  function deblurred(valueAt, weightAt = (x, y) => 1 + ((x + y) % 3)) {
+    const plane = (of) => Float32Array.from({ length: width * height }, (_, i) => of(i % width, Math.floor(i / width)));
+    const [before, weights] = [plane(valueAt), plane(weightAt)];
+    const totals = before.map((value, i) => value * weights[i]);
+    deblur({ width, height, channels: [totals], weights, rejected: new Uint8ClampedArray() }, 0, 1);
+    return { before, totals, after: totals.map((total, i) => total / weights[i]) };
+  }
+
+  test.each([5, 6, 12])('restores a wave %i pixels long, along x and y', (length) => {
+    const kept = (Math.sin(Math.PI / length) / (Math.PI / length)) ** 2;
+    const wave = (x, y) => Math.cos((2 * Math.PI * x) / length) + Math.sin((2 * Math.PI * y) / length);
+    const { after } = deblurred((x, y) => kept * wave(x, y));
+    for (let at = 10; at < 60; at++) expect(Math.abs(after[2 * at * width + at] - wave(at, 2 * at))).toBeLessThan(0.02);
+  });
+
+  test('digs no ring around a bright point, keeps its light, and leaves empty pixels empty', () => {
+    const { before, after, totals } = deblurred(
+      (x, y) => 100 + noise(x, y) + 1e4 * Math.exp(-((x - 50.2) ** 2 + (y - 70) ** 2) / 0.8),
+      (x, y) => Number(x > 5 && (x !== 120 || y !== 70)),
+    );
+    const known = (values) => values.filter((_, i) => totals[i] !== 0);
+    expect(known(after)).toHaveLength((width - 6) * height - 1);
+    expect(Math.max(...known(after))).toBeGreaterThan(1.1 * Math.max(...before));
+    expect(Math.min(...known(after))).toBeGreaterThan(97);
+    expect(meanOf(known(after))).toBeCloseTo(meanOf(known(before)), 4);
   });
 });

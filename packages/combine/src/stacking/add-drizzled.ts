@@ -10,7 +10,7 @@ import { cutTo, nodesOf, onReference, spreadFade, takeTile, windowsOf } from './
 /** A frame whose `fill` is on the coarse grid, and whose `fade` and `drizzle` are on that of the sums. */
 export interface DrizzledLayer extends Layer {
   /** As `fill`, with each channel's weights too. */
-  drizzle(window: Rectangle, into: readonly Float32Array[], weights: readonly Float32Array[]): boolean;
+  readonly drizzle: (window: Rectangle, into: readonly Float32Array[], weights: readonly Float32Array[]) => boolean;
   /** The mean of those weights over its pixels, for a frame that is no mosaic. */
   readonly density: number;
 }

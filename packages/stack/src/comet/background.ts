@@ -1,4 +1,4 @@
-import type { Sums } from '@rbf/combine/internal';
+import { type Sums, weightsOf } from '@rbf/combine/internal';
 import { binned, blurred, levelAndNoise, medianFiltered, type Plane } from '@rbf/register/internal';
 import { forEachPixel, type Overlay } from './overlay.ts';
 
@@ -13,10 +13,12 @@ export interface Cells extends Plane {
   readonly side: number;
 }
 
-/** The mean of each cell, summed over these channels. A cell with no data gets the mean of those around it. */
-export function cellsOf(sums: Sums, channels: readonly Float32Array[], fwhm: number): Cells {
+/** The mean of each cell in one channel. A cell with no data gets the mean of those around it. */
+export function cellsOf(sums: Sums, channel: number, fwhm: number): Cells {
   const side = Math.max(1, Math.min(Math.ceil(CELL_WIDTHS * fwhm), sums.width, sums.height));
-  const [totals, weights] = [binned(sums, channels, side), binned(sums, [sums.weights], side)];
+  const [totals, weights] = [sums.channels[channel], weightsOf(sums, channel)].map((plane) =>
+    binned(sums, [plane], side),
+  );
   const [wideTotals, wideWeights] = [totals, weights].map((plane) => blurred(plane, GAP_BLUR).values);
   const means = totals.values.map((total, i) => total / weights.values[i] || wideTotals[i] / wideWeights[i]);
   const { level } = levelAndNoise(means);
@@ -28,8 +30,8 @@ export type Background = (x: number, y: number) => number;
 
 /** One for each channel. */
 export function backgroundsOf(sums: Sums, fwhm: number): Background[] {
-  return sums.channels.map((channel) => {
-    const cells = cellsOf(sums, [channel], fwhm);
+  return sums.channels.map((_, channel) => {
+    const cells = cellsOf(sums, channel, fwhm);
     const { width, height, values } = medianFiltered(cells);
     return (x, y) => {
       const u = Math.max(0, Math.min(width - 1, (x + 0.5) / cells.side - 0.5));
@@ -46,10 +48,15 @@ export function backgroundsOf(sums: Sums, fwhm: number): Background[] {
 /** Gives the background to the pixels that lay under a core of the overlay in every frame. */
 export function fillHoles(sums: Sums, overlay: Overlay, fwhm: number): void {
   const backgrounds = backgroundsOf(sums, fwhm);
+  // Drizzle blanks whole pixels of the camera, which reach beyond a core.
+  const reach = Math.ceil((sums.scale ?? 1) / 2);
+  const steps = [-reach, 0, reach].flatMap((y) => [-reach, 0, reach].map((x) => y * overlay.width + x));
   forEachPixel(overlay, sums, (own, whole, x, y) => {
-    if (sums.weights[whole] > 0 || !overlay.cores[own]) return;
-    sums.weights[whole] = 1;
-    backgrounds.forEach((background, c) => (sums.channels[c][whole] = background(x, y)));
+    if (sums.weights[whole] > 0 || !steps.some((step) => overlay.cores[own + step])) return;
+    backgrounds.forEach((background, c) => {
+      weightsOf(sums, c)[whole] = 1;
+      sums.channels[c][whole] = background(x, y);
+    });
   });
 }
 

@@ -1,8 +1,8 @@
-import { createSums, type Sums } from '@rbf/combine/internal';
+import { coarseGridOf, createSums, type Sums } from '@rbf/combine/internal';
 import { median } from '@rbf/core';
 import type { Metadata } from '@rbf/io';
 import { allEnded, mapLimited, type Shift, shiftGrid, splitRows } from '@rbf/register/internal';
-import { BAND_ROWS } from '@rbf/resample';
+import { BAND_ROWS, type BakedWarp, type OutputGrid } from '@rbf/resample';
 import type { BandOptions, LoadedLight } from '../combine/tasks.ts';
 import type { Member } from '../combine/weigh-group.ts';
 import type { StackOptions } from '../options.ts';
@@ -21,27 +21,28 @@ const BANDS_PER_THREAD = 4;
  * from the other picture as it stands so far, so no light is read again.
  */
 export class CometStack {
+  /** The sums on the stars. */
+  readonly stars: Sums;
   readonly #followed: FollowedComet;
   readonly #workers: Workers;
   readonly #scene: Scene;
-  readonly #stars: Sums;
   #overlays?: { readonly stars: Overlay; readonly comet: Overlay };
   #batches = 0;
 
-  constructor(followed: FollowedComet, members: readonly Member[], workers: Workers) {
+  constructor(followed: FollowedComet, members: readonly Member[], workers: Workers, isDrizzled: boolean) {
     const { grid } = members[0].record;
     const { place, fwhm } = followed.comet;
     const onGrid = (axis: number): number => (place[axis] - grid.origin[axis] + 0.5) * grid.scale - 0.5;
     const starFwhm = median(members.map(({ adjustment }) => adjustment.fwhm));
     [this.#followed, this.#workers] = [followed, workers];
     this.#scene = { place: [onGrid(0), onGrid(1)], fwhm: starFwhm * grid.scale, cometFwhm: fwhm * grid.scale };
-    this.#stars = createSums(grid, members[0].adjustment.scales.length, { shared: true });
+    this.stars = createSums(grid, members[0].adjustment.scales.length, { shared: true, weighApart: isDrizzled });
   }
 
   /** Adds the lights, which lie on the stars, to `comet` and to the stars' own sums. Returns how many pixels each lost. */
   async add(comet: Sums, batch: readonly Member[], lights: LoadedLight[], options: BandOptions): Promise<number[]> {
     const { run } = this.#workers;
-    const [stars, scene] = [this.#stars, this.#scene];
+    const [stars, scene] = [this.stars, this.#scene];
     const shifts = batch.map(({ light }) => this.#followed.shifts.get(light) as Shift);
     const offsetOf = ([x, y]: Shift, sign: number): Shift => [
       sign * x * (stars.scale ?? 1),
@@ -60,7 +61,7 @@ export class CometStack {
     const isFirst = !this.#overlays;
     if (isFirst) await this.#combine(stars, onStars, headOverlay(scene, stars.channels.length), options);
     const starLight = kept?.stars ?? (await run('starOverlay', stars, scene, this.#overlays?.stars));
-    if (isFirst) for (const plane of [...stars.channels, stars.weights]) plane.fill(0);
+    if (isFirst) for (const plane of [...stars.channels, stars.weights, ...(stars.otherWeights ?? [])]) plane.fill(0);
     const lost = await this.#combine(comet, onComet, starLight, options);
     const cometLight = kept?.comet ?? (await run('cometOverlay', comet, scene));
     await this.#combine(stars, onStars, cometLight, options);
@@ -77,7 +78,7 @@ export class CometStack {
     { output }: StackOptions,
   ): Promise<void> {
     const { run } = this.#workers;
-    const [stars, scene] = [this.#stars, this.#scene];
+    const [stars, scene] = [this.stars, this.#scene];
     if (!this.#overlays) return;
     await run('fillHoles', comet, this.#overlays.stars, scene.fwhm);
     await run('fillHoles', stars, this.#overlays.comet, scene.fwhm);
@@ -86,15 +87,18 @@ export class CometStack {
     await writeStack(stars, { files: files.both, metadata, gain: 1 }, this.#workers, { output });
   }
 
-  async #shifted({ image, adjustment }: LoadedLight, { record }: Member, shift: Shift): Promise<LoadedLight> {
+  async #shifted(light: LoadedLight, { record }: Member, shift: Shift): Promise<LoadedLight> {
+    const { adjustment } = light;
     const { warp, channelWarps, width, height } = record;
-    const placement = { warp, channelWarps, grid: shiftGrid(record.grid, shift) };
-    const warps = await this.#workers.run('bake', placement, { width, height }, adjustment.scales.length);
+    const bake = (grid: OutputGrid): Promise<BakedWarp[]> =>
+      this.#workers.run('bake', { warp, channelWarps, grid }, { width, height }, adjustment.scales.length);
+    const shifted = shiftGrid(record.grid, shift);
+    const [warps, coarseWarps] = [await bake(shifted), light.coarseWarps && (await bake(coarseGridOf(shifted)))];
     const skies = adjustment.skies.map((sky) => ({
       ...sky,
       centre: [sky.centre[0] - shift[0], sky.centre[1] - shift[1]] as const,
     }));
-    return { image, warps, adjustment: { ...adjustment, skies } };
+    return { ...light, warps, coarseWarps, adjustment: { ...adjustment, skies } };
   }
 
   async #combine(sums: Sums, lights: OverlaidLight[], overlay: Overlay, options: BandOptions): Promise<number[]> {

@@ -17,30 +17,35 @@ export function createOverlay(area: Rectangle, channels: number): Overlay {
 }
 
 /**
- * Takes the overlay off a window of one frame, and blanks its cores. Output pixel p shows the overlay's p + `offset`, and
- * `scales` bring the frame to the overlay's brightness.
+ * Takes the overlay off a window of one frame, and blanks its cores. The window's pixels are `zoom` output pixels wide.
+ * Output pixel p shows the overlay's p + `offset`, and `scales` bring the frame to the overlay's brightness.
  */
 export function subtractOverlay(
   planes: readonly Float32Array[],
   window: Rectangle,
   overlay: Overlay,
-  offset: Shift,
+  { offset, zoom }: { readonly offset: Shift; readonly zoom: number },
   scales: readonly number[],
 ): void {
-  const { width, cores } = overlay;
-  const [u, v] = [window.left + offset[0] - overlay.left, window.top + offset[1] - overlay.top];
-  const [left, top] = [Math.floor(u), Math.floor(v)];
-  const [right, down] = [u - left, v - top];
-  const nearest = Math.round(down) * width + Math.round(right);
-  const [firstX, endX] = [Math.max(0, -left), Math.min(window.width, width - 1 - left)];
+  const { width, height, cores } = overlay;
+  const u = (window.left + 0.5) * zoom - 0.5 + offset[0] - overlay.left;
+  const v = (window.top + 0.5) * zoom - 0.5 + offset[1] - overlay.top;
+  const [firstX, endX] = [Math.max(0, Math.ceil(-u / zoom)), Math.min(window.width, (width - 1 - u) / zoom)];
+  const [firstY, endY] = [Math.max(0, Math.ceil(-v / zoom)), Math.min(window.height, (height - 1 - v) / zoom)];
   planes.forEach((plane, channel) => {
     const [light, share] = [overlay.channels[channel], 1 / scales[channel]];
-    for (let y = Math.max(0, -top); y < Math.min(window.height, overlay.height - 1 - top); y++) {
-      let from = (top + y) * width + left + firstX;
-      for (let at = y * window.width + firstX, end = y * window.width + endX; at < end; at++, from++) {
+    for (let y = firstY; y < endY; y++) {
+      const top = (v + y * zoom) | 0;
+      const down = v + y * zoom - top;
+      const nearestRow = Math.round(down) * width;
+      for (let x = firstX, at = y * window.width + x; x < endX; x++, at++) {
+        const left = (u + x * zoom) | 0;
+        const right = u + x * zoom - left;
+        const from = top * width + left;
         const above = light[from] + right * (light[from + 1] - light[from]);
         const below = light[from + width] + right * (light[from + width + 1] - light[from + width]);
-        plane[at] = cores[from + nearest] ? NaN : plane[at] - share * (above + down * (below - above));
+        const isCore = cores[from + nearestRow + (right < 0.5 ? 0 : 1)];
+        plane[at] = isCore ? NaN : plane[at] - share * (above + down * (below - above));
       }
     }
   });
@@ -59,8 +64,8 @@ export function forEachPixel(
 
 /** Puts the overlay into a picture whose mean has been taken with `gain`. Its mean can then be taken again, with a gain of 1. */
 export function addOverlay(picture: Sums, overlay: Overlay, gain: number): void {
-  const { channels, weights } = picture;
-  weights.forEach((weight, i) => (weights[i] = Math.sign(weight)));
+  const { channels, weights, otherWeights = [] } = picture;
+  for (const plane of [weights, ...otherWeights]) plane.forEach((weight, i) => (plane[i] = Math.sign(weight)));
   channels.forEach((channel, c) =>
     forEachPixel(overlay, picture, (own, whole) => (channel[whole] += gain * overlay.channels[c][own])),
   );

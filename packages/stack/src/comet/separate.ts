@@ -1,5 +1,5 @@
 // The stars and the comet, each alone, from the pictures so far. Lengths are in output pixels.
-import type { Sums } from '@rbf/combine/internal';
+import { type Sums, weightsOf } from '@rbf/combine/internal';
 import { blurred, levelAndNoise } from '@rbf/register/internal';
 import { type Background, backgroundsOf, cellsOf, markAround } from './background.ts';
 import { findComa } from './coma.ts';
@@ -41,11 +41,13 @@ export function starOverlay(stars: Sums, { fwhm }: Scene, spent?: Overlay): Over
 
 /** The comet with its coma and tail, less the sky under it. Its faint parts are smooth, so that they add no noise. */
 export function cometOverlay(comet: Sums, { fwhm, place }: Scene): Overlay {
-  const { area, contains, skyOf } = findComa(cellsOf(comet, comet.channels, fwhm), place);
+  const cells = comet.channels.map((_, c) => cellsOf(comet, c, fwhm));
+  const values = cells[0].values.map((_, i) => cells.reduce((sum, each) => sum + each.values[i], 0));
+  const { area, contains, skyOf } = findComa({ ...cells[0], values }, place);
   const overlay = createOverlay(area, comet.channels.length);
   const backgrounds = takeDetail(comet, overlay, fwhm);
   overlay.channels.forEach((light, c) => {
-    const sky = skyOf(cellsOf(comet, [comet.channels[c]], fwhm));
+    const sky = skyOf(cells[c]);
     forEachPixel(area, comet, (own, _, x, y) => {
       if (contains(x, y)) light[own] += backgrounds[c](x, y) - sky(x, y);
       else light[own] = overlay.cores[own] = 0;
@@ -59,11 +61,12 @@ function takeDetail(sums: Sums, overlay: Overlay, fwhm: number): Background[] {
   const { width, height, channels, cores } = overlay;
   const backgrounds = backgroundsOf(sums, fwhm);
   const rises = { width, height, values: new Float32Array(width * height) };
-  channels.forEach((light, c) =>
+  channels.forEach((light, c) => {
+    const weights = weightsOf(sums, c);
     forEachPixel(overlay, sums, (own, whole, x, y) => {
-      rises.values[own] += light[own] = sums.channels[c][whole] / sums.weights[whole] - backgrounds[c](x, y) || 0;
-    }),
-  );
+      rises.values[own] += light[own] = sums.channels[c][whole] / weights[whole] - backgrounds[c](x, y) || 0;
+    });
+  });
   const [sigma, noise] = [fwhm / FWHM_PER_SIGMA, frameNoise(sums)];
   const matched = blurred(rises, sigma);
   forEachPixel(
@@ -79,9 +82,11 @@ function takeDetail(sums: Sums, overlay: Overlay, fwhm: number): Background[] {
 }
 
 /** Of a frame of weight 1, summed over the channels, from pixels that are too far apart to share their noise. */
-function frameNoise({ channels, weights }: Sums): number {
-  const [gap, count] = [4, Math.min(weights.length, 20_000)];
-  const meanAt = (at: number): number => channels.reduce((sum, channel) => sum + channel[at], 0) / weights[at];
+function frameNoise(sums: Sums): number {
+  const { channels, weights, scale = 1 } = sums;
+  const [gap, count] = [Math.ceil(4 * scale), Math.min(weights.length, 20_000)];
+  const meanAt = (at: number): number =>
+    channels.reduce((sum, channel, c) => sum + channel[at] / weightsOf(sums, c)[at], 0);
   const differences = Float32Array.from({ length: count }, (_, i) => {
     const at = Math.floor((i * (weights.length - gap)) / count);
     return (meanAt(at) - meanAt(at + gap)) * Math.sqrt(weights[at] / 2);

@@ -13,8 +13,6 @@ const MOST_GAPS = 0.005;
 const FILLED = 0.3;
 /** Undithered frames can cover their own grid evenly by symmetry. One this much finer meets them at every phase. */
 const OFF_SCALE = 1.01;
-/** In pixels: stars narrower than this have detail that one frame's pixels miss. A mosaic's red and blue miss more. */
-const UNDERSAMPLED = { plain: 2, mosaic: 2.5 };
 
 export interface DropChoice {
   readonly drop: number;
@@ -26,7 +24,8 @@ export function chooseDrop(frames: readonly DitheredFrame[], grid: Required<Outp
   const coverageAt = coverageOf(frames, grid);
   const allowed = Math.max(EVEN, NEARLY_AS_EVEN * coverageAt(1).unevenness);
   const isEven = ({ unevenness, gaps }: Coverage): boolean => unevenness <= allowed && gaps <= MOST_GAPS;
-  const drop = wanted ?? DROPS.find((each) => isEven(coverageAt(each))) ?? 1;
+  // A drop narrower than the output pixel is no sharper once deblurred, and pulls its light towards that pixel's centre.
+  const drop = wanted ?? DROPS.find((each) => each * grid.scale >= 1 && isEven(coverageAt(each))) ?? 1;
   const coverage = coverageAt(drop);
   const these = frames.length === 1 ? 'One frame' : `${frames.length} frames`;
   if (coverage.gaps > MOST_GAPS) {
@@ -46,16 +45,4 @@ export function chooseDrop(frames: readonly DitheredFrame[], grid: Required<Outp
 function cureFor({ length }: readonly DitheredFrame[], { unevennessOfOne }: Coverage): string {
   const needed = Math.ceil((unevennessOfOne / FILLED) ** 2);
   return needed > length ? `about ${needed} dithered frames` : 'dithering between the frames';
-}
-
-/** Suggests drizzle for a stack made without it, if its stars are undersampled and its dither allows. */
-export function suggestDrizzle(frames: readonly DitheredFrame[], grid: Required<OutputGrid>, fwhm: number): string[] {
-  if (!(fwhm < UNDERSAMPLED[frames[0].bayer ? 'mosaic' : 'plain'])) return [];
-  const scale = Math.max(2, grid.scale);
-  const zoom = scale / grid.scale;
-  const finer = { ...grid, scale, width: grid.width * zoom, height: grid.height * zoom };
-  if (chooseDrop(frames, finer).warnings.length > 0) return [];
-  return [
-    `Stars are only ${fwhm.toFixed(1)} px wide, and the frames are well dithered. Stack them again with --drizzle --scale ${scale} for finer detail.`,
-  ];
 }
