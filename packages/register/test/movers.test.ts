@@ -1,5 +1,6 @@
 import { seededRandom } from '@rbf/sky';
 import { describe, expect, test } from 'vitest';
+import { findComet } from '../src/comet/find-comet.ts';
 import { findMovers } from '../src/comet/find-movers.ts';
 import { fitMotion } from '../src/comet/motion.ts';
 
@@ -75,6 +76,18 @@ describe('with times', () => {
     expect(findMovers(lists).map(({ at }) => Math.round(at(0).x))).toEqual([1500, 300]);
     expect(findMovers(lists, { x: 304, y: 397, time: 0 }).map(({ at }) => Math.round(at(0).x))).toEqual([300]);
     expect(findMovers(lists, { x: 900, y: 100, time: 0 })).toEqual([]);
+  });
+
+  test("a knot in the comet's tail is not listed as another object", () => {
+    const [head, knot] = [
+      { path: line(700, 900, 7), flux: 4 },
+      { path: line(760, 980, 7), fwhm: 20 },
+    ];
+    const frames = night({ objects: [head, knot, { path: line(300, 400, 6) }] });
+    expect(findMovers(frames)).toHaveLength(3);
+    const sample = frames.map((lists, frame) => ({ frame, lists }));
+    const { comet } = findComet({ times: frames.map(([{ time }]) => time), sample, reference: { frame: 0 } });
+    expect([comet, ...comet.others].map(({ place }) => Math.round(place[0]))).toEqual([700, 300]);
   });
 
   test('a hint finds what goes one pixel in the whole night, but does not make a star move', () => {

@@ -65,7 +65,6 @@ test.each([
   const { night, options, entry, pictures, plain } = await nights(count, pace, more);
   const [alone, stars, both] = pictures;
   expect(entry.comet?.place).toEqual([expect.closeTo(HEAD[0], 0.3), expect.closeTo(HEAD[1], 0.3)]);
-  expect(entry.comet?.others, 'its tail is no other object').toEqual([]);
   const sky = median(within(80, (i) => alone[i] - truthAt(i), 60));
   const lightIn = (radius: number, of: (i: number) => number) => sum(within(radius, of)) / sum(within(radius, truthAt));
   // The two nights may be scaled to different frames, which moves the whole sky by a few counts.
