@@ -9,19 +9,27 @@ import { rmsDistance, simulateScene } from '@rbf/sky';
 import { hardSession } from '../hard-sessions.js';
 
 /** Work on seeds under 1000, and leave these for the figures. */
-const [FIRST_SEED, SESSIONS] = [Number(process.env.FIRST_SEED ?? 5001), Number(process.env.SESSIONS ?? 300)];
+const [FIRST_SEED, SESSIONS] = [Number(process.env.FIRST_SEED ?? 20001), Number(process.env.SESSIONS ?? 300)];
 /** A result is wrong if its true error is over both this many pixels and this many times the expected one. */
 const WRONG = { pixels: 0.5, factor: 5 };
 
-function outcomeOf(record, scene, reference, frame) {
-  if (record.status === 'refused') return 'Refused';
+const OUTCOMES = ['Right', 'Refused', 'Wrong, with a warning', 'Wrong, with none'];
+/** The mishaps that a record's `flaw` should name. */
+const FLAWS = ['doubled', 'trailed', 'defocused'];
+
+function errorOf(record, scene, reference, frame) {
   const { source, target } = scene.truth(reference, frame);
   const warp = warpFromJson(record.warp);
+  const { jolt } = scene.shots[frame];
   // Either image of a doubled star is a right one to line up.
-  const images = [[0, 0], scene.shots[frame].jolt ?? [0, 0]].map((jolt) => target.map((at, i) => at + jolt[i % 2]));
-  const error = Math.min(...images.map((image) => rmsDistance(warp.inverse(image), source)));
-  if (error <= Math.max(WRONG.pixels, WRONG.factor * record.expectedError)) return 'Right';
-  return record.warnings.length > 0 ? 'Wrong, with a warning' : 'Wrong, with none';
+  const images = jolt ? [target, target.map((at, i) => at + jolt[i % 2])] : [target];
+  return Math.min(...images.map((image) => rmsDistance(warp.inverse(image), source)));
+}
+
+function outcomeOf({ status, expectedError, warnings }, error) {
+  if (status !== 'registered') return status === 'refused' ? 'Refused' : 'Reference';
+  if (error <= Math.max(WRONG.pixels, WRONG.factor * expectedError)) return 'Right';
+  return warnings.length > 0 ? 'Wrong, with a warning' : 'Wrong, with none';
 }
 
 async function judgeSession(seed, registrar) {
@@ -36,17 +44,12 @@ async function judgeSession(seed, registrar) {
       images: false,
       registrar,
     });
-    return records.flatMap((record) => {
-      const frame = files.indexOf(record.file);
-      if (record.status === 'reference') return [];
-      return [
-        {
-          seed,
-          frame,
-          trouble: troubles[frame],
-          outcome: outcomeOf(record, scene, files.indexOf(reference.file), frame),
-        },
-      ];
+    return records.map((record) => {
+      const { status, file, expectedError, warnings, flaw } = record;
+      const frame = files.indexOf(file);
+      const error = status === 'registered' ? errorOf(record, scene, files.indexOf(reference.file), frame) : undefined;
+      const trouble = troubles[frame] ?? 'none';
+      return { seed, frame, trouble, outcome: outcomeOf(record, error), error, expectedError, warnings, flaw };
     });
   } finally {
     rmSync(folder, { recursive: true });
@@ -62,22 +65,44 @@ export default async function sessions(report) {
   } finally {
     await registrar.close();
   }
+  describe(frames, report);
+}
+
+function describe(frames, report) {
   const count = (some, outcome) => some.filter((frame) => frame.outcome === outcome).length;
-  const sound = frames.filter(({ trouble }) => !trouble);
-  const outcomes = ['Right', 'Refused', 'Wrong, with a warning', 'Wrong, with none'];
+  const withTrouble = (name) => frames.filter(({ trouble }) => trouble === name);
+  report.note(`${SESSIONS} sessions from seed ${FIRST_SEED}.`);
   report.table(
-    Object.entries({ Sound: sound, Spoilt: frames.filter(({ trouble }) => trouble) }).map(([Frames, some]) => ({
-      Frames,
-      ...Object.fromEntries(outcomes.map((outcome) => [outcome, count(some, outcome)])),
+    [...new Set(frames.map(({ trouble }) => trouble))].sort().map((Mishap) => ({
+      Mishap,
+      ...Object.fromEntries(
+        ['Reference', ...OUTCOMES].map((outcome) => [outcome, count(withTrouble(Mishap), outcome)]),
+      ),
+      'Given a flaw': withTrouble(Mishap).filter(({ flaw }) => flaw).length,
     })),
   );
-  const silent = frames.filter(({ outcome }) => outcome === 'Wrong, with none');
-  for (const { seed, frame } of silent) report.note(`Wrong with no warning: frame ${frame} of seed ${seed}.`);
+
+  const registered = frames.filter(({ error }) => error !== undefined);
+  const ratios = registered.map(({ error, expectedError }) => error / expectedError).sort((a, b) => a - b);
+  const at = (share) => ratios[Math.round(share * (ratios.length - 1))];
+  report.note(`The true error over the expected one, in the ${ratios.length} frames that were registered.`);
+  report.table([{ '5%': at(0.05), Median: at(0.5), '95%': at(0.95), '99%': at(0.99) }]);
+  for (const { seed, frame, error, expectedError, warnings } of registered) {
+    if (error <= WRONG.pixels || warnings.length > 0) continue;
+    const [real, stated] = [error, expectedError].map((pixels) => pixels.toPrecision(2));
+    report.note(`No warning for frame ${frame} of seed ${seed}, which is ${real} px off and states ${stated}.`);
+  }
+  const flawed = frames.filter(({ trouble, outcome }) => FLAWS.includes(trouble) && outcome !== 'Refused');
+  report.note(`${flawed.filter(({ flaw }) => !flaw).length} of ${flawed.length} flawed frames were not given a flaw.`);
+
+  // A reference is right by definition, so it counts for nothing.
+  const judged = frames.filter(({ outcome }) => outcome !== 'Reference');
+  const sound = judged.filter(({ trouble }) => trouble === 'none');
   report.targets([
-    { name: 'Wrong frames with no warning', value: silent.length, atMost: 0 },
+    { name: 'Wrong frames with no warning', value: count(judged, 'Wrong, with none'), atMost: 0 },
     {
       name: 'Share of frames that are wrong, with one',
-      value: count(frames, outcomes[2]) / frames.length,
+      value: count(judged, 'Wrong, with a warning') / judged.length,
       atMost: 0.01,
     },
     { name: 'Share of sound frames refused', value: count(sound, 'Refused') / sound.length, atMost: 0.03 },
