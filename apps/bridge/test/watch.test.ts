@@ -2,8 +2,9 @@ import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { watchFolder } from '@rbf/bridge';
-import { median } from '@rbf/core';
+import { median, warpFromJson } from '@rbf/core';
 import { cardValue, readImage } from '@rbf/io';
+import { rmsDistance, simulateScene } from '@rbf/sky';
 import { expect, onTestFinished, test } from 'vitest';
 import { available } from '../../../tooling/config/needs.js';
 import { withPage } from '../../../tooling/config/browser.js';
@@ -291,6 +292,27 @@ test('the page is on loopback, read-only, and answers only to its own names', as
   expect(await status('view.json', { method: 'POST' })).toBe(405);
   expect(await status('view.json', { headers: { host: 'elsewhere.example' } })).toBe(403);
   expect([await status('watch.json'), await status('stack.jpg?id=../watch.json')]).toEqual([404, 404]);
+});
+
+test('a frame with a handful of stars is corrected with the lens that earlier frames measured', async () => {
+  const flip = { roll: 180.4, pan: [0.03, 0.02] };
+  const shots = [{}, { pan: [0.05, -0.03] }, { ...flip, pan: [-0.04, 0.01] }, { ...flip, transparency: 0.0016 }];
+  const common = { width: 900, height: 600, distortion: 0.012, decentre: 0.3, hotPixels: 5 };
+  const night = simulateScene({ stars: 350, faintest: 4000, common, shots });
+  const { folder, output, start } = observatory();
+  for (const shot of shots.keys()) {
+    const cards = { OBJECT: 'M 31', 'DATE-OBS': `2026-03-07T22:1${shot}:00` };
+    put(join(folder, `light_${shot}.fits`), await fitsBytes(night.expose(shot), cards));
+  }
+  const watcher = start({ model: 'auto' });
+  const poor = () => watcher.of('frame').find(({ record }) => record.name === 'light_3')?.record;
+  await until(() => expect(poor()).toBeDefined());
+  const { pairs, model, warnings, warp, reference } = poor();
+  expect(pairs).toBeLessThan(12);
+  expect([model, warnings]).toEqual(['homography + lens', []]);
+  const { source, target } = night.truth(Number(reference.file.at(-6)), 3);
+  expect(rmsDistance(warpFromJson(warp).map(source), target)).toBeLessThan(0.15);
+  expect(readdirSync(output, { recursive: true }).filter((name) => name.endsWith('lens.json'))).toHaveLength(1);
 });
 
 test.runIf(available('chromium'))('the page follows the night', async () => {

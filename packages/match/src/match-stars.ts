@@ -18,6 +18,9 @@ export interface MatchOptions {
    * where to look: the stars must still prove the match.
    */
   readonly guess?: Pick<Warp, 'map'>;
+}
+
+export interface SourceOptions extends MatchOptions {
   /** Whether the reference's list is known to hold stars, so that what stays on them is no lamp or hot pixel. */
   readonly referenceIsSky?: boolean;
 }
@@ -50,7 +53,12 @@ const STATIC_SEEDS = 200; // Bounds the time.
 
 /** Pairs the stars of two lists, at any rotation, scale, mirror and distortion, or throws a `MatchError`. */
 export function matchStars(referenceList: StarList, frameList: StarList, options: MatchOptions = {}): Match {
-  warnOfUnknown('matchStars', options, { maxPairs: true, guess: true, referenceIsSky: true });
+  warnOfUnknown('matchStars', options, { maxPairs: true, guess: true });
+  return matchSources(referenceList, frameList, { maxPairs: options.maxPairs, guess: options.guess });
+}
+
+/** As `matchStars`, with what a session knows of the lists. */
+export function matchSources(referenceList: StarList, frameList: StarList, options: SourceOptions): Match {
   const { maxPairs = 5000 } = options;
   const [reference, frame] = [fieldOf(referenceList), fieldOf(frameList)];
   if (Math.min(reference.count, frame.count) < LEAST_STARS) throw new MatchError('too-few-stars');
@@ -75,7 +83,7 @@ export function matchStars(referenceList: StarList, frameList: StarList, options
 }
 
 /** Hot pixels, lamps and trees can outvote the stars, so whatever stays still is first left out. */
-function separateSky(fields: Fields, { guess, referenceIsSky }: MatchOptions): Separation {
+function separateSky(fields: Fields, { guess, referenceIsSky }: SourceOptions): Separation {
   const { reference, frame } = fields;
   const still = findStatic(reference, frame);
   const stayed = still?.pairs ?? [];
@@ -89,15 +97,21 @@ function separateSky(fields: Fields, { guess, referenceIsSky }: MatchOptions): S
     fields,
     rest,
   );
-  const staticSky = ({ start }: StaticSources): Separation => {
-    const finder = growPairs(rest.reference, rest.frame, start, spreadPairs(rest.reference, unmoved, STATIC_SEEDS));
-    return { stars: reindex(pairAll(finder), rest, fields), setAside: hot, scale: 1 };
+  const staticSky = ({ start }: StaticSources, foreground?: readonly Pair[]): Separation => {
+    // Growth would bend over to lamps that moved only a few pixels.
+    const sky = withoutPairs(fields, [...hot, ...(foreground ?? [])]);
+    const seeds = spreadPairs(sky.reference, reindex(unmoved, rest, sky), STATIC_SEEDS);
+    const stars = pairAll(growPairs(sky.reference, sky.frame, start, seeds));
+    return { stars: reindex(stars, sky, fields), setAside: hot, foreground, scale: 1 };
   };
   if (!moving) {
     if (!still || stayed.length < LEAST_STARS) throw new MatchError('no-common-stars');
-    if (!isStaticSky(rest, unmoved, referenceIsSky, underDrift !== undefined))
-      throw new MatchError('only-still-sources');
-    return staticSky(still);
+    const isSky = (pairs: readonly Pair[]): boolean =>
+      isStaticSky(rest, pairs, referenceIsSky, underDrift !== undefined);
+    // After a slight turn only the middle of the sky seems still, and too few stars may be left to match by themselves.
+    const grown = staticSky(still);
+    if (isSky(unmoved) || isSky(reindex(grown.stars, fields, rest))) return grown;
+    throw new MatchError('only-still-sources');
   }
 
   const moved = reindex(moving.pairs, moving.finder, fields);
@@ -105,12 +119,15 @@ function separateSky(fields: Fields, { guess, referenceIsSky }: MatchOptions): S
   const starlike = stayed.filter(([star]) => reference.minorFwhm(star) >= leastWidth);
   const joined = movingWithSky(moving.finder, fields, starlike);
   const setAside = stayed.filter((pair) => !joined.has(pair));
+  // Of a list that is known to be stars, it is not the few that stayed.
+  const isOutvoted = referenceIsSky && moved.length > stayed.length;
   if (
     still &&
+    !isOutvoted &&
     setAside.length > joined.size &&
     isSkyTheStaticPart(rest, unmoved, reindex(moved, fields, rest), underDrift !== undefined)
   ) {
-    return { ...staticSky(still), foreground: moved };
+    return staticSky(still, moved);
   }
   return { stars: [...moved, ...joined].sort((a, b) => a[0] - b[0]), setAside, scale: moving.finder.fit.scale };
 }

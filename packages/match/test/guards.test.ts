@@ -105,3 +105,10 @@ test('a guess is proved by one star in twenty-five', () => {
   const guess = { map: (points) => points.map((at, i) => at + (i % 2 ? 0 : 30)) };
   expect(match(...lists, { guess }).frameStars.length).toBeGreaterThan(9);
 });
+
+test('lamps that crept under a still sky are not paired as well as set aside', () => {
+  const [stars, lamps] = [sources(300, 1).filter(([, y]) => y > 400), sources(100, 2, { height: 350 })];
+  const { referenceStars, foreground } = match([...stars, ...lamps], [...stars, ...shifted(lamps, 3)]);
+  expect(foreground.referenceStars.length).toBeGreaterThan(90);
+  expect(referenceStars.filter((star) => star >= stars.length).length).toBeLessThan(3);
+});

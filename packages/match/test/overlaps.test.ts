@@ -1,4 +1,4 @@
-import { findOverlaps } from '@rbf/match';
+import { findOverlaps } from '@rbf/match/internal';
 import { seededRandom, simulateMosaic } from '@rbf/sky';
 import { expect, test } from 'vitest';
 import { fieldOf } from '../src/field.ts';

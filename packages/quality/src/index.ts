@@ -4,6 +4,4 @@ export { checkFolds, type FoldCheck, type FoldOptions } from './folds.ts';
 export { fitWithoutFolds, type SoundFit } from './repair.ts';
 export { findFoldRegions, type FoldRegion, type FoldRegionOptions } from './fold-regions.ts';
 export { type Unfolding, unfoldLandmarks, type UnfoldOptions } from './unfold-landmarks.ts';
-export { fitThroughLens, type Lenses } from './through-lens.ts';
 export type { Area } from './grid.ts';
-export { withRemainder } from './remainder.ts';

@@ -2,9 +2,11 @@
 export type { Shift } from './comet/find-comet.ts';
 export { binned, blurred, levelAndNoise, medianFiltered, type Plane } from './comet/planes.ts';
 export { shiftGrid, shiftOrRefusal } from './comet/shifts.ts';
-export { sizeOf } from './fit/find-registration.ts';
+export { registerLists, sizeOf } from './fit/find-registration.ts';
 export { LEAST_STARS } from './fit/refusals.ts';
-export { peekLenses } from './lens/lens-file.ts';
+export { learnLens } from './lens/learn-lens.ts';
+export { peekLenses, readLens } from './lens/lens-file.ts';
+export type { Optics } from './lens/optics.ts';
 export { digest, type Frame, identityOf, resolveAddress, stampOf } from './list/frame.ts';
 export { measureImage, STARS } from './measure/measure-image.ts';
 export { checkChoice, checkOptions } from './options.ts';

@@ -3,7 +3,6 @@ import { type Image, MODEL_NAMES } from '@rbf/core';
 import type { Metadata } from '@rbf/io';
 import { INTERPOLATIONS, type OutputGrid } from '@rbf/resample';
 import type { FitOptions } from './fit/fit-frame.ts';
-import type { Optics } from './lens/optics.ts';
 import type { InspectOptions, SessionInput } from './list/frame.ts';
 import type { FileOptions, OutputOptions } from './output/pictures.ts';
 import type { FrameRecord, RegisteredRecord } from './records/record.ts';
@@ -35,8 +34,6 @@ export interface FrameOptions extends StarOptions, FitOptions, PixelOptions, Out
   readonly grid?: OutputGrid;
   /** Registered frames to go through, in turn, if the frame does not match the reference directly. */
   readonly neighbours?: readonly RegisteredRecord[];
-  /** What `learnLens` or `readLens` gave, for a frame whose own stars are too few or too one-sided. */
-  readonly optics?: Optics;
   /** An earlier result, whose fit is reused if inputs and options are the same. Default: the one in `output`. */
   readonly previous?: FrameRecord;
   /** Called as each stage begins. */

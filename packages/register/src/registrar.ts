@@ -1,6 +1,4 @@
 import type { DetectOptions } from '@rbf/detect';
-import type { LearntLens } from './lens/learn-lens.ts';
-import type { Optics } from './lens/optics.ts';
 import { resolveAddress } from './list/frame.ts';
 import type { MeasuredFrame } from './measure/measure-image.ts';
 import { checkOptions, type FrameOptions, type StarOptions } from './options.ts';
@@ -8,11 +6,10 @@ import { formatFor } from './output/pictures.ts';
 import { type Applied, applyModel, type ApplyModelOptions } from './pipeline/apply-model.ts';
 import { Engine, type Tasks } from './pipeline/engine.ts';
 import { registerFrame } from './pipeline/register-frame.ts';
-import { withOptics } from './pipeline/run-lens.ts';
 import { measureFile } from './pipeline/run-measure.ts';
 import { loadReference } from './pipeline/run-survey.ts';
 import type { Model } from './records/model.ts';
-import type { FrameAddress, FrameResult, RegisteredRecord } from './records/record.ts';
+import type { FrameAddress, FrameResult } from './records/record.ts';
 import { WorkerPool } from './threads/worker-pool.ts';
 
 const engines = new WeakMap<Registrar, Engine>();
@@ -73,13 +70,7 @@ export class Registrar {
     options: FrameOptions = {},
   ): Promise<FrameResult> {
     checkOptions({ ...options, format: formatFor(options.imageName, options) });
-    const survey = withOptics({ reference }, options.optics);
-    return registerFrame(this.#engine, typeof source === 'string' ? { file: source } : source, survey, options);
-  }
-
-  /** The lenses that some records on one reference show, starting from `given` ones if the stars agree with those. */
-  learnLens(records: readonly RegisteredRecord[], given?: Optics): Promise<LearntLens> {
-    return this.#engine.workers.runner<Tasks>(undefined)('learnLens', records, given);
+    return registerFrame(this.#engine, typeof source === 'string' ? { file: source } : source, { reference }, options);
   }
 
   /** Resamples a file with a saved model. Rejects with a `FileError`. */

@@ -7,7 +7,7 @@ import { checkComet, type CometOptions } from './pipeline/run-comet.ts';
 import type { FrameAddress, FrameRecord, FrameResult } from './records/record.ts';
 import type { Registrar, RegistrarOptions } from './registrar.ts';
 
-type PerFrame = 'output' | 'name' | 'imageName' | 'grid' | 'neighbours' | 'previous' | 'optics' | 'onStage';
+type PerFrame = 'output' | 'name' | 'imageName' | 'grid' | 'neighbours' | 'previous' | 'onStage';
 
 export interface SessionOptions
   extends Omit<FrameOptions, PerFrame>, PlanOptions, FramingOptions, CometOptions, RegistrarOptions {

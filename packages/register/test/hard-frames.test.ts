@@ -246,6 +246,18 @@ describe('frames that are partly or wholly lost', () => {
     expect(quality.supportedError).toBeLessThan(quality.expectedError / 2);
   });
 
+  test('so does cloud among stars so sparse that most of the frame seems near one', () => {
+    const shots = [{}, { roll: 175, cloud: 0.4 }];
+    const common = { distortion: 0.012, decentre: 0.2 };
+    const { warnings, quality } = expectRegistered({ stars: 28, faintest: 4000, common, shots }, 1);
+    expect(quality.support).toBeGreaterThan(0.8);
+    expect(warnings).toEqual([expect.stringMatching(/has no matched stars/)]);
+  });
+
+  test('a flip so exact that the middle of a thin field seems not to have moved', () => {
+    expectRegistered({ seed: 4, stars: 40, faintest: 4000, common: LENS, shots: [{}, { roll: 180, cloud: 0.4 }] }, 1.5);
+  });
+
   test.each([
     ['a dark frame', {}, { transparency: 0, skyLevel: 0 }, 'too-few-stars'],
     [

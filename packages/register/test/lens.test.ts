@@ -1,6 +1,7 @@
 import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { type FrameRecord, modelFromJson, readLens, readModel } from '@rbf/register';
+import { type FrameRecord, modelFromJson, readModel } from '@rbf/register';
+import { learnLens, readLens } from '@rbf/register/internal';
 import { rmsDistance, type Scene, seededRandom, type Shot } from '@rbf/sky';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { sharedScratch } from '../../../tooling/config/testing.js';
@@ -102,7 +103,7 @@ describe('in a rich session', () => {
       const given = await readLens(path).catch((error: unknown) => {
         expect(error).toMatchObject({ name: 'FileError', path });
       });
-      if (given) await sessions.registrar.learnLens(fitted, given);
+      if (given) learnLens(fitted, given);
       else refused++;
     }
     expect(refused).toBeGreaterThan(0.7 * mangled.length);

@@ -1,8 +1,9 @@
 // What several frames show that two cannot, with no files and no threads.
 import { linearWarp, warpFromJson } from '@rbf/core';
 import { typicalShape } from '@rbf/detect/internal';
-import { rmsDistance } from '@rbf/sky';
+import { rmsDistance, simulateScene } from '@rbf/sky';
 import { expect, test } from 'vitest';
+import { hardSession } from '../../../tooling/bench/hard-sessions.js';
 import { crossCheck } from '../src/fit/cross-check.ts';
 import { findRegistration } from '../src/fit/find-registration.ts';
 import { fitFrame } from '../src/fit/fit-frame.ts';
@@ -13,12 +14,15 @@ import { smallScene } from './helpers.ts';
 const dithered = (...shots) => shots.map((shot, k) => ({ pan: [0.02 * k, 0.013 * ((k * k) % 5)], ...shot }));
 
 function surveyed(shots, options = {}, given = undefined) {
-  const scene = smallScene(shots, options);
+  return surveyOf(smallScene(shots, options), given);
+}
+
+function surveyOf(scene, given = undefined, model = 'similarity') {
+  const { shots } = scene;
   const frames = shots.map((_, index) => ({ index, ...measureImage(scene.expose(index)) }));
   const survey = surveyFrames(frames, given);
   const reference = survey.reference.index;
-  const fit = (index) =>
-    fitFrame(skyOf(frames[index], survey), referenceStars(survey), { model: 'similarity' }, findingsOf(survey));
+  const fit = (index) => fitFrame(skyOf(frames[index], survey), referenceStars(survey), { model }, findingsOf(survey));
   const error = (index) => {
     const { source, target } = scene.truth(reference, index);
     return rmsDistance(warpFromJson(fit(index).warp).map(source), target);
@@ -115,4 +119,34 @@ test('a warp that the other frames contradict is fitted again from where they po
   expect(crossCheck(right, stars, survey.witnesses, refit)).toBe(right);
   expect(rmsDistance(crossCheck(wrong, stars, survey.witnesses, refit).warp.map(source), target)).toBeLessThan(0.05);
   expect(() => crossCheck(wrong, stars, survey.witnesses, () => wrong)).toThrow(/in two ways, \d+ px apart/);
+});
+
+test.each([
+  ['lamps creep under a guided sky', 171, 0.05],
+  ['hot pixels outnumber the stars of a guided night', 230, 0.2],
+  ['a guided night has eight fat stars among bad columns', 10, 0.5],
+  ['the stars stay still between two dithers, and the lamps do not', 244, 0.3],
+])('every sound frame follows the stars when %s', (_, seed, limit) => {
+  const { scene, troubles } = hardSession(seed);
+  const { worst } = surveyOf(simulateScene(scene), undefined, 'auto');
+  expect(worst([...troubles.keys()].filter((frame) => !troubles[frame]))).toBeLessThan(limit);
+});
+
+test('frames that were registered before keep their stars, though a nebula has wider knots', () => {
+  const { survey, frames, reference } = surveyed([{}, {}, {}, {}], { common: { nebula: 2000, fwhm: 2 } });
+  expect(referenceStars(survey).count).toBeGreaterThan(0.9 * frames[reference].stars.count);
+});
+
+test('cosmic rays do not make the reference seem trailed', () => {
+  const { frames, reference, survey } = surveyed(dithered({}, {}, {}), { stars: 30, common: { cosmicRays: 90 } });
+  expect(typicalShape(frames[reference].stars).roundness).toBeLessThan(0.6);
+  expect(fitFrame(skyOf(frames[reference], survey), undefined, {}, findingsOf(survey)).flaw).toBeUndefined();
+});
+
+test.each([
+  ['doubled', { jolt: [9, 5, 0.4] }],
+  ['defocused', { defocus: 3 }],
+])('a %s frame is flagged though the knots of a nebula outshine its stars', (flaw, shot) => {
+  const common = { width: 720, height: 480, nebula: 5000, fwhm: 2.4 };
+  expect(surveyed(dithered({}, {}, shot, {}), { common }).fit(2).flaw).toBe(flaw);
 });

@@ -1,7 +1,7 @@
 // What the session's lens gives to poor frames, and how the time to solve a mosaic grows with its panels.
 import { warpFromJson } from '@rbf/core';
-import { findRegistration, learnLens, Refusal } from '@rbf/register';
-import { describeRegistration, solveMosaic } from '@rbf/register/internal';
+import { findRegistration, Refusal } from '@rbf/register';
+import { describeRegistration, learnLens, registerLists, solveMosaic } from '@rbf/register/internal';
 import { rmsDistance, seededRandom, simulateMosaic, simulateScene } from '@rbf/sky';
 import { time } from '../measure.js';
 
@@ -52,7 +52,7 @@ function poorFrame(seed) {
   const { source, target } = scene.truth(0, RICH_FRAMES + 1);
   return [learnLens(records).optics, false].map((optics) => {
     try {
-      const { warp, quality } = findRegistration(poor, reference, { optics });
+      const { warp, quality } = registerLists(poor, reference, { optics });
       return { error: rmsDistance(warp.map(source), target), expected: quality.expectedError };
     } catch (error) {
       if (error instanceof Refusal) return undefined;

@@ -1,5 +1,14 @@
-import { type Optics, readLens, type Registrar } from '@rbf/register';
-import { keepLens, lensSample, peekRecord, recordPaths } from '@rbf/register/internal';
+import type { Registrar } from '@rbf/register';
+import {
+  engineOf,
+  keepLens,
+  lensSample,
+  type Optics,
+  peekRecord,
+  readLens,
+  recordPaths,
+  type Tasks,
+} from '@rbf/register/internal';
 import { notify, type WatchOptions } from './options.ts';
 import { type Entry, folderOf, type State } from './state.ts';
 
@@ -36,8 +45,9 @@ export class Lenses {
     );
     const records = saved.flatMap((record) => (record && record.status !== 'refused' ? [record] : []));
     const given = lens === undefined ? undefined : await readLens(lens);
+    const run = engineOf(this.#registrar).workers.runner<Tasks>(undefined);
     const { optics, objection } =
-      records.length > 0 ? await this.#registrar.learnLens(records, given) : { optics: given, objection: undefined };
+      records.length > 0 ? await run('learnLens', records, given) : { optics: given, objection: undefined };
     if (objection && !known?.objection)
       notify(this.#options, `${lens} is not used for ${entry.target}: it ${objection}`);
     if (records.length > 0) await keepLens(optics, { output, lens });

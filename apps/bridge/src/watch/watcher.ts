@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { inspectImage } from '@rbf/io';
-import { readLens, Registrar } from '@rbf/register';
-import { checkOptions } from '@rbf/register/internal';
+import { Registrar } from '@rbf/register';
+import { checkOptions, readLens } from '@rbf/register/internal';
 import { Board } from '../page/board.ts';
 import { servePage } from '../page/server.ts';
 import { type Arrival, Inbox } from './inbox.ts';

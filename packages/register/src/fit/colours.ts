@@ -2,7 +2,7 @@ import type { Warp } from '@rbf/core';
 import type { Stars } from '@rbf/detect';
 import type { StarList } from '@rbf/match';
 import { GREEN } from '../measure/measure-image.ts';
-import { findRegistration, type RegistrationOptions } from './find-registration.ts';
+import { type ListOptions, registerLists } from './find-registration.ts';
 import { Refusal } from './refusals.ts';
 
 const COLOURS = ['red', 'green', 'blue'];
@@ -12,13 +12,13 @@ export function alignColours(
   colours: readonly Stars[],
   reference: StarList,
   green: Warp,
-  options: RegistrationOptions,
+  options: ListOptions,
 ): { warps: Warp[]; warnings: string[] } {
   const warnings: string[] = [];
   const warps = colours.map((stars, colour) => {
     if (colour === GREEN) return green;
     try {
-      return findRegistration(stars, reference, { ...options, guess: green }).warp;
+      return registerLists(stars, reference, { ...options, guess: green }).warp;
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       warnings.push(`The ${COLOURS[colour]} channel has too few stars of its own, so it follows the green one.`);

@@ -2,7 +2,9 @@ import { FitError, type FitWarpOptions, type Image, type ModelChoice, type Size,
 import { FIT_WARP_OPTIONS, type OptionNames, pickOptions, warnOfUnknown } from '@rbf/core/internal';
 import { type DetectOptions, detectStars } from '@rbf/detect';
 import { type Match, MatchError, type MatchOptions, type StarList } from '@rbf/match';
-import { assess, type Assessment, fitThroughLens, fitWithoutFolds } from '@rbf/quality';
+import type { SourceOptions } from '@rbf/match/internal';
+import { assess, type Assessment, fitWithoutFolds } from '@rbf/quality';
+import { fitThroughLens } from '@rbf/quality/internal';
 import { boundsOf } from '@rbf/spatial';
 import { matchThroughLens } from '../lens/match-through-lens.ts';
 import { lensesFor, needsLens, type Optics } from '../lens/optics.ts';
@@ -13,7 +15,10 @@ export interface RegistrationOptions
   extends
     Pick<FitWarpOptions, 'model' | 'width' | 'smoothing'>,
     DetectOptions,
-    Pick<MatchOptions, 'guess' | 'maxPairs' | 'referenceIsSky'> {
+    Pick<MatchOptions, 'guess' | 'maxPairs'> {}
+
+/** With what a session knows, and a pair of frames cannot. */
+export interface ListOptions extends Omit<RegistrationOptions, keyof DetectOptions>, SourceOptions {
   /** What `learnLens` found, for a frame whose own stars are too few or too one-sided. `false` assumes nothing of any lens. */
   readonly optics?: Optics | false;
 }
@@ -24,8 +29,6 @@ export const REGISTRATION_OPTIONS: OptionNames<RegistrationOptions> = {
   mask: true,
   guess: true,
   maxPairs: true,
-  referenceIsSky: true,
-  optics: true,
 };
 
 export interface Registration extends Assessment {
@@ -52,9 +55,14 @@ export function findRegistration(
   options: RegistrationOptions = {},
 ): Registration {
   warnOfUnknown('findRegistration', options, REGISTRATION_OPTIONS);
-  const { maxStars, mask, guess, maxPairs, referenceIsSky } = options;
+  const { maxStars, mask } = options;
   const frameStars = 'channels' in frame ? detectStars(frame, { maxStars, mask }) : frame;
   const referenceStars = 'channels' in reference ? detectStars(reference, { maxStars, mask }) : reference;
+  return registerLists(frameStars, referenceStars, pickOptions(options, REGISTRATION_OPTIONS));
+}
+
+export function registerLists(frameStars: StarList, referenceStars: StarList, options: ListOptions): Registration {
+  const { guess, maxPairs, referenceIsSky } = options;
   const sizes = { reference: sizeOf(referenceStars), frame: sizeOf(frameStars) };
   try {
     const optics = options.optics || undefined;

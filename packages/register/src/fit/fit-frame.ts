@@ -1,15 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type FitWarpOptions, linearWarp, warpFromJson, type WarpJson } from '@rbf/core';
 import type { Stars } from '@rbf/detect';
+import { typicalShape } from '@rbf/detect/internal';
+import type { Match } from '@rbf/match';
 import type { FrameStars } from '../measure/measure-image.ts';
 import { describeIdentity, describeRegistration, type FitFields } from '../records/describe.ts';
 import { findJolt, type Jolt, withoutSecondImages } from '../survey/doubled.ts';
 import type { Findings } from '../survey/survey.ts';
-import { flawOf, starShape } from '../survey/usual-star.ts';
+import { flawOf, pointLike, type Shape, starShape } from '../survey/usual-star.ts';
 import { hasSameSampling } from '../survey/witnesses.ts';
 import { alignColours } from './colours.ts';
 import { crossCheck } from './cross-check.ts';
-import { findRegistration, type Registration, type RegistrationOptions } from './find-registration.ts';
+import { findRegistration, type ListOptions, registerLists, type Registration } from './find-registration.ts';
 import { warnOfFlaw } from './refusals.ts';
 
 export type FitOptions = Pick<FitWarpOptions, 'model' | 'width' | 'smoothing'>;
@@ -24,7 +26,7 @@ export interface Neighbour {
 export function fitFrame(
   { stars, colours }: FrameStars,
   reference: Stars | undefined,
-  options: FitOptions & Pick<RegistrationOptions, 'optics'>,
+  options: FitOptions & Pick<ListOptions, 'optics'>,
   findings: Findings = {},
   neighbour?: Neighbour,
 ): FitFields {
@@ -33,7 +35,7 @@ export function fitFrame(
   const registration = found?.registration;
   const plain =
     registration && reference ? describeRegistration(registration, reference, stars) : describeIdentity(stars);
-  const fields = withFlaw(plain, found ?? { stars, jolt: findings.jolt }, findings);
+  const fields = withFlaw(plain, found ?? { stars, shape: findings.referenceStar, jolt: findings.jolt }, findings);
   if (!colours) return fields;
   const { warps, warnings } = alignColours(colours, reference ?? stars, registration?.warp ?? linearWarp(), options);
   return { ...fields, warnings: [...fields.warnings, ...warnings], channelWarps: warps.map((warp) => warp.toJSON()) };
@@ -43,26 +45,34 @@ export interface Matched {
   /** The list that was matched. */
   readonly stars: Stars;
   readonly registration?: Registration;
+  /** Default: that of all its sources. */
+  readonly shape?: Shape;
   readonly jolt?: Jolt;
 }
 
-function registerStars(all: Stars, reference: Stars, options: RegistrationOptions, findings: Findings): Matched {
+function registerStars(all: Stars, reference: Stars, options: ListOptions, findings: Findings): Matched {
   const { witnesses = [] } = findings;
   const register = (stars: Stars, guess = options.guess): Registration =>
-    findRegistration(stars, reference, { ...options, guess, referenceIsSky: witnesses.length >= 2 });
+    registerLists(stars, reference, { ...options, guess, referenceIsSky: witnesses.length >= 2 });
   const first = register(all);
-  const jolt = findJolt(all, first.match.frameStars);
+  const jolt = findJolt(all, partnersOfStars(reference, first.match));
   const stars = jolt ? withoutSecondImages(all, jolt) : all;
-  const refit = (guess?: RegistrationOptions['guess']): Registration => register(stars, guess);
-  return { stars, jolt, registration: crossCheck(jolt ? refit() : first, stars, witnesses, refit) };
+  const refit = (guess?: ListOptions['guess']): Registration => register(stars, guess);
+  const registration = crossCheck(jolt ? refit() : first, stars, witnesses, refit);
+  return { stars, jolt, registration, shape: typicalShape(stars, partnersOfStars(reference, registration.match)) };
+}
+
+/** The reference tells which sources are stars. In a flawed frame, they may be no narrower than a nebula's knots. */
+function partnersOfStars(reference: Stars, { referenceStars, frameStars }: Match): Uint32Array {
+  const stars = new Set(pointLike(reference, referenceStars));
+  return frameStars.filter((_, pair) => stars.has(referenceStars[pair]));
 }
 
 export function withFlaw(
   fields: FitFields,
-  { stars, registration, jolt }: Matched,
+  { stars, shape = starShape(stars), jolt }: Matched,
   { usualStar }: Findings,
 ): FitFields {
-  const shape = starShape(stars, registration?.match.frameStars);
   const isComparable = usualStar && hasSameSampling(fields.scale);
   const flaw = jolt ? 'doubled' : isComparable && flawOf(shape, usualStar);
   if (!flaw) return fields;

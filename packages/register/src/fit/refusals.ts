@@ -99,15 +99,19 @@ export function warningsFor(
   const warnings: string[] = [];
   // A lens that other frames have measured holds where this one has no stars.
   const isCarried = choice.lens === true && options.optics && expectedError < CARRIED_ERROR;
-  if (support < LEAST_SUPPORT && !isCarried) {
+  // Sparse stars each vouch for much of the frame, so cloud may hide half of it and leave most of it supported.
+  const isUnsureBeyond = expectedError > Math.max(CARRIED_ERROR, Math.SQRT2 * supportedError);
+  const isExtrapolated = (support < LEAST_SUPPORT && !isCarried) || isUnsureBeyond;
+  if (isExtrapolated) {
     warnings.push(
-      `${Math.round(100 * (1 - support))}% of the frame has no matched stars, so the alignment there is an estimate. ` +
+      `${Math.max(1, Math.round(100 * (1 - support)))}% of the frame has no matched stars, so the alignment there is an estimate. ` +
         `The expected error is ${pixels(supportedError)} among the stars and ${pixels(expectedError)} over all the sky.`,
     );
   }
-  if (supportedError > NOTABLE_ERROR) {
+  const error = isExtrapolated ? supportedError : expectedError;
+  if (error > NOTABLE_ERROR) {
     const cause = isAutomatic(options) ? 'the stars are few, faint or smeared' : 'try the automatic model';
-    warnings.push(`The alignment may be off by ${pixels(supportedError)}: ${cause}.`);
+    warnings.push(`The alignment may be off by ${pixels(error)}: ${cause}.`);
   }
   if (pairs < FEW_PAIRS && !isCarried)
     warnings.push(`Only ${stars(pairs)} matched, too few to measure lens distortion.`);

@@ -1,7 +1,8 @@
 import type { JointFit, JointFrame, Lens, Size } from '@rbf/core';
 import { distortionWarp } from '@rbf/core/internal';
 import type { StarList } from '@rbf/match';
-import type { Lenses, Quality } from '@rbf/quality';
+import type { Quality } from '@rbf/quality';
+import type { Lenses } from '@rbf/quality/internal';
 
 /** The lenses of a session's cameras, as `lens.json` holds them. */
 export interface Optics {

@@ -9,7 +9,8 @@ import {
   warpFromJson,
 } from '@rbf/core';
 import { distortionWarp, lensWarp } from '@rbf/core/internal';
-import { type Area, assess, withRemainder } from '@rbf/quality';
+import { type Area, assess } from '@rbf/quality';
+import { withRemainder } from '@rbf/quality/internal';
 import { boundsOf } from '@rbf/spatial';
 import { alignColours } from '../fit/colours.ts';
 import { modelName } from '../fit/find-registration.ts';

@@ -1,5 +1,6 @@
 import { type JointFit, median, type Overlap, type Size } from '@rbf/core';
-import { findOverlaps, MatchError, matchStars } from '@rbf/match';
+import { MatchError, matchStars } from '@rbf/match';
+import { findOverlaps } from '@rbf/match/internal';
 import { boundsOf } from '@rbf/spatial';
 import { fitLenses } from '../lens/learn-lens.ts';
 import { type Optics, opticsOf } from '../lens/optics.ts';

@@ -2,10 +2,12 @@ import type { Stars } from '@rbf/detect';
 import { typicalShape } from '@rbf/detect/internal';
 import { LEAST_STARS } from '../fit/refusals.ts';
 import { findJolt } from './doubled.ts';
+import { withoutSetAside } from './impostors.ts';
 import { tryMatch } from './star-lists.ts';
-import { flawOf } from './usual-star.ts';
+import { flawOf, pointLike } from './usual-star.ts';
 import {
   asWitness,
+  hasMoved,
   hasSameSampling,
   isPlain,
   pairedBy,
@@ -45,7 +47,7 @@ export function chooseReference(candidates: readonly Candidate[]): Choice | unde
     const { stars } = candidates[index];
     const witnesses = findWitnesses(candidates, index);
     const { own, usual } = shapesOf(stars, witnesses);
-    const isSound = !flawOf(own, usual) && !findJolt(stars, pairedBy(witnesses));
+    const isSound = !flawOf(own, usual) && !findJolt(stars, pointLike(stars, pairedBy(witnesses)));
     // Frames at another sampling, and soundness, count only between candidates that are otherwise equal.
     const score = alikeCount(witnesses) + witnesses.length / candidates.length / 2 + (isSound ? 0 : -1.5);
     if (!best || score > best.score) best = { index, witnesses, score };
@@ -61,9 +63,10 @@ export function findWitnesses(candidates: readonly Candidate[], index: number): 
   for (const other of others.sort((a, b) => Math.abs(b - index) - Math.abs(a - index))) {
     const witness = asWitness(candidates[index].stars, candidates[other].stars);
     if (witness) witnesses.push(witness);
-    if (isMajority(witnesses, candidates.length) && witnesses.length >= 2 && witnesses.every(isPlain)) break;
+    const isBeyondDoubt = witnesses.length >= 2 && witnesses.every(isPlain) && witnesses.some(hasMoved);
+    if (isBeyondDoubt && isMajority(witnesses, candidates.length)) break;
   }
-  return withoutDissenters(witnesses);
+  return withoutSetAside(withoutDissenters(witnesses));
 }
 
 /** How many have the same sampling. One that shares only a strip, which may be lamps, counts for less. */

@@ -1,9 +1,10 @@
 import type { Stars } from '@rbf/detect';
-import { type Match, MatchError, matchStars } from '@rbf/match';
+import { type Match, MatchError } from '@rbf/match';
+import { matchSources } from '@rbf/match/internal';
 import { pickPoints, PointIndex, typicalSpacing } from '@rbf/spatial';
 
 /** In pixels. Noise moves the centroid of a faint or blotchy defect this far from frame to frame. */
-const SAME_PLACE = 1.2;
+export const SAME_PLACE = 1.2;
 
 /** The stars that `keep` accepts. The list itself, if that is all of them. */
 export function starsWhere(stars: Stars, keep: (star: number) => boolean): Stars {
@@ -36,7 +37,7 @@ export function awayFrom(places: Float64Array, stars: Stars): Stars {
 /** Undefined if the frames have no stars in common, beyond what chance could explain. */
 export function tryMatch(reference: Stars, frame: Stars, referenceIsSky = false): Match | undefined {
   try {
-    return matchStars(reference, frame, { referenceIsSky });
+    return matchSources(reference, frame, { referenceIsSky });
   } catch (error) {
     if (error instanceof MatchError) return undefined;
     throw error;

@@ -2,12 +2,13 @@ import type { Stars } from '@rbf/detect';
 import type { Optics } from '../lens/optics.ts';
 import type { FrameStars, MeasuredFrame } from '../measure/measure-image.ts';
 import type { FitFields } from '../records/describe.ts';
-import { type Defects, findDefects, showsMotion, withoutDefects } from './defects.ts';
+import { type Defects, findDefects, ifMostAreSpecks, showsMotion, withoutDefects } from './defects.ts';
 import { findJolt, type Jolt, withoutSecondImages } from './doubled.ts';
+import { findImpostors } from './impostors.ts';
 import { type Candidate, type Choice, chooseReference, findWitnesses } from './reference.ts';
 import { awayFrom, isSameSize } from './star-lists.ts';
-import { atUsualScale, flawOf, type Shape } from './usual-star.ts';
-import { findImpostors, hasSameSampling, isPlain, pairedBy, shapesOf, type Witness } from './witnesses.ts';
+import { atUsualScale, flawOf, pointLike, type Shape, starShape } from './usual-star.ts';
+import { hasMoved, hasSameSampling, isPlain, pairedBy, shapesOf, type Witness } from './witnesses.ts';
 
 /** Frames are surveyed this many at a time, spread over the night. Their stars are kept, so little work is lost. */
 const SAMPLE_SIZE = 9;
@@ -15,11 +16,17 @@ const SAMPLE_SIZE = 9;
 const CROSS_CHECKS = 3;
 /** A reference whose stars are within this factor of the usual width can stand for the usual star. */
 const LIKE_USUAL = 1.25;
+/** One may be wrong. */
+const LEAST_WITNESSES = 2;
+/** Less than one in a full sample, so that a single witness that moved outweighs them all. */
+const UNMOVED_WEIGHT = 0.1;
 
 /** What the fit stage needs of a survey. */
 export interface Findings {
   /** At the reference's sampling. */
   readonly usualStar?: Shape;
+  /** That of the reference, from those of its sources that are known to be stars. */
+  readonly referenceStar?: Shape;
   /** Set if the reference's own stars are doubled, as those of one that the user named may be. */
   readonly jolt?: Jolt;
   /** Sampled frames that match the reference, the best first. With none, another sample may give a better reference. */
@@ -50,7 +57,25 @@ export interface Sampled extends MeasuredFrame, Candidate {}
  * the index `given`, or else the best. Undefined if none of them can be a reference.
  */
 export function surveyFrames(sample: readonly Sampled[], given?: number): Survey | undefined {
-  const defects = findDefects(sample.map(({ stars }) => stars));
+  const lists = sample.map(({ stars }) => stars);
+  const defects = findDefects(lists);
+  const survey = surveyWithout(defects, sample, given);
+  if (!survey || supportFor(survey) >= LEAST_WITNESSES) return survey;
+  const enough = Math.max(LEAST_WITNESSES, sample.length / 2 - 1);
+  // The frames do not match, or seem not to have moved. That is how a few fat stars among specks look.
+  for (const guess of ifMostAreSpecks(lists, survey.reference.stars, defects)) {
+    const rival = surveyWithout(guess, sample, given);
+    if (rival && (rival.witnesses?.length ?? 0) >= enough && supportFor(rival) > supportFor(survey)) return rival;
+  }
+  return survey;
+}
+
+/** The number of its witnesses. They count for little if most did not move, since they may have followed the sensor. */
+function supportFor({ witnesses = [] }: Survey): number {
+  return witnesses.length * (2 * witnesses.filter(hasMoved).length >= witnesses.length ? 1 : UNMOVED_WEIGHT);
+}
+
+function surveyWithout(defects: readonly Defects[], sample: readonly Sampled[], given?: number): Survey | undefined {
   const candidates = sample.map(({ stars, offCentre }) => ({ stars: withoutDefects(stars, defects), offCentre }));
   const choose = (among: readonly Candidate[]): Choice | undefined =>
     given === undefined ? chooseReference(among) : { index: given, witnesses: findWitnesses(among, given) };
@@ -58,12 +83,20 @@ export function surveyFrames(sample: readonly Sampled[], given?: number): Survey
   if (!first) return undefined;
   const reference = candidates[first.index].stars;
   const { own, usual } = shapesOf(reference, first.witnesses);
-  const jolt = findJolt(reference, pairedBy(first.witnesses));
-  const isUsual = !flawOf(own, usual) && Math.abs(Math.log(own.fwhm / usual.fwhm)) < Math.log(LIKE_USUAL);
+  const jolt = findJolt(reference, pointLike(reference, pairedBy(first.witnesses)));
+  const apparent = starShape(reference);
+  const isUsual = [own, apparent].every(
+    (shape) => !flawOf(shape, usual) && Math.abs(Math.log(shape.fwhm / usual.fwhm)) < Math.log(LIKE_USUAL),
+  );
   if (defects.length === 0 && !jolt && isUsual && first.witnesses.every(isPlain)) {
     // The other frames add nothing, so the fits do not depend on them, and stay good when the session grows.
-    const usualStar = first.witnesses.length > 0 ? shapesOf(reference, []).own : undefined;
-    return { reference: sample[first.index], usualStar, witnesses: bestFirst(first.witnesses) };
+    const usualStar = first.witnesses.length > 0 ? apparent : undefined;
+    return {
+      reference: sample[first.index],
+      usualStar,
+      referenceStar: usualStar,
+      witnesses: bestFirst(first.witnesses),
+    };
   }
 
   // Specks make a frame seem rich and sharp, and second images mislead its matches. Without them, it may turn out otherwise.
@@ -74,9 +107,19 @@ export function surveyFrames(sample: readonly Sampled[], given?: number): Survey
   const hadSpecks = cleaned[first.index].stars.count < reference.count / 2;
   const again = jolt ? { ...first, witnesses: findWitnesses(cleaned, first.index) } : hadSpecks && choose(cleaned);
   const { index, witnesses } = again || first;
-  const impostors = findImpostors((again ? cleaned : candidates)[index].stars, witnesses);
+  const { stars } = (again ? cleaned : candidates)[index];
+  const impostors = findImpostors(stars, witnesses);
   const usualStar = witnesses.length > 0 ? usual : undefined;
-  return { reference: sample[index], defects, usualStar, impostors, jolt, witnesses: bestFirst(witnesses) };
+  const referenceStar = shapesOf(stars, witnesses).own;
+  return {
+    reference: sample[index],
+    defects,
+    usualStar,
+    referenceStar,
+    impostors,
+    jolt,
+    witnesses: bestFirst(witnesses),
+  };
 }
 
 function bestFirst(witnesses: readonly Witness[]): Witness[] {
@@ -85,7 +128,14 @@ function bestFirst(witnesses: readonly Witness[]): Witness[] {
 
 /** What a fit depends on besides its own frame and the reference. Nothing, in a session without trouble. */
 export function factsOf({ defects, impostors, usualStar, jolt }: Survey): unknown[] {
-  return defects ? [defects.map(({ points }) => [...points]), [...(impostors ?? [])], usualStar, jolt] : [];
+  return defects
+    ? [
+        defects.map(({ points, narrowest }) => [...points, ...(narrowest ? [narrowest] : [])]),
+        [...(impostors ?? [])],
+        usualStar,
+        jolt,
+      ]
+    : [];
 }
 
 /** Whether a survey of the reference and one more frame shows so sound a pair that more frames would add nothing. */
@@ -94,8 +144,8 @@ export function isConclusive({ defects, witnesses = [] }: Survey): boolean {
 }
 
 /** As little as a frame's fit needs, since it is copied to a thread for each. */
-export function findingsOf({ usualStar, jolt, witnesses }: Survey): Findings {
-  return { usualStar, jolt, witnesses: witnesses?.slice(0, CROSS_CHECKS) };
+export function findingsOf({ usualStar, referenceStar, jolt, witnesses }: Survey): Findings {
+  return { usualStar, referenceStar, jolt, witnesses: witnesses?.slice(0, CROSS_CHECKS) };
 }
 
 /** A frame's stars, without what the survey knows to be none. */
@@ -129,8 +179,8 @@ export function samplesOf(count: number): { place: number; offCentre: number }[]
 }
 
 /** Whether the reference is unlike most of its witnesses: flawed, or binned. */
-export function isUnusual({ reference, usualStar, jolt, witnesses = [] }: Survey): boolean {
+export function isUnusual({ referenceStar, usualStar, jolt, witnesses = [] }: Survey): boolean {
   const finer = witnesses.filter(({ scale }) => scale > 1 && !hasSameSampling(scale));
-  const isFlawed = jolt ?? (usualStar && flawOf(shapesOf(reference.stars, []).own, usualStar));
+  const isFlawed = jolt ?? (usualStar && referenceStar && flawOf(referenceStar, usualStar));
   return witnesses.length >= 2 && (isFlawed !== undefined || 2 * finer.length > witnesses.length + 1);
 }

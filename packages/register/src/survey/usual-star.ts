@@ -7,6 +7,8 @@ import { starsWhere } from './star-lists.ts';
 const FLAWED = { width: 1.75, roundness: 0.7 };
 /** Seeing never makes a star narrower than this share of the usual one. */
 const NARROWEST = 1 / 3;
+/** A source that is this many times as wide as the lower quartile is extended, or overexposed. */
+const WIDEST = 1.5;
 /** So many of a frame's brightest sources show whether its stars are like the usual one. */
 const BRIGHTEST = 10;
 
@@ -23,16 +25,21 @@ export interface Shape {
 export type Flaw = 'doubled' | 'trailed' | 'defocused';
 
 /**
- * The shape of a frame's stars, from the sources that `matched`. Those lie on the sky, where nothing is narrower than a star.
- * So if many are far narrower than the brightest, they are the stars, and the others are knots of a nebula or galaxies.
+ * Those of the sources that `matched` that are stars, and not knots of a nebula or galaxies. All lie on the sky, where
+ * nothing is narrower than a star. So if many are far narrower than the brightest, they are the stars.
  */
-export function starShape(stars: Stars, matched?: Iterable<number>): Shape {
-  if (!matched) return typicalShape(stars);
+export function pointLike(stars: Stars, matched: Iterable<number>): number[] {
   const onSky = [...matched];
-  const typical = typicalShape(stars, onSky);
-  const narrow = onSky.filter((star) => stars.fwhms[star] <= NARROWEST * typical.fwhm);
-  const areStars = narrow.length >= Math.max(LEAST_NARROW.count, LEAST_NARROW.share * onSky.length);
-  return areStars ? typicalShape(stars, narrow) : typical;
+  const upTo = (fwhm: number): number[] => onSky.filter((star) => stars.fwhms[star] <= fwhm);
+  const narrow = upTo(NARROWEST * typicalShape(stars, onSky).fwhm);
+  if (narrow.length >= Math.max(LEAST_NARROW.count, LEAST_NARROW.share * onSky.length)) return narrow;
+  const quartile = Float64Array.from(onSky, (star) => stars.fwhms[star]).sort()[onSky.length >> 2];
+  return onSky.length < 4 * LEAST_NARROW.count ? onSky : upTo(WIDEST * quartile);
+}
+
+/** The shape of a frame's stars, from the sources that `matched` if those are known. */
+export function starShape(stars: Stars, matched?: Iterable<number>): Shape {
+  return typicalShape(stars, matched && pointLike(stars, matched));
 }
 
 export function usualShape(shapes: readonly Shape[]): Shape {

@@ -1,7 +1,6 @@
-import { fitWarp, FitError } from '@rbf/core';
+import { fitWarp, FitError, median } from '@rbf/core';
 import type { Stars } from '@rbf/detect';
 import type { Match } from '@rbf/match';
-import { pickPoints } from '@rbf/spatial';
 import { coverOf, tryMatch } from './star-lists.ts';
 import { type Shape, starShape, usualShape } from './usual-star.ts';
 
@@ -11,8 +10,8 @@ const SAME_SAMPLING = 1.2;
 const PLAIN_SHARE = 0.75;
 /** Pairs that cover this share of a frame are its sky, and not a strip of lamps. */
 export const WIDE_COVER = 0.5;
-/** A source is no star if it is paired in under this share of the frames that should show it. */
-const LEAST_SEEN = 1 / 3;
+/** In pixels: a motion that needs no test, and the least that a mount drifts. That must be so many deviations too. */
+const MOTION = { plain: 2, least: 0.1, deviations: 2.5 };
 /** So many pairs are enough to tell where two frames overlap. */
 const PAIRS_FOR_OVERLAP = 60;
 
@@ -51,6 +50,18 @@ export function hasSameSampling(scale: number): boolean {
   return Math.abs(Math.log(scale)) < Math.log(SAME_SAMPLING);
 }
 
+/** Whether its pairs moved, as hot pixels never do. Stars among those have inflated variances, so their scatter decides. */
+export function hasMoved({ match: { source, target, variances } }: Witness): boolean {
+  const shifts = [0, 1].map((axis) => variances.map((_, pair) => target[2 * pair + axis] - source[2 * pair + axis]));
+  if (median(shifts[0].map((dx, pair) => Math.hypot(dx, shifts[1][pair]))) > MOTION.plain) return true;
+  const sum = (terms: Float64Array): number => terms.reduce((total, term, pair) => total + term / variances[pair], 0);
+  const weight = sum(variances.map(() => 1));
+  const means = shifts.map((along) => sum(along) / weight);
+  const [alongX, alongY] = shifts.map((along, axis) => sum(along.map((shift) => (shift - means[axis]) ** 2)));
+  const deviation = Math.sqrt((alongX + alongY) / (2 * variances.length - 2) / weight);
+  return Math.hypot(...means) > Math.max(MOTION.least, MOTION.deviations * deviation);
+}
+
 /** Whether nearly all the reference's bright sources are stars, as far as this witness can tell. */
 export function isPlain({ match, cover, expected }: Witness): boolean {
   const paired = new Set(match.referenceStars);
@@ -66,18 +77,6 @@ export function withoutDissenters(witnesses: readonly Witness[]): Witness[] {
     const count = (among: Set<number>): number => referenceStars.filter((star) => among.has(star)).length;
     return count(missed) <= count(paired);
   });
-}
-
-/** The places of the reference's bright sources that most witnesses do not find on their sky: lamps, or cosmic rays. */
-export function findImpostors({ points, fluxes }: Stars, witnesses: readonly Witness[]): Float64Array {
-  const [asked, seen] = [new Uint8Array(fluxes.length), new Uint8Array(fluxes.length)];
-  for (const { match, expected } of witnesses) {
-    for (const star of new Set([...expected, ...match.referenceStars])) asked[star]++;
-    for (const star of match.referenceStars) seen[star]++;
-  }
-  // One witness may have lost stars to cloud.
-  const impostors = [...asked.keys()].filter((star) => asked[star] >= 2 && seen[star] < LEAST_SEEN * asked[star]);
-  return pickPoints(points, impostors);
 }
 
 /** The reference's sources that any of the witnesses paired. */
