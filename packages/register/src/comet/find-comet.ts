@@ -47,6 +47,8 @@ const SAMPLE_SIZE = 24;
 const SECONDS_PER_HOUR = 3600;
 /** A path is tried at this many moments for the one that is nearest to a hint. */
 const PATH_STEPS = 1000;
+/** In the scatter of its sightings: how far the two ends of a path may be off between them. */
+const PATH_ERROR = 3;
 
 /**
  * Which of the `usable` frames to search, in order. With times, a sample gives the motion for all. Without, the object
@@ -93,7 +95,9 @@ export function findComet(search: CometSearch): CometTrack | undefined {
     hint ? Math.hypot(place[0] - hint.x, place[1] - hint.y) : 0;
   const [chosen, ...others] = tracks.sort((a, b) => miss(a) - miss(b));
   if (tracks.length === 0) return undefined;
-  const apart = others.filter(({ object, shifts }) => driftBetween(shifts, chosen.shifts) > object.fwhm / 2);
+  const apart = others.filter(
+    ({ object, shifts }) => driftBetween(shifts, chosen.shifts) > object.fwhm / 2 + PATH_ERROR * object.scatter,
+  );
   return { comet: { ...chosen.object, others: apart.map(({ object }) => object) }, shifts: chosen.shifts };
 }
 
