@@ -3,6 +3,7 @@ export { type OptionNames, pickOptions, warnOfUnknown } from '@rbf/spline/intern
 export { copyBytes, copySamples } from './copy.ts';
 export { LANDMARK_OPTIONS } from './landmarks/fit-landmarks.ts';
 export { toFloats, toPairs } from './pairs.ts';
+export { fitWarpOver } from './selection/fit-warp.ts';
 export { FIT_WARP_OPTIONS } from './selection/warp-fit.ts';
 export { cholesky, whitener } from './algebra/cholesky.ts';
 export { valueOfRank } from './median.ts';

@@ -6,18 +6,23 @@ export const RING = 3;
 // Both filters walk down a column one vector wide, and keep what they need of the rows above in registers.
 // V8 keeps constants in registers too only in a loop that is sure to run, hence do-while.
 
-/** Weights 1 4 6 4 1 each way: nearly a Gaussian of σ = 1, and blind to a Bayer pattern. */
-function blurColumn(source: usize, target: usize, rows: i32): void {
-  // Adding each row to the one above, four times over, gives those weights.
+/** Weights 1 4 6 4 1 on samples that lie `step` bytes apart from `at` on: nearly a Gaussian of σ = 1, and blind to a Bayer pattern. */
+export function blurred(at: usize, step: usize): v128 {
+  const outer = f32x4.add(v128.load(at), v128.load(at + 4 * step));
+  const inner = f32x4.mul(f32x4.add(v128.load(at + step), v128.load(at + 3 * step)), f32x4.splat(4));
+  return f32x4.add(f32x4.add(outer, inner), f32x4.mul(v128.load(at + 2 * step), f32x4.splat(6)));
+}
+
+/** Those weights each way. */
+export function blurColumn(source: usize, target: usize, rows: i32): void {
+  // Adding each row to the one above, four times over, gives the weights.
   // prettier-ignore
   let row = f32x4.splat(0), once = row, twice = row, thrice = row;
   let at = source - 2 * STRIDE - 8;
   // The first four results are partial, and land in the margin above the target.
   let to = target - 4 * STRIDE;
   do {
-    const outer = f32x4.add(v128.load(at), v128.load(at, 16));
-    const inner = f32x4.mul(f32x4.add(v128.load(at, 4), v128.load(at, 12)), f32x4.splat(4));
-    const across = f32x4.add(f32x4.add(outer, inner), f32x4.mul(v128.load(at, 8), f32x4.splat(6)));
+    const across = inline.always(blurred(at, 4));
     const first = f32x4.add(across, row);
     const second = f32x4.add(first, once);
     const third = f32x4.add(second, twice);
@@ -36,35 +41,34 @@ function threeAcross(at: usize): v128 {
   return f32x4.add(v128.load(at, RING * 4), f32x4.add(v128.load(at), v128.load(at, RING * 8)));
 }
 
-/** SMOOTH less the mean of its ring, in every third row from `offset` up to `end`. */
-function subtractRings(offset: usize, end: usize): void {
-  let at = SMOOTH + offset - RING * 4;
-  let above = threeAcross(at - RING * STRIDE);
+/** Writes, from `to` up to `end`, a blurred column less the mean of its ring, whose rows lie `step` bytes apart. */
+export function subtractRings(smooth: usize, to: usize, end: usize, step: usize): void {
+  let at = smooth - RING * 4;
+  let above = threeAcross(at - step);
   let level = threeAcross(at);
   do {
     const centre = f32x4.mul(v128.load(at, RING * 4), f32x4.splat(9));
-    at += RING * STRIDE;
+    at += step;
     const below = threeAcross(at);
     const nine = f32x4.add(f32x4.add(above, level), below);
-    v128.store(RESPONSE + offset, f32x4.mul(f32x4.sub(centre, nine), f32x4.splat(0.125)));
+    v128.store(to, f32x4.mul(f32x4.sub(centre, nine), f32x4.splat(0.125)));
     above = level;
     level = below;
-    offset += RING * STRIDE;
-  } while (offset < end);
+    to += step;
+  } while (to < end);
 }
 
 /**
- * Fills SMOOTH with the blurred plane and RESPONSE with SMOOTH less the mean of its ring, for a `width` x `height`
- * tile inside `margin`, and one pixel beyond. The response ignores any even slope, so it needs no background model.
+ * Fills SMOOTH with the blurred plane and RESPONSE with SMOOTH less the mean of its ring, for `width` x `height` pixels
+ * from `offset` on, and one pixel beyond. The response ignores any even slope, so it needs no background model.
  */
-export function bandPass(plane: usize, width: i32, height: i32, margin: i32): void {
-  const start: usize = (margin - 4) * 4;
-  const end: usize = (margin + width + 4) * 4;
-  const top = (margin - 4) * STRIDE;
-  for (let x = start; x < end; x += 16) blurColumn(plane + top + x, SMOOTH + top + x, height + 8);
-  for (let x = start; x < end; x += 16) {
-    for (let row = margin - 1; row < margin - 1 + RING; row++) {
-      subtractRings(row * STRIDE + x, (margin + height + 1) * STRIDE);
+export function bandPass(plane: usize, offset: usize, width: i32, height: i32): void {
+  const end = offset + width * 4 + 16;
+  for (let at = offset - 16; at < end; at += 16)
+    blurColumn(plane + at - 4 * STRIDE, SMOOTH + at - 4 * STRIDE, height + 8);
+  for (let at = offset - 4; at < end - 4; at += 16) {
+    for (let row = at - STRIDE; row < at + (RING - 1) * STRIDE; row += STRIDE) {
+      inline.always(subtractRings(SMOOTH + row, RESPONSE + row, RESPONSE + at + (height + 1) * STRIDE, RING * STRIDE));
     }
   }
 }

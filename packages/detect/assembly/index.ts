@@ -1,8 +1,9 @@
-import { bandPass, halve, quarter } from './filter';
+import { halve, quarter } from './filter';
 import { loadTile } from './load';
 import { CELL } from './noise';
 import { findPeaks } from './peaks';
 import { HALF, MARGIN, PIXELS, STRIDE, TILE_HEIGHT, TILE_WIDTH } from './planes';
+import { sampleResponse } from './sample';
 
 export { loadTile, quarter };
 
@@ -13,11 +14,13 @@ export function heapBase(): usize {
 
 function scanLevel(plane: usize, level: i32, left: i32, top: i32, output: usize): usize {
   const margin = MARGIN >> level;
-  bandPass(plane, TILE_WIDTH >> level, TILE_HEIGHT >> level, margin);
+  sampleResponse(plane, TILE_WIDTH >> level, TILE_HEIGHT >> level, margin);
   for (let y = 0; y < TILE_HEIGHT >> level; y += CELL) {
     for (let x = 0; x < TILE_WIDTH >> level; x += CELL) {
       output = findPeaks(
+        plane,
         (margin + y) * STRIDE + (margin + x) * 4,
+        y,
         (left >> level) + x,
         (top >> level) + y,
         level,

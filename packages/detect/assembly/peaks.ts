@@ -1,9 +1,16 @@
-import { RING } from './filter';
-import { CELL, noiseOf } from './noise';
+import { bandPass, RING } from './filter';
+import { CELL, noiseOf, SAMPLED_ROWS } from './noise';
 import { PIXELS, RESPONSE, SMOOTH, STRIDE } from './planes';
+import { estimateBeside, SAMPLED } from './sample';
 
 /** In noise deviations. Pure noise passes about once in a million pixels. */
 const THRESHOLD: f32 = 5;
+/** A summit at the threshold nearly always has this much one row away, and is then estimated at over the second. */
+const SAMPLED_THRESHOLD: f32 = 2.5;
+const ESTIMATED_THRESHOLD: f32 = 4;
+/** With more places to look at, it is quicker to filter the whole cell. */
+const MOST_WINDOWS = 32;
+const PLACES = memory.data(8 * SAMPLED_ROWS * (CELL / 4), 8);
 /** Along its flattest direction a peak must fall by this share of its mean fall. Edges and satellites do not. */
 const LEAST_ISOLATION: f32 = 0.3;
 
@@ -19,12 +26,11 @@ function summits(at: usize, threshold: v128): i32 {
   return i32x4.bitmask(v128.and(highest, f32x4.gt(values, threshold)));
 }
 
-/** The greatest of `least` and each lane's 8 samples in a run of 32. NaN is passed over. */
-function greatestOfRun(at: usize, least: v128): v128 {
-  const first = f32x4.pmax(f32x4.pmax(least, v128.load(at)), v128.load(at, 16));
-  const second = f32x4.pmax(f32x4.pmax(first, v128.load(at, 32)), v128.load(at, 48));
-  const third = f32x4.pmax(f32x4.pmax(second, v128.load(at, 64)), v128.load(at, 80));
-  return f32x4.pmax(f32x4.pmax(third, v128.load(at, 96)), v128.load(at, 112));
+/** A bit for each of four vectors that has a sample above the threshold. */
+function vectorsAbove(at: usize, threshold: v128): i32 {
+  const first = i16x8.narrow_i32x4_s(f32x4.gt(v128.load(at), threshold), f32x4.gt(v128.load(at, 16), threshold));
+  const last = i16x8.narrow_i32x4_s(f32x4.gt(v128.load(at, 32), threshold), f32x4.gt(v128.load(at, 48), threshold));
+  return i32x4.bitmask(i32x4.ne(i8x16.narrow_i16x8_s(first, last), i32x4.splat(0)));
 }
 
 function meanOfOpposites(at: usize, dx: i32, dy: i32): f32 {
@@ -49,29 +55,75 @@ function heightOf(offset: usize, response: f32): f32 {
 }
 
 /**
- * Appends the peaks of the cell at `offset` in the planes to `output` as x, y, level, response, noise, height, and
- * returns the new end. The cell's first pixel is (`left`, `top`) of its level.
+ * Lists in PLACES the vectors of a cell near which the response may pass the threshold, each as its column and its row in
+ * the cell, and returns their end. The first of the cell's sampled rows is its row `firstRow`, at `sampled` in SAMPLED.
  */
-export function findPeaks(offset: usize, left: i32, top: i32, level: i32, output: usize): usize {
-  const noise = noiseOf(RESPONSE + offset);
+function listPlaces(plane: usize, offset: usize, sampled: usize, firstRow: i32, noise: f32): usize {
+  const low = f32x4.splat(SAMPLED_THRESHOLD * noise);
+  const high = f32x4.splat(ESTIMATED_THRESHOLD * noise);
+  let end = PLACES;
+  for (let k = 0; k < SAMPLED_ROWS; k++, sampled += STRIDE) {
+    let found = 0;
+    for (let run = 0; run < CELL / 16; run++)
+      found |= inline.always(vectorsAbove(SAMPLED + sampled + 64 * run, low)) << (4 * run);
+    const y = firstRow + RING * k;
+    for (; found !== 0; found &= found - 1) {
+      const x = 4 * ctz(found);
+      const isSure =
+        end > PLACES + 8 * MOST_WINDOWS || v128.any_true(f32x4.gt(v128.load(SAMPLED + sampled + 4 * x), high));
+      if (
+        !isSure &&
+        !v128.any_true(f32x4.gt(estimateBeside(plane, offset + y * STRIDE + 4 * x, sampled + 4 * x), high))
+      )
+        continue;
+      store<i32>(end, x);
+      store<i32>(end, y, 4);
+      end += 8;
+    }
+  }
+  return end;
+}
+
+/**
+ * Appends the peaks of a cell to `output` as x, y, level, response, noise, height, and returns the new end. The cell lies
+ * at `offset` in the planes and `row` rows down its tile. Its first pixel is (`left`, `top`) of its level.
+ */
+export function findPeaks(
+  plane: usize,
+  offset: usize,
+  row: i32,
+  left: i32,
+  top: i32,
+  level: i32,
+  output: usize,
+): usize {
+  const sampled = (row / RING) * STRIDE + (offset % STRIDE);
+  const noise = noiseOf(SAMPLED + sampled);
   const threshold = f32x4.splat(THRESHOLD * noise);
-  for (let y = 0; y < CELL; y++) {
-    const row = offset + y * STRIDE;
-    for (let run = 0; run < CELL; run += 32) {
-      const at = RESPONSE + row + run * 4;
-      if (!v128.any_true(f32x4.gt(inline.always(greatestOfRun(at, threshold)), threshold))) continue;
-      let found = 0;
-      for (let x = 0; x < 32; x += 4) found |= inline.always(summits(at + x * 4, threshold)) << x;
-      for (; found !== 0; found &= found - 1) {
-        const x = run + ctz(found);
-        const response = load<f32>(RESPONSE + row + x * 4);
-        if (!(leastFall(SMOOTH + row + x * 4) > LEAST_ISOLATION * response)) continue;
+  const end = listPlaces(plane, offset, sampled, -(row % RING), noise);
+  const isCrowded = end > PLACES + 8 * MOST_WINDOWS;
+  if (isCrowded) bandPass(plane, offset, CELL, CELL);
+  for (let place = PLACES; place < end; place += 8) {
+    const column = load<i32>(place);
+    const first = max(0, load<i32>(place, 4) - 1);
+    const last = min(CELL - 1, load<i32>(place, 4) + 1);
+    if (!isCrowded) bandPass(plane, offset + first * STRIDE + column * 4, 4, last - first + 1);
+    for (let y = first; y <= last; y++) {
+      const start = offset + y * STRIDE;
+      for (
+        let found = inline.always(summits(RESPONSE + start + column * 4, threshold));
+        found !== 0;
+        found &= found - 1
+      ) {
+        const x = column + ctz(found);
+        const response = load<f32>(RESPONSE + start + x * 4);
+        if (!(leastFall(SMOOTH + start + x * 4) > LEAST_ISOLATION * response)) continue;
         store<f32>(output, f32(left + x));
         store<f32>(output, f32(top + y), 4);
         store<f32>(output, f32(level), 8);
         store<f32>(output, response, 12);
         store<f32>(output, noise, 16);
-        store<f32>(output, level === 0 ? heightOf(row + x * 4, response) : 0, 20);
+        store<f32>(output, level === 0 ? heightOf(start + x * 4, response) : 0, 20);
         output += 24;
       }
     }

@@ -6,6 +6,8 @@ export const PEAK_FIELDS = 6;
 export const LEVELS = 4;
 /** Height over response. It is 7 for a hot pixel, 3.5 for a thin track, and under 2 for a star of FWHM 3. */
 const SOFT = 2.7;
+/** A star of FWHM 0.9 px has 5.5. The ratio is sure only for a response of this many deviations. */
+const SHARP = { ratio: 6.2, deviations: 10 };
 /** The filter's noise for white noise of deviation 1. */
 const FILTER_GAIN = 0.277;
 
@@ -20,6 +22,8 @@ export interface Peak {
   readonly noise: number;
   /** At level 0: too soft to be a hot pixel or a cosmic ray, so there is no need to look at its pixels again. */
   readonly isSoft: boolean;
+  /** Likewise, too sharp to be anything else. */
+  readonly isSharp: boolean;
 }
 
 export function peakAt(peaks: Peaks, index: number): Peak {
@@ -32,6 +36,7 @@ export function peakAt(peaks: Peaks, index: number): Peak {
     response: peaks[at + 3],
     noise: peaks[at + 4],
     isSoft: peaks[at + 5] < SOFT * peaks[at + 3],
+    isSharp: peaks[at + 5] > SHARP.ratio * peaks[at + 3] && peaks[at + 3] > SHARP.deviations * peaks[at + 4],
   };
 }
 

@@ -14,7 +14,7 @@ export function isSpike({ width, height, channels, bayer }: Image, peak: Peak): 
   // Too near the edge to tell, and too near to be measured well in any case.
   if (peak.x < reach || peak.y < reach || peak.x >= width - reach || peak.y >= height - reach) return true;
 
-  if (peak.isSoft && !bayer) return false;
+  if ((peak.isSoft || peak.isSharp) && !bayer) return peak.isSharp;
 
   const sample = (at: number): number => {
     let sum = 0;

@@ -41,6 +41,23 @@ test.each([
   }
 });
 
+test.each([30, 150, 3000])('looking at every third row first loses no clear star among %i', (stars) => {
+  const [width, height] = [300, 200];
+  const frame = simulateScene({ stars, shots: [{ width, height, hotPixels: 0 }] }).expose(0);
+  const pixel = (x, y) => frame.channels[0][y * width + x];
+  const responses = new Float64Array(width * height).map((_, i) => responseAt(pixel, i % width, Math.floor(i / width)));
+  const peaks = peaksOf(frame).filter(({ level }) => level === 0);
+  const noise = Math.max(...peaks.map((peak) => peak.noise));
+  const around = [-3, -2, -1, 0, 1, 2, 3].flatMap((dy) => [-3, -2, -1, 0, 1, 2, 3].map((dx) => dy * width + dx));
+  // A star with no brighter neighbour falls off on all sides, as a peak must.
+  const isClear = (at) => responses[at] > 6 * noise && around.every((step) => responses[at + step] <= responses[at]);
+  const isInside = (at) => Math.min(at % width, width - (at % width), at / width, height - at / width) > 10;
+  const clear = [...responses.keys()].filter((at) => isInside(at) && isClear(at));
+  const found = new Set(peaks.map(({ x, y }) => y * width + x));
+  expect(clear.length).toBeGreaterThan(5);
+  expect(clear.filter((at) => found.has(at)).length / clear.length).toBeGreaterThan(stars > 1000 ? 0.9 : 0.97);
+});
+
 test('the noise is the deviation of that formula over empty sky', () => {
   const empty = simulateScene({ shots: [{ width: 613, height: 411, transparency: 0, hotPixels: 30 }] }).expose(0);
   const pixel = (x, y) => empty.channels[0][y * empty.width + x];

@@ -1,26 +1,42 @@
 // The system's file cache is as a rule the quickest way to and from a disk. But it takes fresh memory for every byte, and
 // where that is dear, as in many virtual machines, a solid-state disk is several times as fast without it.
-import { closeSync, constants, openSync } from 'node:fs';
+import { closeSync, constants, openSync, readSync } from 'node:fs';
+import { copyBytes } from '@rbf/core/internal';
 import { engine } from './engine.ts';
 
 /** Past the cache, addresses, positions and lengths must be multiples of this many bytes. */
-export const SECTOR_BYTES = 4096;
+const SECTOR_BYTES = 4096;
 /** In bytes for each millisecond. A cache that is as quick as this is left to its work. */
 const QUICK_CACHE = 1e6;
-/** The cache also serves whoever reads the file next, so the disk must be this many times as quick. */
-const CLEAR_GAIN = 2;
-/** Each way is judged on this many bytes at a time. */
-const JUDGED_BYTES = 2 ** 20;
+/** Likewise. No hard disk is as quick, and for those the cache is worth having, since it also serves the next reading. */
+const QUICK_DISK = 3e5;
+/** Each way is judged on at least this many bytes. The disk may first have to finish what the cache had asked of it. */
+const JUDGED_BYTES = { cache: 2 ** 19, disk: 2 ** 22 };
 /** Only Linux has it. */
 const HAS_FLAG = 'O_DIRECT' in constants;
 
+/** What the aligned block holds, if a reader was the last to use it. */
+let held: { readonly reader: object; readonly start: number; readonly bytes: Uint8Array } | undefined;
+
 /** This thread's memory for transfers past the cache. WebAssembly's is the only kind whose alignment is known. */
 export function alignedBlock(): Uint8Array {
+  held = undefined;
   const { memory, BLOCK, BLOCK_BYTES } = engine();
   return new Uint8Array(memory.buffer, BLOCK.value, BLOCK_BYTES.value);
 }
 
-/** What a thread has learnt of the disk. Each trial that it loses doubles the slow turns of the cache before the next. */
+/** Reads some of `target` past the cache, and says how much. A whole block is fetched, which serves the `reader`'s next calls too. */
+export function readDirectly(reader: object, file: number, target: Uint8Array, position: number): number {
+  if (held?.reader !== reader || position < held.start || position >= held.start + held.bytes.length) {
+    const [block, start] = [alignedBlock(), position - (position % SECTOR_BYTES)];
+    held = { reader, start, bytes: block.subarray(0, readSync(file, block, 0, block.length, start)) };
+  }
+  const bytes = held.bytes.subarray(position - held.start, position - held.start + target.length);
+  copyBytes(bytes, target);
+  return bytes.length;
+}
+
+/** What a thread has learnt of the disk. Each trial that finds it slow doubles the slow turns of the cache before the next. */
 export interface Trials {
   lost: number;
   turnsToWait: number;
@@ -35,6 +51,7 @@ export class CacheBypass {
   readonly #trials: Trials;
   #direct?: number;
   #cacheRate = Infinity;
+  #lastRate = Infinity;
   #bytes = 0;
   #milliseconds = 0;
 
@@ -50,7 +67,8 @@ export class CacheBypass {
     const count = this.#tryDirect(direct) ?? cached();
     this.#bytes += count;
     this.#milliseconds += performance.now() - start;
-    if (this.#bytes >= JUDGED_BYTES) this.#judge(this.#bytes / this.#milliseconds);
+    if (this.#bytes >= JUDGED_BYTES[this.#direct === undefined ? 'cache' : 'disk'])
+      this.#judge(this.#bytes / this.#milliseconds);
     return count;
   }
 
@@ -71,17 +89,24 @@ export class CacheBypass {
   #judge(rate: number): void {
     if (this.#direct !== undefined) {
       // The disk is judged on all that it has moved, so that one hiccup does not count.
-      if (rate > CLEAR_GAIN * this.#cacheRate) return void (this.#trials.lost = 0);
-      this.#lose();
-    } else if (rate < QUICK_CACHE && HAS_FLAG && this.#trials.turnsToWait-- <= 0) {
-      this.#cacheRate = rate;
-      try {
-        this.#direct = openSync(this.#path, this.#flags);
-      } catch {
-        this.#lose();
-      }
+      if (rate < QUICK_DISK) this.#lose();
+      else this.#trials.lost = 0;
+      if (rate >= QUICK_DISK && rate > this.#cacheRate) return;
+      this.close();
+    } else {
+      // The better of two turns, since the thread may have lost its core during one.
+      [this.#cacheRate, this.#lastRate] = [Math.max(rate, this.#lastRate), rate];
+      if (this.#cacheRate < QUICK_CACHE && HAS_FLAG && this.#trials.turnsToWait-- <= 0) this.#open();
     }
     [this.#bytes, this.#milliseconds] = [0, 0];
+  }
+
+  #open(): void {
+    try {
+      this.#direct = openSync(this.#path, this.#flags);
+    } catch {
+      this.#lose();
+    }
   }
 
   #lose(): void {

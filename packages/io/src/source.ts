@@ -1,6 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
-import { copyBytes } from '@rbf/core/internal';
-import { alignedBlock, CacheBypass, SECTOR_BYTES } from './cache-bypass.ts';
+import { CacheBypass, readDirectly } from './cache-bypass.ts';
 import { incomplete, namingFile, FileFault } from './errors.ts';
 import { bytesOf } from './samples.ts';
 
@@ -22,8 +21,8 @@ export interface SizedSource extends Source {
 
 /** One call of a hash takes less than 2 GiB. */
 export const MAX_TRANSFER_BYTES: number = 2 ** 30;
-/** The most that is read at once. With the sectors around it, it fits into the aligned block. */
-const STEP_BYTES = 2 ** 19;
+/** The most that is read at once, so that the way can change within a large read. */
+const STEP_BYTES = 2 ** 20;
 
 /** Reads are synchronous: they come in cache-sized pieces, and a trip to the thread pool for each would cost more. */
 function fileSource(path: string): SizedSource {
@@ -41,7 +40,7 @@ function fileSource(path: string): SizedSource {
       const [part, at] = [target.subarray(done, done + STEP_BYTES), position + done];
       const count = bypass.transfer(
         () => readSync(file, part, 0, part.length, at),
-        (direct) => readSectors(direct, part, at),
+        (direct) => readDirectly(bypass, direct, part, at),
       );
       if (count === 0) break;
       done += count;
@@ -58,16 +57,6 @@ function fileSource(path: string): SizedSource {
       closeSync(file);
     },
   };
-}
-
-/** Reads the whole sectors around the bytes that are wanted. */
-function readSectors(file: number, target: Uint8Array, position: number): number {
-  const [block, skipped] = [alignedBlock(), position % SECTOR_BYTES];
-  const length = SECTOR_BYTES * Math.ceil((skipped + target.length) / SECTOR_BYTES);
-  const end = Math.min(skipped + target.length, readSync(file, block, 0, length, position - skipped));
-  const bytes = block.subarray(skipped, end);
-  copyBytes(bytes, target);
-  return bytes.length;
 }
 
 export function memorySource(bytes: Uint8Array): SizedSource {

@@ -39,11 +39,11 @@ describe.skipIf(process.platform !== 'linux')('the file cache', () => {
   });
 
   test('is passed by when the disk is far quicker', () => {
-    expect(waysOf(8, 4, () => 0.6)).toBe('cddddddd');
+    expect(waysOf(8, 4, () => 0.6)).toBe('ccdddddd');
   });
 
   test('keeps nearly all the bytes of a disk that is no quicker, such as a hard disk', () => {
-    expect(waysOf(5000, 7, () => 7).replaceAll('c', '').length).toBeLessThan(14);
+    expect(waysOf(5000, 7, () => 7).replaceAll('c', '').length).toBeLessThan(55);
   });
 
   test('takes over from a file system that refuses', () => {
@@ -56,8 +56,14 @@ describe.skipIf(process.platform !== 'linux')('the file cache', () => {
   test('makes no difference to the bytes that are written, or read from any position', async () => {
     const bytes = Buffer.alloc(7 * MEGABYTE + 1234).map((_, i) => (i * 2654435761) >>> 13);
     const path = join(folder, 'bytes');
-    // A clock that is slow for the first megabyte and then stands still sends all the others past the cache.
-    const slowAtFirst = () => vi.spyOn(performance, 'now').mockReturnValueOnce(0).mockReturnValue(1000);
+    // A clock that is slow for the first two megabytes and then stands still sends all the others past the cache.
+    const slowAtFirst = () =>
+      vi
+        .spyOn(performance, 'now')
+        .mockReturnValueOnce(0)
+        .mockReturnValueOnce(99)
+        .mockReturnValueOnce(0)
+        .mockReturnValue(99);
     slowAtFirst();
     await writeFileAtomic(path, [bytes.subarray(0, 2880), bytes.subarray(2880)]);
     expect(readFileSync(path).equals(bytes)).toBe(true);

@@ -7,7 +7,7 @@ import {
   type Warp,
   type WarpFit,
 } from '@rbf/core';
-import { FIT_WARP_OPTIONS, toPairs, warnOfUnknown } from '@rbf/core/internal';
+import { FIT_WARP_OPTIONS, fitWarpOver, toPairs, warnOfUnknown } from '@rbf/core/internal';
 import { pickPoints, spreadSubset } from '@rbf/spatial';
 import { checkFolds, determinantsAt } from './folds.ts';
 import { cellCentres, checkSize } from './grid.ts';
@@ -41,7 +41,7 @@ export function fitWithoutFolds(given: Landmarks, size: Size, options: FitWarpOp
 }
 
 function fitAndRepair(pairs: Pairs, size: Size, options: FitWarpOptions): SoundFit {
-  const first = fitWarp(pairs, options);
+  const first = fitWarpOver(pairs, options, size);
   if (first.warp.toJSON().type === 'linear') return first;
   const used = usedPoints(pairs.source, first);
   const isSound = soundnessTest(first, used, size);

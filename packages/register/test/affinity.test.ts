@@ -8,11 +8,11 @@ test('a task that is slow to warm waits for its thread, unless the line or the s
   const alone = queueOf('fitFrame', 'read', 'read', 'read');
   expect(affinity.shouldWait('fitFrame', ['cold'], alone)).toBe(false);
   affinity.note('fitFrame', 'warm');
-  expect(affinity.shouldWait('measureStars', ['cold'], alone)).toBe(true);
+  expect(affinity.shouldWait('learnLens', ['cold'], alone)).toBe(true);
   expect(affinity.shouldWait('read', ['cold'], alone)).toBe(false);
   expect(affinity.shouldWait('fitFrame', ['cold', 'warm'], alone)).toBe(false);
-  expect(affinity.shouldWait('fitFrame', ['cold'], queueOf('fitFrame', 'measureStars', 'fitFrame'))).toBe(false);
-  for (let run = 0; run < 400; run++) affinity.note('fitFrame', 'warm');
+  expect(affinity.shouldWait('fitFrame', ['cold'], queueOf('fitFrame', 'learnLens', 'fitFrame'))).toBe(false);
+  for (let run = 0; run < 100; run++) affinity.note('fitFrame', 'warm');
   expect(affinity.shouldWait('fitFrame', ['cold'], alone)).toBe(false);
 });
 

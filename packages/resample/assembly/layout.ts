@@ -4,8 +4,8 @@
 /** Wide tiles need few row copies; 64 rows keep the box's border a small share of it. In pixels. */
 export const TILE_WIDTH: i32 = 256;
 export const TILE_HEIGHT: i32 = 64;
-/** The two passes are so quick that copying rows in and out counts, and long rows are copied twice as fast. */
-export const WIDE_TILE_WIDTH: i32 = 1024;
+/** The two passes are so quick that copying rows in and out counts. Longer rows would leave the second-level cache. */
+export const WIDE_TILE_WIDTH: i32 = 512;
 /** The most pixels that a box holds. A tile that needs more is split. */
 export const BOX_CAPACITY: i32 = 131072;
 /** Positions are fixed-point numbers with this many bits of fraction: they are off by at most 0.0005 px. */

@@ -9,8 +9,8 @@ const MAX_DRIFT: f64 = 1.0 / 8;
 const MAX_ERROR: f64 = 0.001;
 /** Rows climbed for each column: 7 degrees. With the drift, four neighbours' phases then span half a pixel. */
 const MAX_SLOPE: f64 = 0.12;
-/** The first pass gives two rows the same weights. Up to this change of scale, they are off by 0.004 px at most. */
-const MAX_ROW_DRIFT: f64 = 1.0 / 128;
+/** The first pass gives two rows the same weights. Up to this change of scale, they are off by 0.008 px at most, one each way. */
+const MAX_ROW_DRIFT: f64 = 1.0 / 64;
 /** Pixels between nodes. Under one vector nothing is gained; more rows than this would leave the first-level cache. */
 const MIN_STEP: i32 = 4;
 const MAX_STEP_X: i32 = 128;

@@ -49,7 +49,7 @@ interface Kernels {
 export const TILE = { width: 256, height: 64 };
 export const NODE_SPACING = 32;
 /** Layers are filled this many pixels across at a time, as `resample` makes them. */
-export const STRIP_WIDTH = 1024;
+export const STRIP_WIDTH = 512;
 /** The most layers whose median the kernel takes. */
 export const MOST_LAYERS = 32;
 

@@ -2,6 +2,7 @@ import { boundsOf, pickPoints, spreadSubset } from '@rbf/spatial';
 import { warnOfMistaken, warnOfUnknown } from '@rbf/spline/internal';
 import { fitRequestedModel } from '../requested-model/fit-requested-model.ts';
 import { modelRequestOf } from '../requested-model/model-request.ts';
+import type { Size } from '../image.ts';
 import type { KernelName } from '../kernels.ts';
 import { landmarkLayout } from '../landmarks/fit-landmarks.ts';
 import { isLinearModel } from '../landmarks/models.ts';
@@ -16,6 +17,8 @@ import { FIT_WARP_OPTIONS, type FitWarpOptions, type WarpFit } from './warp-fit.
 
 /** Models are compared on this many of the best pairs. More would cost time and not change the winner. */
 const PAIRS_FOR_SEARCH = 700;
+/** Pairs cover an image evenly if it has this many in every cell of a grid with this many a side. */
+const COVERAGE = { pairs: 4, cells: 6 };
 /** Centres are added until their lack raises the variance by no more than this share. */
 const COARSENESS = 0.3;
 
@@ -23,12 +26,17 @@ const COARSENESS = 0.3;
 export function fitWarp(given: Landmarks, options: FitWarpOptions = {}): WarpFit {
   warnOfUnknown('fitWarp', options, FIT_WARP_OPTIONS);
   warnOfMistaken('fitWarp', given, MISTAKEN_FIELDS);
-  const pairs = toPairs(given);
+  return fitWarpOver(toPairs(given), options);
+}
+
+/** `fitWarp`, for a warp that is to serve only on an image of `size`, if that is known. */
+export function fitWarpOver(pairs: Pairs, options: FitWarpOptions, size?: Size): WarpFit {
   const count = checkPairs(pairs);
   const request = modelRequestOf(pairs, options);
   if (request) return fitRequestedModel(pairs, request, fitWarp(pairs, { keepOutliers: options.keepOutliers }));
   const stated = statedNoise(pairs, options);
-  const limits = searchLimits(pairs, options);
+  const isDense = size !== undefined && count >= PAIRS_FOR_SEARCH && coversEvenly(pairs.source, size);
+  const limits = { ...searchLimits(pairs, options), isDense };
   const chosen = bestSpread(pairs.source, stated.variances, PAIRS_FOR_SEARCH);
   const sample = { source: pickPoints(pairs.source, chosen), target: pickPoints(pairs.target, chosen) };
   const sampleNoise = { ...stated, variances: Float64Array.from(chosen, (i) => stated.variances[i]) };
@@ -48,6 +56,15 @@ export function fitWarp(given: Landmarks, options: FitWarpOptions = {}): WarpFit
     inliers: noise.inliers,
     variance: (points) => pooledVariance([{ ...winner, trial }, ...close], toFloats(points)),
   };
+}
+
+function coversEvenly(points: Float64Array, { width, height }: Size): boolean {
+  const counts = new Uint32Array(COVERAGE.cells ** 2);
+  const cellOf = (at: number, side: number): number =>
+    Math.max(0, Math.min(COVERAGE.cells - 1, Math.floor((COVERAGE.cells * at) / side)));
+  for (let i = 0; i < points.length; i += 2)
+    counts[cellOf(points[i + 1], height) * COVERAGE.cells + cellOf(points[i], width)]++;
+  return counts.every((count) => count >= COVERAGE.pairs);
 }
 
 function statedNoise({ target, variances }: Pairs, options: FitWarpOptions): StatedNoise {

@@ -16,6 +16,8 @@ const LEAST_PAIRS_FOR_RBF = 12;
 
 /** Each rung halves the width, from the diagonal of the points down. */
 const RUNGS = 5;
+/** A lens's distortion is fitted best on one of the rungs up to this. */
+const SMOOTH_RUNGS = 1;
 /** Models can be ranked on fewer centres than the winner will get. */
 const COARSENESS = 1;
 /** A rival this far behind in log-likelihood has under 2% of the winner's odds. */
@@ -34,6 +36,8 @@ export interface SearchLimits {
   readonly kernel?: KernelName;
   readonly width?: number;
   readonly smoothing?: number;
+  /** There are many pairs, wherever the warp will be used. Kernels differ mostly in the gaps, so one that fits will do. */
+  readonly isDense?: boolean;
 }
 
 export interface Contender extends Judged {
@@ -93,8 +97,8 @@ function tryKernels(pairs: Pairs, stated: StatedNoise, limits: SearchLimits, bas
   }
 
   let bestRung = 0;
+  const agreement = neighbourAgreement(pairs.source);
   try {
-    const agreement = neighbourAgreement(pairs.source);
     for (let rung = 0; rung < RUNGS; rung++) {
       const before = leader() ?? base;
       attempt(limits.kernel ?? LEADING_KERNEL, rung);
@@ -106,7 +110,8 @@ function tryKernels(pairs: Pairs, stated: StatedNoise, limits: SearchLimits, bas
     if (!(error instanceof FitError) || (limits.kernel ?? limits.width ?? limits.smoothing) !== undefined) throw error;
     return [];
   }
-  if (!limits.kernel && leader().noise.score < base.noise.score) {
+  const isSettled = limits.isDense && bestRung <= SMOOTH_RUNGS && agreement(leader()) < SIGNIFICANT_AGREEMENT;
+  if (!limits.kernel && !isSettled && leader().noise.score < base.noise.score) {
     attempt('multiquadric', bestRung);
     for (const kernel of ROUGHER_KERNELS) {
       if (attempt(kernel, bestRung).standing > leader().standing + OUT_OF_THE_RACE) break;

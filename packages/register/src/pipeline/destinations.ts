@@ -43,18 +43,31 @@ export function toFolder(files: FrameFiles, fileType?: OutputType): Destination 
   };
 }
 
-export function toCallbacks({ onFrame, onPixels }: Pick<FrameOptions, 'onFrame' | 'onPixels'>): Destination {
+export function toCallback({ onPixels }: Pick<FrameOptions, 'onPixels'>): Destination {
   return {
     needsRendering: onPixels !== undefined,
     async accept({ workspace, frame, record, rendering }) {
       const held = workspace.peek(frame);
-      if (!held) return;
+      if (!held || !rendering) return;
       try {
-        onFrame?.(record, held);
-        if (rendering) await onPixels?.({ record, image: rendering.image, metadata: rendering.metadata, frame: held });
+        await onPixels?.({ record, image: rendering.image, metadata: rendering.metadata, frame: held });
       } catch (cause) {
         throw new CallbackError('A callback failed.', { cause });
       }
     },
   };
+}
+
+export function lendFrame(
+  workspace: Workspace,
+  frame: Frame,
+  record: RegisteredRecord,
+  { onFrame }: Pick<FrameOptions, 'onFrame'>,
+): void {
+  const held = workspace.peek(frame);
+  try {
+    if (held) onFrame?.(record, held);
+  } catch (cause) {
+    throw new CallbackError('A callback failed.', { cause });
+  }
 }

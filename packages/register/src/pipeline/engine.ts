@@ -16,10 +16,10 @@ export type WorkspaceOptions = Pick<FrameOptions, 'bayer' | 'serByteOrder' | 'si
 /** The threads, buffers and cached results that frames share. */
 export class Engine {
   readonly workers: WorkerPool;
-  /** For frames as they are read. */
+  /** Each frame in progress has some of these. */
   readonly buffers: BufferPool;
-  /** For rendered ones. A plain file is written in no time, but packing one takes a thread for longer than all the rest. */
-  readonly outputs: { readonly plain: BufferPool; readonly packed: BufferPool };
+  /** For `Workspace.renderInPlace`. A rendering takes all threads for a moment, so few are needed. */
+  readonly spares: BufferPool;
   readonly preparation?: Preparation;
   readonly mask: Latest<Image> = new Latest();
   /** All the stars of the reference and of a few neighbours, of which at first only the bright ones are measured. */
@@ -29,7 +29,7 @@ export class Engine {
   constructor(workers: WorkerPool, { preparation, memory }: { preparation?: Preparation; memory?: number } = {}) {
     this.workers = workers;
     this.buffers = new BufferPool(workers.capacity, memory);
-    this.outputs = { plain: new BufferPool(Math.ceil(workers.threads / 2)), packed: new BufferPool(workers.threads) };
+    this.spares = new BufferPool(Math.ceil(workers.threads / 2));
     this.preparation = preparation;
   }
 
@@ -42,10 +42,7 @@ export class Engine {
   /** Runs `job` once there is room for a frame that needs this much memory. */
   withWorkspace<T>(bytes: number, options: WorkspaceOptions, job: (workspace: Workspace) => Promise<T>): Promise<T> {
     const needed = bytes * (1 + (this.preparation?.memoryFactor ?? 0));
-    return this.buffers.use(needed, (buffers) => {
-      const workspace = new Workspace(this, buffers, options);
-      return job(workspace).finally(() => workspace.end());
-    });
+    return this.buffers.use(needed, (buffers) => job(new Workspace(this, buffers, options)));
   }
 }
 
@@ -56,7 +53,6 @@ export class Workspace {
   readonly run: Run<Tasks>;
   readonly #options: WorkspaceOptions;
   #held?: { readonly frame: Frame; readonly file: ImageFile };
-  #output?: { readonly pool: BufferPool; readonly buffers: FrameBuffers };
 
   constructor(engine: Engine, buffers: FrameBuffers, options: WorkspaceOptions) {
     this.engine = engine;
@@ -70,15 +66,18 @@ export class Workspace {
     this.#options.onStage?.(stage);
   }
 
-  /** Buffers to render into. They are borrowed only now, since a frame spends most of its time without them. */
-  async outputBuffers(kind: keyof Engine['outputs'] = 'packed'): Promise<FrameBuffers> {
-    const pool = this.engine.outputs[kind];
-    return (this.#output ??= { pool, buffers: await pool.borrow(0) }).buffers;
-  }
-
-  end(): void {
-    this.#output?.pool.giveBack(this.#output.buffers);
-    this.#output = undefined;
+  /**
+   * Lends `render` a spare buffer. If the image that it gives lies there, that buffer is kept in the place of the frame's,
+   * whose pixels are then gone. So a frame takes twice its memory only while it is rendered, and not while it is written.
+   */
+  renderInPlace<T extends ImageFile>(render: (spare: FrameBuffers) => Promise<T>): Promise<T> {
+    return this.engine.spares.use(0, async (spare) => {
+      const rendering = await render(spare);
+      if (rendering.image.channels[0].buffer !== spare.get('output', 0)) return rendering;
+      this.#held = undefined;
+      this.buffers.exchange('frame', spare, 'output');
+      return rendering;
+    });
   }
 
   /** The frame's pixels, if they are the last that were read. */

@@ -11,16 +11,15 @@ import { checkOutputs, imagesAreWhole } from '../output/pictures.ts';
 import { type Remaining, remainingWork } from '../output/resume.ts';
 import { type Figures, figuresOf, fittedRecord, pathsOf, refusedRecord } from '../records/new-record.ts';
 import type { FrameAddress, FrameRecord, FrameResult, RegisteredRecord } from '../records/record.ts';
-import type { Placement } from '../render/render-frame.ts';
+import type { Placement, Rendering } from '../render/render-frame.ts';
 import { skyOf, type Survey } from '../survey/survey.ts';
-import { CallbackError, toCallbacks, toFolder } from './destinations.ts';
+import type { FrameBuffers } from '../threads/buffer-pool.ts';
+import { CallbackError, lendFrame, toCallback, toFolder } from './destinations.ts';
 import type { Engine, Workspace } from './engine.ts';
 import { describeJob, type FrameJob } from './frame-job.ts';
 import { runFit } from './run-fit.ts';
 import { runMeasure } from './run-measure.ts';
 import { notesOn, renderedBytes, runRender } from './run-render.ts';
-
-const PLAIN_FILE = /\.(fits?|fts|xisf)$/i;
 
 export interface StepOptions extends FrameOptions {
   /** Hears of each new fit or refusal. If it answers true, the frame goes no further, and nothing is written. */
@@ -70,20 +69,26 @@ export async function registerFrame(
 
     const resumed = work.from === 'done' || work.from === 'rename';
     const fileType = job.pictures.image && !resumed ? job.fileType : undefined;
-    const destinations = [...(files ? [toFolder(files, fileType)] : []), toCallbacks(options)];
+    const destinations = [...(files ? [toFolder(files, fileType)] : []), toCallback(options)];
     const mustRender = destinations.some(({ needsRendering }) => needsRendering);
-    const bytes = frame.info.byteLength + (mustRender ? renderedBytes(frame.info, job.grid, job.render) : 0);
-    return await engine.withWorkspace(bytes, options, async (workspace) => {
+    const rendered = mustRender ? renderedBytes(frame.info, job.grid, job.render) : 0;
+    return await engine.withWorkspace(frame.info.byteLength + rendered, options, async (workspace) => {
       const fitted = { ...(work.record ?? (await measureAndFit(workspace, frame, job))), ...paths };
       if (isHeldBack(fitted)) return { record: fitted, resumed };
       const placed = { ...fitted, grid: job.grid, cometShift };
       const record = resumed ? fitted : withPictures(placed, job.pictures, job.wanted.imageKey);
       const placement = placementOf(record, survey);
-      if (fileType && !options.onPixels && PLAIN_FILE.test(job.pictures.image ?? ''))
-        await workspace.outputBuffers('plain');
-      const rendering = mustRender ? await runRender(workspace, frame, placement, job.render) : undefined;
+      let notes: string[] = [];
+      const lend = (): void => {
+        if (fileType) notes = notesOn(workspace, frame, placement, fileType);
+        lendFrame(workspace, frame, record, options);
+      };
+      const render = (output?: FrameBuffers): Promise<Rendering> =>
+        runRender(workspace, frame, placement, job.render, output).then((rendering) => (lend(), rendering));
+      // A larger rendering would make every frame's buffer grow, and `onPixels` gets the frame beside it.
+      const fitsInPlace = rendered <= frame.info.byteLength && !options.onPixels;
+      const rendering = mustRender ? await (fitsInPlace ? workspace.renderInPlace(render) : render()) : void lend();
       for (const destination of destinations) await destination.accept({ workspace, frame, record, rendering });
-      const notes = fileType ? notesOn(workspace, frame, placement, fileType) : [];
       return { record, resumed, ...(notes.length > 0 && { notes }) };
     });
   } catch (error) {

@@ -18,13 +18,12 @@ export async function runDrizzle(
   { warp, channelWarps, grid, header, referenceSize, frameScale, history = [] }: Placement,
   { drop = 1, fill }: RenderOptions,
 ): Promise<Rendering> {
-  const { run, engine } = workspace;
+  const { run, buffers, engine } = workspace;
   const { width, height, scale = 1 } = grid;
   const { image, metadata } = await workspace.read(frame);
   workspace.begin('resample');
   const [count, area] = [colourCount(image), width * height];
   const baked = await run('bake', { warp, channelWarps, grid }, { width: image.width, height: image.height }, count);
-  const buffers = await workspace.outputBuffers();
   const memory = buffers.get('output', 2 * count * area * Float32Array.BYTES_PER_ELEMENT);
   const planes = Array.from(
     { length: 2 * count },

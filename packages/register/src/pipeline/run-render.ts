@@ -7,6 +7,7 @@ import { colourCount } from '../measure/measure-image.ts';
 import type { PixelOptions } from '../options.ts';
 import { type Placement, type Rendering, type RenderOptions, startRendering } from '../render/render-frame.ts';
 import { planSamples } from '../render/samples.ts';
+import type { FrameBuffers } from '../threads/buffer-pool.ts';
 import { allEnded, splitRows } from '../threads/parallel.ts';
 import type { Workspace } from './engine.ts';
 import { runDrizzle } from './run-drizzle.ts';
@@ -34,14 +35,15 @@ export function renderedBytes(info: ImageInfo, { width, height }: Size, { sample
   return width * height * (info.bayer ? 3 : info.channelCount) * bytes;
 }
 
-/** `renderFrame` on the threads, in bands, into the workspace's buffers. */
+/** `renderFrame` on the threads, in bands, into the workspace's buffers or into `output`. */
 export async function runRender(
   workspace: Workspace,
   frame: Frame,
   placement: Placement,
   options: RenderOptions,
+  output: FrameBuffers = workspace.buffers,
 ): Promise<Rendering> {
-  const { run, engine } = workspace;
+  const { run, buffers, engine } = workspace;
   const { warp, channelWarps, grid } = placement;
   if (renderedBytes(frame.info, grid, options) > MAX_OUTPUT_BYTES) {
     const reason = `would become ${grid.width} x ${grid.height} pixels, over the limit of 4 GiB. Choose a smaller scale or framing.`;
@@ -58,12 +60,8 @@ export async function runRender(
     ...(image.bayer ? [`rbf: demosaiced from ${image.bayer}`] : []),
     `rbf: ${options.interpolation ?? 'lanczos3'} interpolation${options.conserveFlux ? ', flux conserved' : ''}${baked.length > 1 ? ', colours aligned' : ''}`,
   ];
-  const buffers = await workspace.outputBuffers();
-  const { rendering, resampling } = startRendering(
-    source,
-    { ...placement, history },
-    options,
-    buffers.get.bind(buffers),
+  const { rendering, resampling } = startRendering(source, { ...placement, history }, options, (use, bytes) =>
+    (use === 'output' ? output : buffers).get(use, bytes),
   );
   const { threads } = engine.workers;
   const bands = resampling ? splitRows(grid.height, threads > 1 ? BANDS_PER_THREAD * threads : 1, BAND_ROWS) : [];

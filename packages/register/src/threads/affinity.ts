@@ -1,7 +1,7 @@
 /** The tasks that are mostly JavaScript, which every thread has to compile and tune for itself at about two seconds in all. */
-const SLOW_TO_WARM = ['measureStars', 'surveyFrames', 'fitFrame', 'learnLens', 'bake', 'weighFrames'];
+const SLOW_TO_WARM = ['measureStars', 'surveyFrames', 'fitFrame', 'learnLens'];
 /** After this many runs for each warm thread, the session is long enough to repay warming another. */
-const RUNS_TO_REPAY = 400;
+const RUNS_TO_REPAY = 100;
 /** With this many runs waiting for each warm thread, those are the bottleneck. */
 const LONGEST_LINE = 3;
 

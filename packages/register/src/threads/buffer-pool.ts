@@ -40,6 +40,13 @@ export class FrameBuffers {
     }
     return buffer;
   }
+
+  /** Trades the buffer for one use with another's. */
+  exchange(use: string, other: FrameBuffers, otherUse: string): void {
+    const [ours, theirs] = [this.get(use, 0), other.get(otherUse, 0)];
+    this.#buffers.set(use, theirs);
+    other.#buffers.set(otherUse, ours);
+  }
 }
 
 /** Lends buffers to frames in turn: to `most` at once, or as many as fit in memory, and always one. */
@@ -61,27 +68,19 @@ export class BufferPool {
   }
 
   async use<T>(bytes: number, job: (buffers: FrameBuffers) => Promise<T>): Promise<T> {
-    const buffers = await this.borrow(bytes);
-    try {
-      return await job(buffers);
-    } finally {
-      this.giveBack(buffers);
-    }
-  }
-
-  async borrow(bytes: number): Promise<FrameBuffers> {
     // Buffers keep the size of their largest frame, so the largest so far sets the number.
     this.#limit = Math.min(this.#limit, Math.max(1, Math.floor(this.#bytes / bytes)));
     if (this.#busy < this.#limit) this.#busy++;
     else await new Promise<void>((admit) => this.#waiting.push(admit));
-    return this.#free.pop() ?? new FrameBuffers();
-  }
-
-  giveBack(buffers: FrameBuffers): void {
-    const isSpare = this.#busy + this.#free.length > this.#limit;
-    if (!isSpare) this.#free.push(buffers);
-    const admitNext = this.#busy <= this.#limit ? this.#waiting.shift() : undefined;
-    if (admitNext) admitNext();
-    else this.#busy--;
+    const buffers = this.#free.pop() ?? new FrameBuffers();
+    try {
+      return await job(buffers);
+    } finally {
+      const isSpare = this.#busy + this.#free.length > this.#limit;
+      if (!isSpare) this.#free.push(buffers);
+      const admitNext = this.#busy <= this.#limit ? this.#waiting.shift() : undefined;
+      if (admitNext) admitNext();
+      else this.#busy--;
+    }
   }
 }
