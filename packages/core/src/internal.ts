@@ -6,7 +6,6 @@ export { toFloats, toPairs } from './pairs.ts';
 export { fitWarpOver } from './selection/fit-warp.ts';
 export { FIT_WARP_OPTIONS } from './selection/warp-fit.ts';
 export { cholesky, whitener } from './algebra/cholesky.ts';
-export { valueOfRank } from './median.ts';
 export { fitLinear } from './linear-fit.ts';
 export { heldOutScore } from './joint/weights.ts';
 export { distortionWarp } from './warps/distortion.ts';

@@ -14,13 +14,12 @@ export function heapBase(): usize {
 
 function scanLevel(plane: usize, level: i32, left: i32, top: i32, output: usize): usize {
   const margin = MARGIN >> level;
-  sampleResponse(plane, TILE_WIDTH >> level, TILE_HEIGHT >> level, margin);
   for (let y = 0; y < TILE_HEIGHT >> level; y += CELL) {
+    sampleResponse(plane, margin + y, TILE_WIDTH >> level, margin);
     for (let x = 0; x < TILE_WIDTH >> level; x += CELL) {
       output = findPeaks(
         plane,
         (margin + y) * STRIDE + (margin + x) * 4,
-        y,
         (left >> level) + x,
         (top >> level) + y,
         level,

@@ -6,21 +6,18 @@ export const CELL = 64;
 const CAP: f32 = 2;
 /** Where that iteration settles for a Gaussian of σ = 1. */
 const CAPPED_MEAN_OF_GAUSSIAN: f32 = 0.735;
-const LEAST_SAMPLES: f32 = 12;
-/** The rows of SAMPLED that lie in a cell or beside it. */
+const LEAST_SAMPLES: f32 = 24;
+/** Every third row of a cell, from its first to its last. */
 export const SAMPLED_ROWS = CELL / 3 + 1;
-const SIZES_BYTES = SAMPLED_ROWS * (CELL / 2) * 4;
+const SIZES_BYTES = SAMPLED_ROWS * CELL * 4;
 const SIZES = memory.data(SIZES_BYTES, 64);
 
-/**
- * Fills SIZES from a cell's sampled rows, and counts those with data. Zero and NaN have none, and become 0. Every second
- * column will do, since the blur makes neighbours alike.
- */
+/** Fills SIZES from a cell's sampled rows, and counts those with data. Zero and NaN have none, and become 0. */
 function gatherSizes(cell: usize): f32 {
   let counts = i32x4.splat(0);
   for (let row = cell, to = SIZES; row < cell + SAMPLED_ROWS * STRIDE; row += STRIDE) {
-    for (let at = row; at < row + CELL * 4; at += 32, to += 16) {
-      const sizes = f32x4.abs(v128.shuffle<f32>(v128.load(at), v128.load(at, 16), 0, 2, 4, 6));
+    for (let at = row; at < row + CELL * 4; at += 16, to += 16) {
+      const sizes = f32x4.abs(v128.load(at));
       const valid = f32x4.gt(sizes, f32x4.splat(0));
       v128.store(to, v128.and(sizes, valid));
       counts = i32x4.sub(counts, valid);

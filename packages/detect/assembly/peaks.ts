@@ -6,8 +6,8 @@ import { estimateBeside, SAMPLED } from './sample';
 /** In noise deviations. Pure noise passes about once in a million pixels. */
 const THRESHOLD: f32 = 5;
 /** A summit at the threshold nearly always has this much one row away, and is then estimated at over the second. */
-const SAMPLED_THRESHOLD: f32 = 2.5;
-const ESTIMATED_THRESHOLD: f32 = 4;
+const SAMPLED_THRESHOLD: f32 = 2.2;
+const ESTIMATED_THRESHOLD: f32 = 3.8;
 /** With more places to look at, it is quicker to filter the whole cell. */
 const MOST_WINDOWS = 32;
 const PLACES = memory.data(8 * SAMPLED_ROWS * (CELL / 4), 8);
@@ -56,9 +56,9 @@ function heightOf(offset: usize, response: f32): f32 {
 
 /**
  * Lists in PLACES the vectors of a cell near which the response may pass the threshold, each as its column and its row in
- * the cell, and returns their end. The first of the cell's sampled rows is its row `firstRow`, at `sampled` in SAMPLED.
+ * the cell, and returns their end. The cell lies at `sampled` in SAMPLED.
  */
-function listPlaces(plane: usize, offset: usize, sampled: usize, firstRow: i32, noise: f32): usize {
+function listPlaces(plane: usize, offset: usize, sampled: usize, noise: f32): usize {
   const low = f32x4.splat(SAMPLED_THRESHOLD * noise);
   const high = f32x4.splat(ESTIMATED_THRESHOLD * noise);
   let end = PLACES;
@@ -66,7 +66,7 @@ function listPlaces(plane: usize, offset: usize, sampled: usize, firstRow: i32, 
     let found = 0;
     for (let run = 0; run < CELL / 16; run++)
       found |= inline.always(vectorsAbove(SAMPLED + sampled + 64 * run, low)) << (4 * run);
-    const y = firstRow + RING * k;
+    const y = RING * k;
     for (; found !== 0; found &= found - 1) {
       const x = 4 * ctz(found);
       const isSure =
@@ -86,21 +86,13 @@ function listPlaces(plane: usize, offset: usize, sampled: usize, firstRow: i32, 
 
 /**
  * Appends the peaks of a cell to `output` as x, y, level, response, noise, height, and returns the new end. The cell lies
- * at `offset` in the planes and `row` rows down its tile. Its first pixel is (`left`, `top`) of its level.
+ * at `offset` in the planes. Its first pixel is (`left`, `top`) of its level.
  */
-export function findPeaks(
-  plane: usize,
-  offset: usize,
-  row: i32,
-  left: i32,
-  top: i32,
-  level: i32,
-  output: usize,
-): usize {
-  const sampled = (row / RING) * STRIDE + (offset % STRIDE);
+export function findPeaks(plane: usize, offset: usize, left: i32, top: i32, level: i32, output: usize): usize {
+  const sampled = offset % STRIDE;
   const noise = noiseOf(SAMPLED + sampled);
   const threshold = f32x4.splat(THRESHOLD * noise);
-  const end = listPlaces(plane, offset, sampled, -(row % RING), noise);
+  const end = listPlaces(plane, offset, sampled, noise);
   const isCrowded = end > PLACES + 8 * MOST_WINDOWS;
   if (isCrowded) bandPass(plane, offset, CELL, CELL);
   for (let place = PLACES; place < end; place += 8) {

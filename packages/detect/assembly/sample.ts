@@ -1,20 +1,20 @@
 // Nearly all of a frame is empty sky. So the response is first worked out in every third row only, where its rings lie
 // too. A summit is at most one row from those, where it still has about 0.7 of its height.
 import { blurColumn, blurred, RING, subtractRings } from './filter';
-import { ROWS, SMOOTH, STRIDE } from './planes';
+import { SAMPLED_ROWS } from './noise';
+import { SMOOTH, STRIDE } from './planes';
 
-/** Row k is SMOOTH's and RESPONSE's row 3k of the tile, with the same columns. The first has a row -1 too. */
-const SAMPLED_SMOOTH = memory.data((ROWS / RING) * STRIDE, 64) + STRIDE;
-export const SAMPLED: usize = memory.data((ROWS / RING) * STRIDE, 64);
+/** Row k is SMOOTH's and RESPONSE's row 3k of a row of cells, with the same columns. The first has a row -1 too. */
+const SAMPLED_SMOOTH = memory.data((SAMPLED_ROWS + 2) * STRIDE, 64) + STRIDE;
+export const SAMPLED: usize = memory.data(SAMPLED_ROWS * STRIDE, 64);
 const BLURRED_DOWN = memory.data(STRIDE, 64);
 
-/** Fills SAMPLED for a `width` x `height` tile inside `margin`. */
-export function sampleResponse(plane: usize, width: i32, height: i32, margin: i32): void {
+/** Fills SAMPLED for the cells from row `top` of a plane down, which are `width` across inside `margin`. */
+export function sampleResponse(plane: usize, top: i32, width: i32, margin: i32): void {
   const start: usize = margin * 4;
   const end: usize = (margin + width) * 4;
-  const rows = height / RING + 1;
-  for (let k = -1; k <= rows; k++) {
-    const source = plane + (margin + RING * k - 2) * STRIDE;
+  for (let k = -1; k <= SAMPLED_ROWS; k++) {
+    const source = plane + (top + RING * k - 2) * STRIDE;
     let x = start - 32;
     do {
       v128.store(BLURRED_DOWN + x, inline.always(blurred(source + x, STRIDE)));
@@ -30,7 +30,7 @@ export function sampleResponse(plane: usize, width: i32, height: i32, margin: i3
     } while (x < end + 16);
   }
   for (let x = start; x < end; x += 16) {
-    inline.always(subtractRings(SAMPLED_SMOOTH + x, SAMPLED + x, SAMPLED + rows * STRIDE, STRIDE));
+    inline.always(subtractRings(SAMPLED_SMOOTH + x, SAMPLED + x, SAMPLED + SAMPLED_ROWS * STRIDE, STRIDE));
   }
 }
 

@@ -1,5 +1,5 @@
-import type { BayerPattern, Image } from '@rbf/core';
-import { valueOfRank } from '@rbf/core/internal';
+import { type BayerPattern, type Image, median } from '@rbf/core';
+
 import { isXTrans } from './x-trans.ts';
 
 const PATTERNS: readonly BayerPattern[] = ['RGGB', 'GRBG', 'GBRG', 'BGGR'];
@@ -35,5 +35,5 @@ export function mosaicNoise({ width, height, channels: [samples], bayer = 'RGGB'
       if (Number.isFinite(difference) && (samples[at] !== 0 || difference > 0)) differences[count++] = difference;
     }
   }
-  return (valueOfRank(differences.subarray(0, count), count >> 1) || 0) / MEDIAN_DIFFERENCE;
+  return (median(differences.subarray(0, count)) || 0) / MEDIAN_DIFFERENCE;
 }
