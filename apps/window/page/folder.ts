@@ -41,8 +41,14 @@ export class FolderStep {
     field('up').disabled = listing.parent === undefined;
     byId('places').replaceChildren(...listing.places.map(entry));
     byId('subfolders').replaceChildren(...listing.folders.map(entry));
-    byId('holds').textContent =
-      `It holds ${counted(listing.images, 'image')} and ${counted(listing.folders.length, 'folder')}.`;
+    byId('holds').textContent = contentsOf(listing);
     return listing;
   }
+}
+
+/** Images in subfolders are not counted, and "0 images" would say that a night's own folder is the wrong one. */
+function contentsOf({ images, folders }: Listing): string {
+  const parts = [images > 0 && counted(images, 'image'), folders.length > 0 && counted(folders.length, 'folder')];
+  const found = parts.filter(Boolean).join(' and ') || 'no images';
+  return `It holds ${found}${folders.length > 0 ? ', which rbf will search' : ''}.`;
 }

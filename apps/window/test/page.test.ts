@@ -67,7 +67,7 @@ describe.runIf(available('chromium'))('the window in Chromium', () => {
       await page.fill('#path', `"${root}"`);
       await press(page, 'Go');
       await page.getByRole('button', { name: MARKUP }).dblclick({ delay: 100 });
-      await sees(page, '#holds', '0 images and 3 folders');
+      await sees(page, '#holds', 'It holds 3 folders');
       await check(page, '1-folder');
       await press(page, 'Use this folder');
       await sees(page, '.plan tbody', /4 x 60 s.*3 darks.*3 flats/);
