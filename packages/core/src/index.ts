@@ -20,6 +20,3 @@ export type { Norm } from './rbf/norms.ts';
 export type { KernelOptions, RbfOptions, ScatteredData, ScatteredPoints } from './rbf/problem.ts';
 export { bendingEnergy, type Rbf, rbfFromJson, type RbfJson } from './rbf/rbf.ts';
 export { type TuneOptions, tuneRbf, type Tuning, type TuningTrial } from './rbf/tune.ts';
-export { fitJointly, type JointFit, type JointOptions, type Placement, type Seam } from './joint/fit-jointly.ts';
-export { type Lens, lensFromJson } from './joint/lens.ts';
-export type { JointFrame, Overlap } from './joint/network.ts';

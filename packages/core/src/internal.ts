@@ -10,3 +10,6 @@ export { fitLinear } from './linear-fit.ts';
 export { heldOutScore } from './joint/weights.ts';
 export { distortionWarp } from './warps/distortion.ts';
 export { lensWarp } from './warps/lens-warp.ts';
+export { fitJointly, type JointFit, type JointOptions, type Placement, type Seam } from './joint/fit-jointly.ts';
+export { type Lens, lensFromJson } from './joint/lens.ts';
+export type { JointFrame, Overlap } from './joint/network.ts';

@@ -1,4 +1,5 @@
-import { FitError, fitJointly, fitWarp, lensFromJson, type Placement, warpFromJson } from '@rbf/core';
+import { FitError, fitWarp, warpFromJson } from '@rbf/core';
+import { fitJointly, lensFromJson, type Placement } from '@rbf/core/internal';
 import { rmsDistance, seededRandom, type Shot, simulateScene } from '@rbf/sky';
 import { describe, expect, test } from 'vitest';
 import { BlockMatrix } from '../src/algebra/block-matrix.ts';

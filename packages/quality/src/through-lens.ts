@@ -1,5 +1,5 @@
-import { FitError, fitJointly, type JointFit, type Lens, type Pairs, type WarpFit } from '@rbf/core';
-import { heldOutScore } from '@rbf/core/internal';
+import { FitError, type Pairs, type WarpFit } from '@rbf/core';
+import { fitJointly, heldOutScore, type JointFit, type Lens } from '@rbf/core/internal';
 import { determinantsAt } from './folds.ts';
 import type { Sizes } from './error-map.ts';
 import { cellCentres } from './grid.ts';

@@ -1,5 +1,5 @@
-import { fitWarp, type Lens } from '@rbf/core';
-import { distortionWarp } from '@rbf/core/internal';
+import { fitWarp } from '@rbf/core';
+import { distortionWarp, type Lens } from '@rbf/core/internal';
 import { peekLenses } from '@rbf/register/internal';
 import { dataBlock } from './document.ts';
 import { pack } from './drawings.ts';

@@ -1,4 +1,4 @@
-import type { Overlap } from '@rbf/core';
+import type { Overlap } from '@rbf/core/internal';
 import { boundsOf } from '@rbf/spatial';
 import { type Field, fieldOf, type StarList } from '../field.ts';
 import { followLead, isPromising, MARGIN, within } from './follow-lead.ts';

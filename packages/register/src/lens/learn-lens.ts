@@ -1,4 +1,5 @@
-import { FitError, fitJointly, type JointFit, type JointFrame, type Overlap, warpFromJson } from '@rbf/core';
+import { FitError, warpFromJson } from '@rbf/core';
+import { fitJointly, type JointFit, type JointFrame, type Overlap } from '@rbf/core/internal';
 import { farthestPoints } from '@rbf/spatial';
 import type { RegisteredRecord } from '../records/record.ts';
 import { fitsSensor, hasScale, needsLens, type Optics, opticsOf } from './optics.ts';

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { lensFromJson } from '@rbf/core';
+import { lensFromJson } from '@rbf/core/internal';
 import { FileError } from '@rbf/io';
 import { formatJson, peekJson, readJson, writeFileAtomic } from '@rbf/io/internal';
 import type { CameraLens, Optics } from './optics.ts';

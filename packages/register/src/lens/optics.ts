@@ -1,5 +1,5 @@
-import type { JointFit, JointFrame, Lens, Size } from '@rbf/core';
-import { distortionWarp } from '@rbf/core/internal';
+import type { Size } from '@rbf/core';
+import { distortionWarp, type JointFit, type JointFrame, type Lens } from '@rbf/core/internal';
 import type { StarList } from '@rbf/match';
 import type { Quality } from '@rbf/quality';
 import type { Lenses } from '@rbf/quality/internal';

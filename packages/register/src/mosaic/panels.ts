@@ -1,14 +1,5 @@
-import {
-  type JointFit,
-  linearWarp,
-  type Overlap,
-  type Pairs,
-  type Size,
-  type Warp,
-  type WarpFit,
-  warpFromJson,
-} from '@rbf/core';
-import { distortionWarp, lensWarp } from '@rbf/core/internal';
+import { linearWarp, type Pairs, type Size, type Warp, type WarpFit, warpFromJson } from '@rbf/core';
+import { distortionWarp, type JointFit, lensWarp, type Overlap } from '@rbf/core/internal';
 import { type Area, assess } from '@rbf/quality';
 import { withRemainder } from '@rbf/quality/internal';
 import { boundsOf } from '@rbf/spatial';

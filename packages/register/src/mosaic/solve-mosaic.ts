@@ -1,4 +1,5 @@
-import { type JointFit, median, type Overlap, type Size } from '@rbf/core';
+import { median, type Size } from '@rbf/core';
+import type { JointFit, Overlap } from '@rbf/core/internal';
 import { MatchError, matchStars } from '@rbf/match';
 import { findOverlaps } from '@rbf/match/internal';
 import { boundsOf } from '@rbf/spatial';

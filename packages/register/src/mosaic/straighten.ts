@@ -1,5 +1,5 @@
-import type { JointFit, WarpJson } from '@rbf/core';
-import { distortionWarp, lensWarp } from '@rbf/core/internal';
+import type { WarpJson } from '@rbf/core';
+import { distortionWarp, type JointFit, lensWarp } from '@rbf/core/internal';
 
 /**
  * The same placements, from where a perfect lens would have put the reference's pixels. From its real pixels, the picture
