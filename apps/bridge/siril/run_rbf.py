@@ -64,7 +64,7 @@ def run_rbf(siril, arguments, proof):
         return matches
     if "--force" in last:
         words = [quoted(word) if " " in word else word for word in [os.path.abspath(sys.argv[0]), *sys.argv[1:]]]
-        last += f" In Siril's command line, type: pyscript {' '.join(words)} --force"
+        last += f"\nIn Siril's command line, type: pyscript {' '.join(words)} --force"
     raise Failure(last if last.startswith("rbf: ") else "rbf did not finish. Siril's log says why.")
 
 
@@ -80,8 +80,8 @@ def run_script(job):
         siril.cmd("requires", "1.4.0")
         job(siril, sys.argv[1:])
     except (Failure, OSError, sirilpy.SirilError) as error:
-        for start in range(0, len(str(error)), LONGEST_MESSAGE):
-            siril.log(str(error)[start : start + LONGEST_MESSAGE], sirilpy.LogColor.RED)
+        for piece in re.findall(f".{{1,{LONGEST_MESSAGE}}}", str(error)):
+            siril.log(piece, sirilpy.LogColor.RED)
         if not siril.is_cli():
             siril.error_messagebox(str(error))
         sys.exit(1)

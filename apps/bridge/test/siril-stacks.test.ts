@@ -115,7 +115,7 @@ describe.runIf(available('siril-1.4'))('Siril 1.4 calibrates, rbf registers, and
     }
     const stack = ({ kind, extension = 'fit', stacks }) => [`setext ${extension}`, cd(kind), ...stacks];
     log = await siril(root, ...JOBS.flatMap(stack));
-  });
+  }, 600_000);
 
   test.each(KINDS)('$kind frames, weighted and filtered by their stars', async (job) => {
     const { kind, night = 'mono', extension = 'fit' } = job;
@@ -133,12 +133,14 @@ describe.runIf(available('siril-1.4'))('Siril 1.4 calibrates, rbf registers, and
       const { warp, grid } = modelFromJson(record);
       return drizzle(NIGHTS.mono.expose(i), bakeWarp(warp, grid), { drop: DRIZZLE.drop });
     });
-    const total = (of) => drizzled.reduce((sum, each) => sum + of(each), 0);
     const { image } = await readImage(join(work, 'result.fit'));
     const errors = image.channels[0].map((value, i) => {
-      const weight = total(({ weights }) => weights[0][i]);
-      const mean = total(({ channels, weights }) => channels[0][i] * weights[0][i]) / weight;
-      return weight > 0.1 ? Math.abs((65535 * value) / mean - 1) : 0;
+      let [weight, sum] = [0, 0];
+      for (const { channels, weights } of drizzled) {
+        weight += weights[0][i];
+        sum += channels[0][i] * weights[0][i];
+      }
+      return weight > 0.1 ? Math.abs((65535 * value * weight) / sum - 1) : 0;
     });
     expect(errors.reduce((most, error) => Math.max(most, error))).toBeLessThan(1e-3);
 

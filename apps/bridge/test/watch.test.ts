@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { watchFolder } from '@rbf/bridge';
 import { median, warpFromJson } from '@rbf/core';
 import { cardValue, readImage } from '@rbf/io';
+import { Registrar } from '@rbf/register';
 import { rmsDistance, simulateScene } from '@rbf/sky';
-import { expect, onTestFinished, test } from 'vitest';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { available } from '../../../tooling/config/needs.js';
 import { withPage } from '../../../tooling/config/browser.js';
 import { fitsBytes, put, scratch, smallScene, until } from './helpers.ts';
@@ -21,6 +22,9 @@ const SHOTS = {
   doubled: { jolt: [9, 5, 0.5] },
 };
 const scene = smallScene(Object.values(SHOTS));
+// A watcher with threads of its own spends most of a test on compiling.
+const registrar = new Registrar({ threads: 1 });
+afterAll(() => registrar.close());
 
 /** A folder, a camera that fills it, and watchers of it. */
 function observatory() {
@@ -35,7 +39,7 @@ function observatory() {
   const start = (options = {}) => {
     const [events, controller] = [[], new AbortController()];
     const onEvent = (event) => events.push(event);
-    const common = { output, threads: 1, model: 'similarity', signal: controller.signal, onEvent };
+    const common = { output, registrar, model: 'similarity', signal: controller.signal, onEvent };
     const running = watchFolder(folder, { ...common, ...options });
     const stop = () => (controller.abort(), running);
     onTestFinished(() => stop().catch(() => undefined));
@@ -172,7 +176,7 @@ test('a change of reference that a kill came just ahead of is made at the next s
 
   put(join(output, 'watch.json'), JSON.stringify(before));
   rmSync(join(output, 'M_31/stack_L.fits'));
-  await start().stacked('M_31/stack_L.fits', 2);
+  await start({ registrar: undefined, threads: 1 }).stacked('M_31/stack_L.fits', 2);
   expect(summary()).toEqual(unbroken);
   expect(readFileSync(join(output, 'M_31/stack_L.fits')).equals(stack)).toBe(true);
 });

@@ -71,14 +71,15 @@ export function addLiveFlags(command: Command): void {
 
 /** Runs a watcher here or in the background, or stops one, as the flags ask. */
 export async function runLive(flags: LiveFlags, watch: (options: WatchOptions) => Promise<void>): Promise<void> {
-  const { output, host, port } = flags;
+  const { host, port, detach: isDetaching, ...options } = flags;
+  const { output } = options;
   if (flags.stop) return stop(flags);
-  if (flags.detach && !process.env[DETACHED]) {
+  if (isDetaching && !process.env[DETACHED]) {
     return keepWatcher(output) ? say(`A watcher is writing to ${output} already, and carries on.`) : detach(output);
   }
   fixHeapSize();
   const page = flags.page ? { host, port } : undefined;
-  await watch({ ...withPixelOptions(flags), page, signal: interruption(), onEvent: tell });
+  await watch({ ...withPixelOptions(options), page, signal: interruption(), onEvent: tell });
   log('Stopped. The same command carries on from here.');
 }
 

@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { preprocess } from '../src/source/preprocess.ts';
 import { workshop } from './helpers.ts';
 
@@ -127,4 +127,11 @@ describe('a failure', () => {
     const { error } = await run('console.writeln(); for (;;);', [], { signal: stop.signal, print: () => stop.abort() });
     expect(error.name).toBe('AbortError');
   });
+});
+
+test('a misspelt option of runScript is named', async () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => undefined);
+  await run('', [], { arguments: ['a'], signal: AbortSignal.abort() });
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('runScript has no option "arguments"')]]);
+  warn.mockRestore();
 });

@@ -9,6 +9,7 @@ export { peekLenses, readLens } from './lens/lens-file.ts';
 export type { Optics } from './lens/optics.ts';
 export { digest, type Frame, identityOf, resolveAddress, stampOf } from './list/frame.ts';
 export { measureImage, STARS } from './measure/measure-image.ts';
+export { FIT_OPTIONS, PIXEL_OPTIONS, STAR_OPTIONS } from './option-names.ts';
 export { checkChoice, checkOptions } from './options.ts';
 export { chooseNames, folded } from './output/names.ts';
 export { planOutputs, type Plan } from './output/plan.ts';

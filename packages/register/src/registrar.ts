@@ -1,6 +1,8 @@
+import { warnOfUnknown } from '@rbf/core/internal';
 import type { DetectOptions } from '@rbf/detect';
 import { resolveAddress } from './list/frame.ts';
 import type { MeasuredFrame } from './measure/measure-image.ts';
+import { APPLY_OPTIONS, FRAME_OPTIONS } from './option-names.ts';
 import { checkOptions, type FrameOptions, type StarOptions } from './options.ts';
 import { formatFor } from './output/pictures.ts';
 import { type Applied, applyModel, type ApplyModelOptions } from './pipeline/apply-model.ts';
@@ -11,6 +13,9 @@ import { loadReference } from './pipeline/run-survey.ts';
 import type { Model } from './records/model.ts';
 import type { FrameAddress, FrameResult } from './records/record.ts';
 import { WorkerPool } from './threads/worker-pool.ts';
+
+/** A program may hold one object of options for a reference and its frames, so measuring accepts those of `register`. */
+const MEASURE_OPTIONS = { ...FRAME_OPTIONS, maxStars: true } as const;
 
 const engines = new WeakMap<Registrar, Engine>();
 
@@ -34,7 +39,8 @@ export class Registrar {
   readonly threads: number;
   readonly #engine: Engine;
 
-  constructor({ threads, memory }: RegistrarOptions = {}) {
+  constructor(options: RegistrarOptions = {}) {
+    const { threads, memory } = options;
     if (memory !== undefined && !(memory > 0))
       throw new RangeError(`The memory is ${memory}. Give it in gigabytes, above 0.`);
     this.#engine = new Engine(new WorkerPool(threads), { memory: memory && memory * 1e9 });
@@ -47,16 +53,19 @@ export class Registrar {
     source: string | FrameAddress,
     options: StarOptions & Pick<DetectOptions, 'maxStars'> = {},
   ): Promise<MeasuredFrame> {
+    warnOfUnknown('Registrar.measure', options, MEASURE_OPTIONS);
     return measureFile(this.#engine, source, options);
   }
 
   /** As `measure`, but also rejects if the frame has too few stars to be a reference. */
   async loadReference(source: string | FrameAddress, options: StarOptions = {}): Promise<MeasuredFrame> {
+    warnOfUnknown('Registrar.loadReference', options, MEASURE_OPTIONS);
     return loadReference(this.#engine, source, options);
   }
 
   /** Whether two frames have stars in common, beyond what chance could explain. */
   overlaps(first: MeasuredFrame, second: MeasuredFrame, options: Pick<StarOptions, 'signal'> = {}): Promise<boolean> {
+    warnOfUnknown('Registrar.overlaps', options, MEASURE_OPTIONS);
     return this.#engine.workers.runner<Tasks>(options.signal)('sharesStars', first.stars, second.stars);
   }
 
@@ -69,12 +78,14 @@ export class Registrar {
     reference: MeasuredFrame,
     options: FrameOptions = {},
   ): Promise<FrameResult> {
+    warnOfUnknown('Registrar.register', options, FRAME_OPTIONS);
     checkOptions({ ...options, format: formatFor(options.imageName, options) });
     return registerFrame(this.#engine, typeof source === 'string' ? { file: source } : source, { reference }, options);
   }
 
   /** Resamples a file with a saved model. Rejects with a `FileError`. */
   async apply(model: Model, source: string | FrameAddress, options: ApplyModelOptions): Promise<Applied> {
+    warnOfUnknown('Registrar.apply', options, APPLY_OPTIONS);
     checkOptions(options);
     return applyModel(this.#engine, model, resolveAddress(source), options);
   }

@@ -1,6 +1,7 @@
 import { type OptionNames } from '@rbf/core/internal';
 import { type FramingOptions, FRAMINGS } from '@rbf/resample';
 import type { Skipped } from './list/skip.ts';
+import { SHARED_OPTIONS } from './option-names.ts';
 import { checkChoice, checkOptions, type FrameOptions } from './options.ts';
 import type { PlanOptions } from './output/plan.ts';
 import { checkComet, type CometOptions } from './pipeline/run-comet.ts';
@@ -21,35 +22,13 @@ export interface SessionOptions
 }
 
 export const SESSION_OPTIONS: OptionNames<SessionOptions> = {
-  output: true,
+  ...SHARED_OPTIONS,
   reference: true,
   registrar: true,
   threads: true,
   memory: true,
   prune: true,
   onEvent: true,
-  onPixels: true,
-  onFrame: true,
-  signal: true,
-  bayer: true,
-  serByteOrder: true,
-  mask: true,
-  alignChannels: true,
-  model: true,
-  width: true,
-  smoothing: true,
-  interpolation: true,
-  clamp: true,
-  conserveFlux: true,
-  fill: true,
-  coverage: true,
-  format: true,
-  sampleType: true,
-  force: true,
-  images: true,
-  xdrz: true,
-  drizzle: true,
-  drop: true,
   shard: true,
   framing: true,
   scale: true,

@@ -1,8 +1,8 @@
-import { readdir, realpath } from 'node:fs/promises';
+import { realpath } from 'node:fs/promises';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { FileError } from '@rbf/io';
-import { namingFile } from '@rbf/io/internal';
-import { pause } from '../watch/files.ts';
-import type { Outlet, WatchOptions } from '../watch/options.ts';
+import { pause, readableFolder } from '../watch/files.ts';
+import { type Outlet, WATCH_OPTIONS, type WatchOptions } from '../watch/options.ts';
 import { runWatcher } from '../watch/watcher.ts';
 import { type Api, apiAddresses, fetchHistory, fetchImageRoot, lightsInMessage, TIMEOUT } from './api.ts';
 import { Finder } from './finder.ts';
@@ -22,7 +22,9 @@ const HISTORY_PERIOD = 30_000;
 const NO_SUCH_SOCKET = /^Unexpected server response|^socket hang up/;
 
 /** As `watchFolder`, for the light frames that N.I.N.A. has saved since it started and goes on to save. */
-export async function followNina({ api, images, ...options }: NinaOptions): Promise<void> {
+export async function followNina(given: NinaOptions): Promise<void> {
+  warnOfUnknown('followNina', given, { ...WATCH_OPTIONS, api: true, images: true });
+  const { api, images, ...options } = given;
   const [older, newer] = [apiAddresses(api, 2), apiAddresses(api, 3)];
   const root = images === undefined ? undefined : await readableFolder(images);
   const run = async (outlet: Outlet): Promise<void> => {
@@ -88,10 +90,6 @@ async function converse(
     signal.removeEventListener('abort', leave);
     leave();
   }
-}
-
-function readableFolder(folder: string): Promise<string> {
-  return namingFile(folder, 'read', () => readdir(folder).then(() => realpath(folder)));
 }
 
 function profileFolder(folder: string): Promise<string> {

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
-import { open, readdir, stat } from 'node:fs/promises';
+import { open, readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import type { ImageInfo } from '@rbf/io';
+import { namingFile } from '@rbf/io/internal';
 import { isHidden, mayBeFrame } from './sift.ts';
 
 const PROBES = 16;
@@ -67,4 +68,9 @@ export async function listTree(root: string, excluded: string): Promise<Listing>
 /** Waits this many milliseconds, or until the signal fires. */
 export function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
   return setTimeout(milliseconds, undefined, { signal }).catch(() => undefined);
+}
+
+/** Its real path. Rejects with a `FileError` if it cannot be listed. */
+export function readableFolder(folder: string): Promise<string> {
+  return namingFile(folder, 'read', () => readdir(folder).then(() => realpath(folder)));
 }

@@ -1,10 +1,10 @@
 import { type FSWatcher, watch } from 'node:fs';
-import { readdir, realpath } from 'node:fs/promises';
+import { realpath } from 'node:fs/promises';
 import { join } from 'node:path';
+import { warnOfUnknown } from '@rbf/core/internal';
 import { FileError } from '@rbf/io';
-import { namingFile } from '@rbf/io/internal';
-import { listTree, pause, stampOf } from './files.ts';
-import type { Outlet, WatchOptions } from './options.ts';
+import { listTree, pause, readableFolder, stampOf } from './files.ts';
+import { type Outlet, WATCH_OPTIONS, type WatchOptions } from './options.ts';
 import { runWatcher } from './watcher.ts';
 
 /** Milliseconds between listings of the folder. */
@@ -17,7 +17,8 @@ const REST_FACTOR = 10;
  * once the signal fires or `stopWatcher` is called. Rejects with a `FileError` if it cannot start or cannot write.
  */
 export async function watchFolder(folder: string, options: WatchOptions): Promise<void> {
-  const root = await namingFile(folder, 'read', () => readdir(folder).then(() => realpath(folder)));
+  warnOfUnknown('watchFolder', options, WATCH_OPTIONS);
+  const root = await readableFolder(folder);
   if (root === (await realpath(options.output).catch(() => undefined))) {
     throw new FileError(
       options.output,

@@ -1,4 +1,6 @@
-import type { FitOptions, FrameResult, PixelOptions, RegistrarOptions, StarOptions } from '@rbf/register';
+import type { OptionNames } from '@rbf/core/internal';
+import type { FitOptions, FrameResult, PixelOptions, Registrar, RegistrarOptions, StarOptions } from '@rbf/register';
+import { FIT_OPTIONS, PIXEL_OPTIONS, STAR_OPTIONS } from '@rbf/register/internal';
 
 export interface WatchOptions extends StarOptions, FitOptions, PixelOptions, RegistrarOptions {
   /** The folder for the frames, the stacks and the state. Give the same one again to carry on. */
@@ -13,8 +15,26 @@ export interface WatchOptions extends StarOptions, FitOptions, PixelOptions, Reg
   readonly lens?: string;
   /** Where to serve the live page: by default on 127.0.0.1, at port 8723 if that is free. Without this, no page. */
   readonly page?: { readonly host?: string; readonly port?: number };
+  /** Warm threads to use, which are left open. Default: new ones, which are closed at the end. */
+  readonly registrar?: Registrar;
   readonly onEvent?: (event: WatchEvent) => void;
 }
+
+export const WATCH_OPTIONS: OptionNames<WatchOptions> = {
+  ...STAR_OPTIONS,
+  ...FIT_OPTIONS,
+  ...PIXEL_OPTIONS,
+  output: true,
+  darks: true,
+  flats: true,
+  biases: true,
+  lens: true,
+  page: true,
+  threads: true,
+  memory: true,
+  registrar: true,
+  onEvent: true,
+};
 
 export type WatchEvent =
   /** The output folder is ours. `urls` are the page's addresses. */

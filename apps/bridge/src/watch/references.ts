@@ -1,6 +1,7 @@
+import { pickOptions } from '@rbf/core/internal';
 import { FileError } from '@rbf/io';
 import type { MeasuredFrame, Registrar } from '@rbf/register';
-import { isUnusual, LEAST_STARS, outshines, type Survey } from '@rbf/register/internal';
+import { isUnusual, LEAST_STARS, outshines, STAR_OPTIONS, type Survey } from '@rbf/register/internal';
 import { stampOf } from './files.ts';
 import { isSameName } from './names.ts';
 import type { WatchOptions } from './options.ts';
@@ -120,12 +121,12 @@ export class References {
   }
 
   async #overlaps(first: MeasuredFrame | undefined, second: MeasuredFrame): Promise<boolean> {
-    return first !== undefined && this.#registrar.overlaps(first, second, this.#options);
+    return first !== undefined && this.#registrar.overlaps(first, second, { signal: this.#options.signal });
   }
 
   /** Undefined if the file cannot be read. */
   measure(file: string): Promise<MeasuredFrame | undefined> {
-    return this.#registrar.measure(file, this.#options).catch((error: unknown) => {
+    return this.#registrar.measure(file, pickOptions(this.#options, STAR_OPTIONS)).catch((error: unknown) => {
       if (error instanceof FileError && error.path === file) return undefined;
       throw error;
     });

@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
+import { pickOptions } from '@rbf/core/internal';
 import { inspectImage } from '@rbf/io';
 import { Registrar } from '@rbf/register';
-import { checkOptions, readLens } from '@rbf/register/internal';
+import { checkOptions, readLens, STAR_OPTIONS } from '@rbf/register/internal';
 import { Board } from '../page/board.ts';
 import { servePage } from '../page/server.ts';
 import { type Arrival, Inbox } from './inbox.ts';
@@ -37,8 +38,8 @@ export async function runWatcher(source: Source, given: WatchOptions): Promise<v
     const board = new Board(state, stacks);
     await frames.match();
     const page = given.page && (await servePage(board, given.page));
-    const registrar = new Registrar(given);
-    cleanups.push(() => Promise.all([page?.close(), registrar.close(), stacks.close()]));
+    const registrar = given.registrar ?? new Registrar({ threads: given.threads, memory: given.memory });
+    cleanups.push(() => Promise.all([page?.close(), given.registrar ? undefined : registrar.close(), stacks.close()]));
     onEvent({ type: 'started', urls: page?.urls ?? [] });
     await work({ source, state, frames, stacks, board, registrar, lock }, options);
   } catch (error) {
@@ -72,7 +73,7 @@ async function work(
   };
   const take = async (arrival: Arrival): Promise<void> => {
     if (await night.recognise(arrival)) return;
-    const frame = await registrar.measure(arrival.file, options).catch((error: unknown) => {
+    const frame = await registrar.measure(arrival.file, pickOptions(options, STAR_OPTIONS)).catch((error: unknown) => {
       options.signal?.throwIfAborted();
       inbox.reject(arrival, error);
     });

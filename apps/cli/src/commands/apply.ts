@@ -24,8 +24,8 @@ export function define(command: Command): void {
   addPixelFlags(command);
 }
 
-async function run(modelPath: string, imagePath: string, flags: Flags): Promise<void> {
-  const registrar = new Registrar(flags);
+async function run(modelPath: string, imagePath: string, { threads, ...flags }: Flags): Promise<void> {
+  const registrar = new Registrar({ threads });
   const options = { ...withPixelOptions(flags), output: flags.output ?? '.', signal: interruption() };
   try {
     const { file, warnings } = await registrar.apply(await readModel(modelPath), imagePath, options);

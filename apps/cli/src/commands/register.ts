@@ -76,7 +76,7 @@ async function run(inputs: string[], given: Partial<Flags>): Promise<void> {
   tuneCompiler();
   fixHeapSize();
   // Made here, so that its threads load while the folder is read, and end while the report is drawn.
-  const registrar = new Registrar(flags);
+  const registrar = new Registrar({ threads: flags.threads, memory: flags.memory });
   const report = flags.shard ? undefined : await startReport(flags.output, flags);
   const progress = new Progress();
   const tell = narrate(progress, (flags.framing ?? 'reference') !== 'reference' || flags.comet !== undefined);
