@@ -2,6 +2,7 @@
 export { readFirstVersion } from './first-version.ts';
 export { type Adjustment, type Brightness, matchBrightness, matchSkies } from './levels/match-levels.ts';
 export { type Levels, measureLevels } from './levels/measure-levels.ts';
+export { allowForAreas, applyGains, type Gains } from './levels/pixel-areas.ts';
 export { outlineOf } from './levels/place-levels.ts';
 export { mapOutliers, type OutlierMap } from './outlier-maps.ts';
 export { pixelStatistic, type Statistic } from './pixel-statistic.ts';

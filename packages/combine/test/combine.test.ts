@@ -5,6 +5,7 @@ import { seededRandom } from '@rbf/sky';
 import { expect, test } from 'vitest';
 import { matchBrightness, matchSkies } from '../src/levels/match-levels.ts';
 import { measureLevels } from '../src/levels/measure-levels.ts';
+import { allowForAreas, applyGains } from '../src/levels/pixel-areas.ts';
 import { surfaceAt } from '../src/levels/surface.ts';
 import { planBatches } from '../src/stacking/batches.ts';
 import { rejectOutliers } from '../src/stacking/reject.ts';
@@ -172,7 +173,10 @@ test('panels that share only their edges are brought to one brightness and one s
   }
 });
 
-test('a panel of a wide lens that looks far aside is as bright as the reference', () => {
+test.each([
+  { flat: 'a flat', power: 3 },
+  { flat: 'no flat', power: 0 },
+])('with $flat, a star is as bright in a wide panel that looks far aside as in the reference', ({ power }) => {
   const [focal, x0, y0, cos, sin] = [300, (WIDTH - 1) / 2, (HEIGHT - 1) / 2, Math.cos(0.7), Math.sin(0.7)];
   const turned = (x, y) => {
     const depth = (sin * (x - x0)) / focal + cos;
@@ -181,15 +185,36 @@ test('a panel of a wide lens that looks far aside is as bright as the reference'
   const shared = STARS.filter(({ x }) => x > 230 && x < WIDTH);
   const [source, target] = [(x, y) => [x, y], turned].map((place) => shared.flatMap(({ x, y }) => place(x, y)));
   const warps = [linearWarp(), fitLandmarks({ source, target }, { model: 'homography' })];
-  const panels = [source, target].map((points, i) => {
+  const measured = [source, target].map((points, i) => {
     // A flat evens out the sky, so it brightens a star where a pixel sees less of that.
     const cosineOf = (star) => focal / Math.hypot(points[2 * star] - x0, points[2 * star + 1] - y0, focal);
-    const fluxes = [Float32Array.from(shared, ({ flux }, star) => flux / cosineOf(star) ** 3)];
+    const fluxes = [Float32Array.from(shared, ({ flux }, star) => flux / cosineOf(star) ** power)];
     const stars = { stars: Float32Array.from(points), widths: new Float32Array(shared.length).fill(3), fluxes };
     return { warp: warps[i], levels: { ...measureLevels(frame(i, { stars: [] })), ...stars } };
   });
-  const [first, second] = matchBrightness(panels);
-  expect(second.scales[0] / first.scales[0]).toBeCloseTo(1, 2);
+  const panels = allowForAreas(measured);
+  expect(panels[1].gains === undefined).toBe(power === 3);
+  const [first, second] = matchBrightness(panels).map(({ scales }, i) => {
+    const image = { width: WIDTH, height: HEIGHT, channels: [new Float32Array(WIDTH * HEIGHT).fill(1500)] };
+    if (panels[i].gains) applyGains(image, panels[i].gains);
+    const { stars, fluxes } = measured[i].levels;
+    const slopes = warps[i].jacobian(source);
+    return fluxes[0].map((flux, star) => {
+      const gain =
+        (image.channels[0][Math.round(stars[2 * star + 1]) * WIDTH + Math.round(stars[2 * star])] - 500) / 1e3;
+      const [a, b, c, d] = slopes.subarray(4 * star);
+      return (scales[0] * gain * flux) / (a * d - b * c);
+    });
+  });
+  second.forEach((flux, star) => expect(Math.abs(flux / first[star] - 1)).toBeLessThan(0.01));
+});
+
+test("gains leave each colour's sky as it is", () => {
+  const skies = [100, 200, 300];
+  const raw = new Float32Array(50 * 30).map((_, i) => skies[(i % 2) + (Math.floor(i / 50) % 2)]);
+  const image = { width: 50, height: 30, bayer: 'RGGB', channels: [raw.map((sky) => sky + 10)] };
+  applyGains(image, { nodes: Array(17 ** 2).fill(2), skies });
+  expect(image.channels[0]).toEqual(raw.map((sky) => sky + 20));
 });
 
 test('a cloud makes a frame patchy, and a bright nebula that another pointing samples differently does not', () => {

@@ -1,6 +1,7 @@
 import { median } from '@rbf/core';
-import { type MeasuredFrame, type Outline, outlineOf, pixelAreas, Sites, skyAt } from './place-levels.ts';
-import { type Correction, type Readings, type Round, solveOverlaps } from './solve-overlaps.ts';
+import { starComparison } from './compare-stars.ts';
+import { type MeasuredFrame, type Outline, outlineOf, Sites, skyAt } from './place-levels.ts';
+import { collectReadings, type Round, solveOverlaps } from './solve-overlaps.ts';
 import { type Surface, TERMS } from './surface.ts';
 
 export const WEIGHTINGS: readonly ['noise', 'sharpness', 'none'] = ['noise', 'sharpness', 'none'];
@@ -27,7 +28,6 @@ export interface Adjustment extends Pick<Brightness, 'scales' | 'fwhm'> {
   readonly patchiness?: number;
 }
 
-const BRIGHTNESS_ROUNDS: Round[] = Array.from({ length: 3 }, () => ({ terms: TERMS.constant, damping: 0 }));
 const SKY_ROUNDS: Round[] = [
   { terms: TERMS.constant, damping: 0 },
   { terms: TERMS.plane, damping: 1e-4 },
@@ -35,44 +35,20 @@ const SKY_ROUNDS: Round[] = [
   // A thin overlap says little of curves, and a wrong one would bend the whole panel.
   { terms: TERMS.cubic, damping: 1e-2 },
 ];
-/** However bright a star, twinkling and the flat leave its flux unsure by this share. */
-const FLUX_FLOOR = 0.02;
-/** Under this many times its noise, a flux has no logarithm to speak of. A clouded frame may have nothing much brighter. */
-const LEAST_SIGNAL = 2;
-/** In reference pixels: places of one star in two frames are this close, or half its width if that is more. */
-const SAME_STAR = { least: 1, most: 4 };
 
 /** Compares the frames' brightness by the stars that they share, all frames at once. */
 export function matchBrightness(frames: readonly MeasuredFrame[]): Brightness[] {
-  const outlines = frames.map(outlineOf);
-  const sizes = outlines.map(({ pixelSize }) => pixelSize);
+  const sizes = frames.map((frame) => outlineOf(frame).pixelSize);
   const fwhms = frames.map(({ levels }, i) => levels.fwhm * sizes[i]);
-  const sites = new Sites(Math.min(SAME_STAR.most, Math.max(SAME_STAR.least, median(fwhms) / 2)));
-  const places = frames.map(({ levels, warp }) => warp?.inverse(Float64Array.from(levels.stars)) ?? levels.stars);
-  const areas = frames.map((frame, i) => pixelAreas(frame, outlines[i], places[i]));
-  const stars = places.map((points, frame) =>
-    Int32Array.from(areas[frame], (area, i) => (area > 0 ? sites.at(points[2 * i], points[2 * i + 1], 1) : -1)),
-  );
-  const compare = (channel: number, valueOf: (frame: number, star: number) => number): Correction[] => {
-    const readings = frames.map(({ levels: { fluxes, noises, widths } }, frame) =>
-      collect(stars[frame].length, (i) => {
-        // The aperture has about 16 square star widths, with its ring.
-        const error = (4 * widths[i] * noises[channel]) / fluxes[channel][i];
-        if (stars[frame][i] < 0 || !(fluxes[channel][i] > 0 && error < 1 / LEAST_SIGNAL)) return undefined;
-        return [stars[frame][i], 0, 0, Math.log(valueOf(frame, i)), 1 / (error ** 2 + FLUX_FLOOR ** 2)];
-      }),
-    );
-    return solveOverlaps(readings, sites.count, BRIGHTNESS_ROUNDS);
-  };
+  const compare = starComparison(frames);
   // Resampling keeps the surface brightness, so a star gains with the size of the frame's pixels.
   const channels = frames[0].levels.noises.map((_, channel) =>
-    compare(channel, (frame, star) => frames[frame].levels.fluxes[channel][star] * areas[frame][star]),
+    compare(channel, (frame, star) => frames[frame].levels.fluxes[channel][star] * sizes[frame] ** 2),
   );
   // Among few stars, a frame's typical source may be a knot or a cosmic ray, so widths too are compared star by star.
-  const softness = compare(
-    channels.length >> 1,
-    (frame, star) => frames[frame].levels.widths[star] * Math.sqrt(areas[frame][star]),
-  ).map(({ factors, scatter }) => (scatter >= 0 ? Math.exp(factors[0]) : NaN));
+  const softness = compare(channels.length >> 1, (frame, star) => frames[frame].levels.widths[star] * sizes[frame]).map(
+    ({ factors, scatter }) => (scatter >= 0 ? Math.exp(factors[0]) : NaN),
+  );
   const usualFwhm = median(fwhms.map((fwhm, frame) => fwhm / softness[frame]).filter(Number.isFinite));
   // A colour with no stars of its own, as under a narrow filter, goes with the others.
   const scales = frames.map((_, frame) => {
@@ -114,7 +90,7 @@ export function matchSkies(
     const readings = frames.map(({ levels, brightness: { scales, depth } }, frame) => {
       const { points, pixels } = seen[frame];
       const [[x, y], radius] = [outlines[frame].centre, radiusOf(outlines[frame])];
-      return collect(points.length / 2, (i) => {
+      return collectReadings(points.length / 2, (i) => {
         const [u, v] = [points[2 * i], points[2 * i + 1]];
         const [sky, range] = skyAt(levels, channel, pixels[2 * i], pixels[2 * i + 1]);
         if (!Number.isFinite(sky)) return undefined;
@@ -144,25 +120,4 @@ export function matchSkies(
     // The signal to noise of a faint star, squared, goes as the inverse of its area.
     weight: { noise: depth, sharpness: depth * (usualFwhm / fwhm) ** 2, none: 1 }[weighting],
   }));
-}
-
-type Reading = [site: number, x: number, y: number, value: number, weight: number, slack?: number];
-
-function collect(count: number, read: (index: number) => Reading | undefined): Readings {
-  const [sites, places] = [new Int32Array(count), new Float32Array(2 * count)];
-  const [values, weights, slacks] = [0, 0, 0].map(() => new Float32Array(count));
-  let end = 0;
-  for (let index = 0; index < count; index++) {
-    const reading = read(index);
-    if (!reading) continue;
-    [sites[end], places[2 * end], places[2 * end + 1], values[end], weights[end], slacks[end] = 0] = reading;
-    end++;
-  }
-  return {
-    sites: sites.subarray(0, end),
-    places,
-    slacks,
-    values: values.subarray(0, end),
-    weights: weights.subarray(0, end),
-  };
 }

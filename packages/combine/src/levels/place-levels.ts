@@ -5,7 +5,7 @@ import type { Levels } from './measure-levels.ts';
 export interface MeasuredFrame {
   readonly levels: Levels;
   /** From the reference to the frame. Default: the frame lies on the reference already. */
-  readonly warp?: Pick<Warp, 'map' | 'inverse'> & Partial<Pick<Warp, 'toJSON'>>;
+  readonly warp?: Pick<Warp, 'map' | 'inverse'>;
 }
 
 /** A frame's place on the reference. */
@@ -38,23 +38,6 @@ export function outlineOf({ levels: { width, height }, warp }: MeasuredFrame): O
   const [left, top] = [xs, ys].map((values, axis) => Math.max(Math.min(...values), centre[axis] - reach));
   const [right, bottom] = [xs, ys].map((values, axis) => Math.min(Math.max(...values), centre[axis] + reach));
   return { centre, pixelSize, bounds: { left, top, width: right - left, height: bottom - top } };
-}
-
-/**
- * The reference pixels that one of the frame's covers, at each of these places on the reference. It grows fast across a
- * panel that looks aside. The lens's part is left out: it is alike on both sides of a seam, to within what a flat can tell.
- */
-export function pixelAreas(
-  { warp }: MeasuredFrame,
-  { centre, pixelSize }: Outline,
-  points: ArrayLike<number>,
-): Float64Array {
-  const json = warp?.toJSON?.();
-  const [byX, byY, constant] = json && 'matrix' in json ? json.matrix.slice(6) : [0, 0, 1];
-  const depthAt = (x: number, y: number): number => byX * x + byY * y + constant;
-  return new Float64Array(points.length / 2).map(
-    (_, i) => pixelSize ** 2 * (depthAt(points[2 * i], points[2 * i + 1]) / depthAt(...centre)) ** 3,
-  );
 }
 
 /** Numbers the squares of a lattice as they are first met, so that frames agree on them. */

@@ -12,6 +12,28 @@ export interface Readings {
   readonly slacks: Float32Array;
 }
 
+type Reading = [site: number, x: number, y: number, value: number, weight: number, slack?: number];
+
+/** The readings that `read` gives for the indices up to `count`. */
+export function collectReadings(count: number, read: (index: number) => Reading | undefined): Readings {
+  const [sites, places] = [new Int32Array(count), new Float32Array(2 * count)];
+  const [values, weights, slacks] = [0, 0, 0].map(() => new Float32Array(count));
+  let end = 0;
+  for (let index = 0; index < count; index++) {
+    const reading = read(index);
+    if (!reading) continue;
+    [sites[end], places[2 * end], places[2 * end + 1], values[end], weights[end], slacks[end] = 0] = reading;
+    end++;
+  }
+  return {
+    sites: sites.subarray(0, end),
+    places,
+    slacks,
+    values: values.subarray(0, end),
+    weights: weights.subarray(0, end),
+  };
+}
+
 /** One round of the fit. A correction that the overlaps hardly show is held back by `damping`, a share of the frame's area. */
 export interface Round {
   readonly terms: number;
@@ -25,6 +47,9 @@ export interface Correction {
   readonly scatter: number;
   /** How far beyond their slack the worst tenth of its sites lie, counting only those where the others outvote it. */
   readonly worst: number;
+  /** Its part of the weighted squares of all distances from the sites' means, and of their degrees of freedom. */
+  readonly misfit: number;
+  readonly freedom: number;
 }
 
 /** In a frame's scatter: a reading this far from the others counts half. */
@@ -48,6 +73,8 @@ export function solveOverlaps(given: readonly Readings[], siteCount: number, rou
     factors: Array<number>(rounds.at(-1)?.terms ?? 0).fill(0),
     scatter: NaN,
     worst: NaN,
+    misfit: 0,
+    freedom: 0,
   }));
   for (const round of rounds) {
     const steps = solveRound(frames, siteCount, round);
@@ -67,7 +94,12 @@ export function solveOverlaps(given: readonly Readings[], siteCount: number, rou
       const blame = misses.map((miss, i) =>
         weights[i] < OUTVOTED * totals[sites[i]] ? Math.max(0, miss - slacks[i]) : 0,
       );
-      Object.assign(corrections[index], { scatter, worst: quantile(blame, 0.9) });
+      let [misfit, freedom] = [0, 0];
+      for (let i = 0; i < sites.length; i++) {
+        misfit += Math.min(OUTLIER ** 2, given[index].weights[i] * (values[i] - means[sites[i]]) ** 2);
+        freedom += 1 - weights[i] / totals[sites[i]];
+      }
+      Object.assign(corrections[index], { scatter, worst: quantile(blame, 0.9), misfit, freedom });
       for (let i = 0; i < sites.length && scatter > 0; i++) {
         if (misses[i] < Infinity) weights[i] = given[index].weights[i] / (1 + (misses[i] / (OUTLIER * scatter)) ** 2);
       }

@@ -99,7 +99,13 @@ async function addLights(
     lights.spareMemory,
     batch.map(({ light }) => floatBytes(light.info)),
   );
-  const images = await allEnded(batch.map(({ light }, i) => lights.load(light, memories[i]).catch(reasonOf)));
+  const images = await allEnded(
+    batch.map(async ({ light, gains }, i) => {
+      const image = await lights.load(light, memories[i]).catch(reasonOf);
+      if (gains && typeof image !== 'string') await run('applyGains', image, gains);
+      return image;
+    }),
+  );
   const loaded = images.map((image, i) =>
     typeof image === 'string'
       ? image

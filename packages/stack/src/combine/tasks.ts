@@ -3,7 +3,9 @@ import type { Weighting } from '@rbf/combine';
 import {
   addBatch,
   type Adjustment,
+  allowForAreas,
   type Brightness,
+  type Gains,
   type Layer,
   type Levels,
   matchBrightness,
@@ -16,6 +18,7 @@ import { type BakedWarp, findFootprint, resample, type ResampleOptions } from '@
 import { evaluateUniformGrid } from '@rbf/spline/internal';
 import { type Candidate, findPatchy, findRuined } from './choose-frames.ts';
 
+export { applyGains } from '@rbf/combine/internal';
 export { bake } from '@rbf/register/internal';
 export { addPart, savePart } from './parts.ts';
 
@@ -29,6 +32,7 @@ export interface Weighed {
   /** Where its centre lies on the reference, and the length of its shorter side there. */
   readonly centre: readonly [x: number, y: number];
   readonly size: number;
+  readonly gains?: Gains;
   /** One of these two. */
   readonly ruined?: string;
   readonly adjustment?: Adjustment;
@@ -37,9 +41,18 @@ export interface Weighed {
 /** Compares the frames, leaves out the ruined ones, and matches the others' levels. */
 export function weighFrames(
   given: readonly (Omit<Candidate, 'brightness'> & { readonly levels: Levels; readonly warp: WarpJson })[],
-  { weight, keepAll }: { readonly weight?: Weighting; readonly keepAll?: boolean },
+  {
+    weight,
+    keepAll,
+    isMosaic,
+  }: { readonly weight?: Weighting; readonly keepAll?: boolean; readonly isMosaic?: boolean },
 ): Weighed[] {
-  const placed = given.map((frame) => ({ ...frame, warp: warpFromJson(frame.warp) }));
+  const opened = given.map((frame) => ({
+    ...frame,
+    warp: warpFromJson(frame.warp),
+    gains: undefined as Gains | undefined,
+  }));
+  const placed = isMosaic ? allowForAreas(opened) : opened;
   const frames = matchBrightness(placed).map((brightness, i) => ({ ...placed[i], brightness }));
   const reasons = keepAll ? [] : findRuined(frames);
   const matchKept = (): Adjustment[] =>
@@ -57,7 +70,7 @@ export function weighFrames(
     const { centre, pixelSize } = outlineOf(frame);
     const size = pixelSize * Math.min(frame.levels.width, frame.levels.height);
     const verdict = reasons[i] ? { ruined: reasons[i] } : { adjustment: adjustments.shift() };
-    return { brightness: frame.brightness, centre, size, ...verdict };
+    return { brightness: frame.brightness, centre, size, gains: frame.gains, ...verdict };
   });
 }
 

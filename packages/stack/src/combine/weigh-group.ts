@@ -43,7 +43,8 @@ export async function weighGroup(
   const candidates = frames.map(({ light, levels, record: { warp, ...record } }) => {
     return { levels, warp, record: { ...record, details: undefined }, exposure: light.settings.exposure };
   });
-  const weighed = frames.length > 0 ? await run('weighFrames', candidates, { weight, keepAll }) : [];
+  const isMosaic = frames.some(({ record }) => record.details?.straightened);
+  const weighed = frames.length > 0 ? await run('weighFrames', candidates, { weight, keepAll, isMosaic }) : [];
   const members = weighed.flatMap(({ ruined, adjustment, ...rest }, i) => {
     if (ruined) reasons.set(frames[i].light, ruined);
     return adjustment ? [{ ...rest, adjustment, light: frames[i].light, record: frames[i].record }] : [];
