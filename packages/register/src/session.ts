@@ -56,12 +56,17 @@ async function registerListed(
 
   // Measure a sample, and survey it.
   const session = { engine, ...plan, ...(await runSurvey(engine, plan, options)) };
-  const reference = addressOf(session.survey.reference);
   const stars = skyOf(session.survey.reference, session.survey).stars.count;
-  onEvent?.({ type: 'reference', reference, stars, chosen: options.reference === undefined });
+  onEvent?.({
+    type: 'reference',
+    reference: addressOf(session.survey.reference),
+    stars,
+    chosen: options.reference === undefined,
+  });
 
   // Measure, fit and render each frame.
-  const { results, warnings } = await fitAndRender(session, options);
+  const { results, warnings, session: fitted } = await fitAndRender(session, options);
+  const reference = addressOf(fitted.survey.reference);
   const records = results.map(({ record }) => record);
   const notes = [...warnings, ...new Set(results.flatMap((result) => result.notes ?? []))];
 
@@ -93,6 +98,6 @@ export async function fitAndRender(
   const records = fits.map(({ record }) => record);
   const track = options.comet ? await runComet(session, records, options) : undefined;
   const placed = placedFrames(records, track);
-  const grid = findOutputGrid(survey.reference.info, placed, { scale, ...(placed.length > 0 && { framing }) });
+  const grid = findOutputGrid(session.survey.reference.info, placed, { scale, ...(placed.length > 0 && { framing }) });
   return { session, warnings, results: await registerFrames(session, own, { ...finishing, grid, fits, track }) };
 }

@@ -5,7 +5,7 @@ import { detectStars } from '@rbf/detect';
 import { readModel } from '@rbf/register';
 import { rmsDistance, simulateScene } from '@rbf/sky';
 import { expect, test } from 'vitest';
-import { digestOf, readStack, SIZE, warmStacker, writeNight } from './night.ts';
+import { digestOf, dithered, readStack, SIZE, warmStacker, writeNight } from './night.ts';
 
 const stack = warmStacker();
 
@@ -43,4 +43,14 @@ test("a mosaic is a true perspective, in the reference's field too", async () =>
   rmSync(model);
   await stack(night, options);
   expect(digestOf(model)).toBe(before);
+});
+
+test('a reference that is cut off from most of the panels gives way to the middle one', async () => {
+  const apart = dithered(3, () => ({ otherTarget: true, fwhm: 2.4 }));
+  const [first, ...row] = [-2.2, -1.1, 0, 1.1].map((x) => ({ pan: [x, 0] }));
+  const { night, output, lights } = await writeNight([first, row[0], ...apart, ...row.slice(1)]);
+  const { stacks, warnings } = await stack(night, { output, model: 'auto', framing: 'union' });
+  expect(warnings.join()).toMatch(/is cut off from most of the mosaic/);
+  expect([lights[1], lights[5]]).toContain(stacks[0].reference);
+  expect([stacks[0].frames.length, stacks[0].leftOut.length]).toEqual([4, 3]);
 });

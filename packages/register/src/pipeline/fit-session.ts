@@ -1,14 +1,17 @@
+import { basename } from 'node:path';
 import type { FramingOptions } from '@rbf/resample';
 import { isAutomatic } from '../fit/refusals.ts';
 import { readLens } from '../lens/lens-file.ts';
 import { digest } from '../list/frame.ts';
-import type { FrameResult } from '../records/record.ts';
+import type { FrameAddress, FrameResult } from '../records/record.ts';
 import { fitWithLens, type LensPassOptions } from './fit-with-lens.ts';
 import { registerFrames, type Session } from './register-frames.ts';
 import { sampleKeyOf } from './run-lens.ts';
-import { runMosaic } from './run-mosaic.ts';
+import { type MosaicSession, runMosaic } from './run-mosaic.ts';
+import { runSurvey } from './run-survey.ts';
 
-type FitSessionOptions = LensPassOptions & Pick<FramingOptions, 'framing'>;
+type FitSessionOptions = LensPassOptions &
+  Pick<FramingOptions, 'framing'> & { readonly reference?: string | FrameAddress };
 
 export interface FittedSession {
   /** With what was learnt on the way, for a later pass. */
@@ -32,8 +35,19 @@ export async function fitSession(
   const options = { ...settings, given };
   const keys = { lensKey: given && digest([given]), sampleKey: await sampleKeyOf(surveyed, options) };
   const keyed = { ...surveyed, survey: { ...surveyed.survey, ...keys } };
-  const { objection: ofMosaic, ...session } =
-    framing === 'union' ? await runMosaic(keyed, options) : { ...keyed, objection: undefined };
+  const {
+    objection: ofMosaic,
+    betterReference,
+    ...session
+  }: MosaicSession = framing === 'union' ? await runMosaic(keyed, options) : keyed;
+  if (betterReference) {
+    const named = { ...settings, reference: betterReference };
+    const { survey } = await runSurvey(session.engine, session, named);
+    const fitted = await fitSession({ ...session, survey }, indices, named);
+    const [first, second] = [surveyed.survey, survey].map(({ reference }) => basename(reference.file));
+    const warning = `${first} is cut off from most of the mosaic, so ${second} is the reference instead.`;
+    return { ...fitted, warnings: [warning, ...fitted.warnings] };
+  }
   const { results, objection = ofMosaic } =
     session.survey.mosaic || !isAutomatic(options)
       ? { results: await registerFrames(session, indices, options), objection: undefined }

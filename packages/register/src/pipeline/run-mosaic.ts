@@ -3,11 +3,12 @@ import { isAutomatic } from '../fit/refusals.ts';
 import { digest, identityOf, type Listed } from '../list/frame.ts';
 import type { MeasuredFrame } from '../measure/measure-image.ts';
 import { shareCovered } from '../mosaic/coverage.ts';
-import { type Mosaic, ON_REFERENCE } from '../mosaic/solve-mosaic.ts';
+import { ON_REFERENCE } from '../mosaic/join-frames.ts';
+import type { Mosaic } from '../mosaic/solve-mosaic.ts';
 import type { FrameOptions } from '../options.ts';
 import type { FitFields } from '../records/describe.ts';
 import { modelFromJson } from '../records/model.ts';
-import { addressOf, type FrameRecord } from '../records/record.ts';
+import { addressOf, type FrameAddress, type FrameRecord } from '../records/record.ts';
 import { referenceStars, skyOf } from '../survey/survey.ts';
 import { mapLimited } from '../threads/parallel.ts';
 import type { Tasks } from './engine.ts';
@@ -16,14 +17,18 @@ import type { Session } from './register-frames.ts';
 import { keepLens, type LensOptions } from './run-lens.ts';
 import { measureFile } from './run-measure.ts';
 
+export interface MosaicSession extends Session, Pick<Mosaic, 'objection'> {
+  readonly betterReference?: FrameAddress;
+}
+
 /**
  * Measures every frame, and runs `solveMosaic` on a thread. The session that it returns has the stars and, if the frames
- * are a mosaic, each panel's fit. Nothing is measured if an earlier run has left the same result.
+ * are a mosaic, each panel's fit, or else a better reference. Nothing is measured if an earlier run has left the same result.
  */
 export async function runMosaic(
   session: Session,
-  options: FrameOptions & LensOptions,
-): Promise<Session & Pick<Mosaic, 'objection'>> {
+  options: FrameOptions & LensOptions & { readonly reference?: string | FrameAddress },
+): Promise<MosaicSession> {
   const { engine, frames, names, earlier, survey } = session;
   if (!isAutomatic(options)) return session;
   const { given, straighten = false } = options;
@@ -58,8 +63,15 @@ export async function runMosaic(
     ...skyOf(panel, survey),
     ...(i === 0 && { stars: referenceStars(survey) }),
   }));
-  const mosaic = await engine.workers.runner<Tasks>(options.signal)('solveMosaic', lists, given, straighten);
+  const mayChoose = options.reference === undefined;
+  const mosaic = await engine.workers.runner<Tasks>(options.signal)('solveMosaic', lists, {
+    given,
+    straighten,
+    mayChoose,
+  });
   if (!mosaic) return { ...session, measured };
+  if ('betterReference' in mosaic)
+    return { ...session, measured, betterReference: addressOf(panels[mosaic.betterReference]) };
   await keepLens(mosaic.optics, options);
   mosaic.fits.forEach((fit, i) => fit && solved.mosaic.fits.set(identityOf(panels[i]), fit));
   return { ...session, measured, survey: solved, objection: mosaic.objection };

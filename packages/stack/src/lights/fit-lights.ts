@@ -89,18 +89,19 @@ export async function fitLights(night: NightPlan, engine: Engine, options: Stack
       throw error;
     });
     let followed: FollowedComet | undefined;
+    let reference = surveyed instanceof FileError ? surveyed : surveyed.survey.reference;
     if (!(surveyed instanceof FileError)) {
       options.onEvent?.({ type: 'reference', file: surveyed.survey.reference.file });
-      const session = { engine, ...part, ...surveyed };
-      const done = await fitAndRender(session, settings);
+      const done = await fitAndRender({ engine, ...part, ...surveyed }, settings);
+      reference = done.session.survey.reference;
       warnings.push(...done.warnings);
       for (const [place, { record }] of done.results.entries()) {
         own.push(record);
         records.set(lights[start + part.own[place]], record);
       }
-      followed = await followComet(session, lights.slice(start, start + count), records, options);
+      followed = await followComet(done.session, lights.slice(start, start + count), records, options);
     }
-    fitted.push({ groups, followed, reference: surveyed instanceof FileError ? surveyed : surveyed.survey.reference });
+    fitted.push({ groups, followed, reference });
     start += count;
   }
   const names = new Set(plan.names);
