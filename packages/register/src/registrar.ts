@@ -27,7 +27,7 @@ export function engineOf(registrar: Registrar): Engine {
 export interface RegistrarOptions {
   /** Default: one for each core, as far as memory allows. */
   readonly threads?: number;
-  /** In gigabytes: the most for the pixels of the frames in progress, of which there is always one. Default: 2, or a quarter of the machine's if that is less. */
+  /** In gigabytes: the most for the frames in progress, of which there is always one. Default 2, or less on a small machine. */
   readonly memory?: number;
 }
 
@@ -40,6 +40,7 @@ export class Registrar {
   readonly #engine: Engine;
 
   constructor(options: RegistrarOptions = {}) {
+    warnOfUnknown('Registrar', options, { threads: true, memory: true });
     const { threads, memory } = options;
     if (memory !== undefined && !(memory > 0))
       throw new RangeError(`The memory is ${memory}. Give it in gigabytes, above 0.`);

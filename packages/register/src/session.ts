@@ -30,7 +30,7 @@ export async function registerSession(
 ): Promise<SessionResult> {
   warnOfUnknown('registerSession', options, SESSION_OPTIONS);
   checkSessionOptions(options);
-  const registrar = options.registrar ?? new Registrar(options);
+  const registrar = options.registrar ?? new Registrar({ threads: options.threads, memory: options.memory });
   try {
     // List.
     const listing = await listFrames(inputs, options);

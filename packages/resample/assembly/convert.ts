@@ -23,6 +23,15 @@ function unpackAs(type: i32, size: usize, from: usize, stride: usize, to: usize,
     const end = to + columns * 4;
     let source = from;
     let target = to;
+    // A camera's counts go 16 at a time, as far as whole runs go.
+    for (; type === UINT16 && target + 64 < end; source += 32, target += 64) {
+      const words = i16x8.min_u(v128.load(source), v128.load(source, 16));
+      zeros = v128.or(zeros, i16x8.eq(words, i16x8.splat(0)));
+      v128.store(target, inline.always(widen(source, UINT16)));
+      v128.store(target, inline.always(widen(source + 8, UINT16)), 16);
+      v128.store(target, inline.always(widen(source + 16, UINT16)), 32);
+      v128.store(target, inline.always(widen(source + 24, UINT16)), 48);
+    }
     do {
       const values = inline.always(widen(source, type));
       v128.store(target, values);

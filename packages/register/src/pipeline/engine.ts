@@ -22,8 +22,10 @@ export class Engine {
   readonly spares: BufferPool;
   readonly preparation?: Preparation;
   readonly mask: Latest<Image> = new Latest();
+  /** Those of the latest frames, for a neighbour that is matched through them. */
+  readonly brightStars: Latest<FrameStars> = new Latest(64);
   /** All the stars of the reference and of a few neighbours, of which at first only the bright ones are measured. */
-  readonly faintStars: Latest<FrameStars> = new Latest(16);
+  readonly faintStars: Latest<FrameStars> = new Latest(8);
 
   /** With a `preparation`, frames are calibrated as they are read. `memory` is in bytes, for the frames in progress. */
   constructor(workers: WorkerPool, { preparation, memory }: { preparation?: Preparation; memory?: number } = {}) {

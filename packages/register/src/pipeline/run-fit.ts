@@ -12,6 +12,8 @@ import { runMeasure } from './run-measure.ts';
 
 /** With fewer pairs than this, or fewer for each centre of its RBF, a fit gains from the faint stars too. */
 const ENOUGH_PAIRS = { inAll: 600, perCentre: 12 };
+/** Unless this share of all the frame's stars are paired already, as those of a hazy frame are. */
+const NEARLY_ALL = 0.85;
 
 interface RetryOptions extends InspectOptions {
   readonly neighbours?: readonly RegisteredRecord[];
@@ -42,7 +44,7 @@ export async function runFit(
   if (mosaic) throw joinedToNothing(ours.stars, theirs);
 
   let result = await orFailure(run('fitFrame', ours, theirs, fitOptions, findings));
-  if (!isEnough(result) && (wasCut(ours.stars) || wasCut(theirs))) {
+  if (!isEnough(result, ours.stars) && (wasCut(ours.stars) || wasCut(theirs))) {
     // A reference that has been moved away since it was measured still serves with the stars that it had.
     const deep = wasCut(theirs) && (await orFailure(measureAll(reference)));
     if (deep && !(deep instanceof Error)) theirs = referenceStars(survey, deep.stars);
@@ -56,7 +58,12 @@ export async function runFit(
   for (const neighbour of options.neighbours ?? []) {
     const via = addressOf(neighbour);
     const through = async (): Promise<FitFields> => {
-      const { stars } = await allStars(await engine.inspect(via, options));
+      const other = await engine.inspect(via, options);
+      // A frame with few stars shares only the neighbour's bright ones, which are as a rule still at hand.
+      const brightOf = (): Promise<FrameStars> => runMeasure(workspace, other, options);
+      const { stars } = wasCut(bright.stars)
+        ? await allStars(other)
+        : skyOf(await engine.brightStars.get(other.key, brightOf), survey);
       return run('fitFrame', ours, theirs, fitOptions, findings, { stars, warp: neighbour.warp });
     };
     const fields = await orFailure(through());
@@ -65,8 +72,9 @@ export async function runFit(
   throw result;
 }
 
-function isEnough(result: FitFields | Error): boolean {
+function isEnough(result: FitFields | Error, { count }: Stars): boolean {
   if (result instanceof Error) return false;
+  if (result.pairs >= NEARLY_ALL * count) return true;
   return result.pairs >= Math.max(ENOUGH_PAIRS.inAll, ENOUGH_PAIRS.perCentre * (result.details?.choice.centres ?? 0));
 }
 

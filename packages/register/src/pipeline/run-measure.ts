@@ -36,7 +36,10 @@ export async function runMeasure(
   const found = await (alignChannels
     ? workspace.run('measureImage', image, { ...options, alignChannels })
     : measureInBands(workspace, image, options));
-  if (maxStars === STARS.first) await engine.preparation?.onMeasured(frame, image, found.stars);
+  if (maxStars === STARS.first) {
+    void engine.brightStars.keep(frame.key, Promise.resolve(found));
+    await engine.preparation?.onMeasured(frame, image, found.stars);
+  }
   const warning = bayer === undefined ? unmarkedMosaicWarning(image) : undefined;
   return warning ? { ...found, warnings: [warning] } : found;
 }

@@ -12,7 +12,7 @@ import { allEnded, splitRows } from '../threads/parallel.ts';
 import type { Workspace } from './engine.ts';
 import { runDrizzle } from './run-drizzle.ts';
 
-/** More bands than threads, so that none waits long for the last one. */
+/** More bands than threads, so that none waits long for the last one, unless other frames have work for it. */
 const BANDS_PER_THREAD = 3;
 /** As for the images that can be read. */
 const MAX_OUTPUT_BYTES = 2 ** 32 - 8;
@@ -64,7 +64,8 @@ export async function runRender(
     (use === 'output' ? output : buffers).get(use, bytes),
   );
   const { threads } = engine.workers;
-  const bands = resampling ? splitRows(grid.height, threads > 1 ? BANDS_PER_THREAD * threads : 1, BAND_ROWS) : [];
+  const count = threads > 1 ? threads * Math.ceil(BANDS_PER_THREAD / Math.max(1, engine.buffers.busy)) : 1;
+  const bands = resampling ? splitRows(grid.height, count, BAND_ROWS) : [];
   await allEnded(bands.map((rows) => run('resampleBand', image, baked, { ...resampling, rows })));
   return rendering;
 }

@@ -56,7 +56,7 @@ export async function fitLights(night: NightPlan, engine: Engine, options: Stack
     throw new FileError(
       given.file,
       'unsupported',
-      'is no light of any of the targets. Name one that is, or stack one target.',
+      'is not among the lights, and the night has several targets. Choose one of its lights as the reference, or stack one target.',
     );
   }
 
