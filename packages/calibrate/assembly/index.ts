@@ -1,4 +1,4 @@
-// Each function takes addresses and a count of samples, and may touch up to three samples past the count.
+// Each function takes addresses and a count of samples, and may touch up to 15 samples past the count.
 // Those that return a number write that many indices, as i32, to `found`: rare pixels that TypeScript then judges.
 
 // The order of NARROW_TYPES in src/engine.ts.
@@ -38,17 +38,32 @@ export function setLevels(subtracted: f32, factor: f32, saturated: f32): void {
   saturation = saturated;
 }
 
+/** Corrects four samples, and returns them as they were. */
+function correctAt(type: i32, i: i32, raw: usize, dark: usize, gain: usize, to: usize, offsets: v128): v128 {
+  const values = inline.always(widen(raw, i, type));
+  const light = f32x4.sub(f32x4.sub(values, offsets), v128.load(dark + (i << 2)));
+  v128.store(to + (i << 2), f32x4.mul(light, v128.load(gain + (i << 2))));
+  return values;
+}
+
 function correctAs(type: i32, raw: usize, dark: usize, gain: usize, to: usize, count: i32, found: usize): i32 {
   const offsets = f32x4.splat(offset);
   const limits = f32x4.splat(saturation);
   let length = 0;
-  for (let i = 0; i < count; i += 4) {
-    const values = inline.always(widen(raw, i, type));
-    const light = f32x4.sub(f32x4.sub(values, offsets), v128.load(dark + (i << 2)));
-    v128.store(to + (i << 2), f32x4.mul(light, v128.load(gain + (i << 2))));
-    const saturated = f32x4.ge(values, limits);
-    if (v128.any_true(saturated)) length = inline.always(note(saturated, i, count, found, length));
-  }
+  let i = 0;
+  do {
+    let most = f32x4.splat(-Infinity);
+    most = f32x4.pmax(most, inline.always(correctAt(type, i, raw, dark, gain, to, offsets)));
+    most = f32x4.pmax(most, inline.always(correctAt(type, i + 4, raw, dark, gain, to, offsets)));
+    most = f32x4.pmax(most, inline.always(correctAt(type, i + 8, raw, dark, gain, to, offsets)));
+    most = f32x4.pmax(most, inline.always(correctAt(type, i + 12, raw, dark, gain, to, offsets)));
+    if (v128.any_true(f32x4.ge(most, limits))) {
+      for (let at = i; at < i + 16; at += 4) {
+        length = inline.always(note(f32x4.ge(inline.always(widen(raw, at, type)), limits), at, count, found, length));
+      }
+    }
+    i += 16;
+  } while (i < count);
   return length;
 }
 
