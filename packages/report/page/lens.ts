@@ -2,7 +2,10 @@ import type { LensDrawing } from '../src/protocol.ts';
 import { type Arrow, keyOf, pathOf, usualLength } from './arrows.ts';
 import { byId, unpack } from './dom.ts';
 import { counted, pixels } from './format.ts';
-import { fieldFor, outline, panel } from './panel.ts';
+import { type Field, fieldFor, outline, panel } from './panel.ts';
+
+/** The sensor takes this share of the drawing, since the longest arrows start at its corners and may point outwards. */
+const SENSOR_SHARE = 0.82;
 
 /** A map of each camera's distortion. */
 export function showLenses(lenses: readonly LensDrawing[]): void {
@@ -12,7 +15,8 @@ export function showLenses(lenses: readonly LensDrawing[]): void {
 
 function lensPanel(lens: LensDrawing): HTMLElement {
   const { width, height, file, frameCount, largest, shifts } = lens;
-  const [field, steps] = [fieldFor(lens), unpack(shifts.values)];
+  const [room, steps] = [fieldFor(lens), unpack(shifts.values)];
+  const field = shrunk(room, SENSOR_SHARE);
   const arrows = Array.from({ length: steps.length / 2 }, (_, cell): Arrow => {
     const [u, v] = [
       ((cell % shifts.columns) + 0.5) / shifts.columns,
@@ -28,7 +32,18 @@ function lensPanel(lens: LensDrawing): HTMLElement {
     `${width} × ${height} px`,
     help,
     outline(field),
-    pathOf(arrows, usual, 'rbf', field),
-    ...keyOf(usual, 'rbf', field),
+    pathOf(arrows, usual, 'rbf', room),
+    ...keyOf(usual, 'rbf', room),
   );
+}
+
+function shrunk({ left, top, width, height, zoom }: Field, share: number): Field {
+  const margin = (1 - share) / 2;
+  return {
+    left: left + margin * width,
+    top: top + margin * height,
+    width: share * width,
+    height: share * height,
+    zoom: share * zoom,
+  };
 }
