@@ -20,6 +20,8 @@ export interface StarList {
 const DEFAULT_VARIANCE = 0.01;
 /** The density of stars around a place is judged from this many neighbours. */
 const DENSITY_NEIGHBOURS = 8; // Test: do not outvote 40 stars
+/** So few show a knot that the others would miss, if they lie this many times as densely, as chance seldom puts them. */
+const KNOT = { neighbours: 4, contrast: 10 }; // Test: a field that is shrunk onto a knot of stars
 
 export function varianceOf({ variances }: StarList, id: number): number {
   return variances?.[id] || DEFAULT_VARIANCE;
@@ -97,7 +99,10 @@ export class Field {
   /** Stars per square pixel around a place, and never less than the mean: in a cluster a near miss proves little. */
   densityAt(x: number, y: number): number {
     const near = this.index.nearest(x, y, DENSITY_NEIGHBOURS);
-    return Math.max(this.meanDensity, near.length / (Math.PI * this.squareDistance(near[near.length - 1], x, y)));
+    const within = (count: number): number => count / (Math.PI * this.squareDistance(near[count - 1], x, y));
+    const usual = Math.max(this.meanDensity, within(near.length));
+    const knot = within(Math.min(near.length, KNOT.neighbours));
+    return knot > KNOT.contrast * usual ? knot : usual;
   }
 }
 

@@ -30,6 +30,19 @@ test('two unrelated clusters do not pass for sources that stayed still', () => {
   expect(() => match(first, second)).toThrow(expect.objectContaining({ code: 'no-common-stars' }));
 });
 
+test.each([
+  [2214, 17],
+  [2300, 28],
+])('a field that is shrunk onto a knot of stars is no match (seed %i)', (...wide) => {
+  const [ours, knotted] = [wide, [2190, 15]].map(([seed, count]) => {
+    const { width, height, points, fluxes, variances } = unrelatedLists(seed).reference;
+    const kept = [...fluxes.keys()].sort((a, b) => fluxes[b] - fluxes[a]).slice(0, count);
+    const places = Float64Array.from(kept.flatMap((star) => [points[2 * star], points[2 * star + 1]]));
+    return { width, height, points: places, variances: Float64Array.from(kept, (star) => variances[star]) };
+  });
+  expect(() => matchStars(ours, knotted)).toThrow(/share no pattern/);
+});
+
 test('unrelated lists are refused', () => {
   for (const seed of [1, 2, 4, 5]) {
     const { reference, frame } = unrelatedLists(seed);

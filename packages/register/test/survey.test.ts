@@ -28,7 +28,7 @@ function surveyOf(scene, given = undefined, model = 'similarity') {
     return rmsDistance(warpFromJson(fit(index).warp).map(source), target);
   };
   const worst = (indices = [...shots.keys()]) => Math.max(...indices.filter((i) => i !== reference).map(error));
-  return { scene, frames, survey, reference, fit, worst };
+  return { scene, frames, survey, reference, fit, error, worst };
 }
 
 test('a sound pair is conclusive, and nothing in its survey would make a grown session fit again', () => {
@@ -149,4 +149,20 @@ test.each([
 ])('a %s frame is flagged though the knots of a nebula outshine its stars', (flaw, shot) => {
   const common = { width: 720, height: 480, nebula: 5000, fwhm: 2.4 };
   expect(surveyed(dithered({}, {}, shot, {}), { common }).fit(2).flaw).toBe(flaw);
+});
+
+test('hot pixels that are wider than the stars are not taken for a sky that was registered before', () => {
+  const { worst } = surveyOf(simulateScene(hardSession(20242).scene), 3);
+  expect(worst([0, 5, 6, 7])).toBeLessThan(0.2);
+});
+
+test('a frame in which only the lamps match is refused, when the others show the sky', () => {
+  const { fit, error } = surveyOf(simulateScene(hardSession(20060).scene), 3, 'auto');
+  expect(error(0)).toBeLessThan(0.1);
+  expect(() => fit(1)).toThrow(/none of the stars that other frames match/);
+});
+
+test('a frame that follows the blotches of bad columns is warned of as unmoved', () => {
+  const { fit } = surveyOf(simulateScene(hardSession(20141).scene), 3, 'auto');
+  expect(fit(1).warnings.join()).toMatch(/did not move at all/);
 });

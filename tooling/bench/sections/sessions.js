@@ -8,8 +8,8 @@ import { Registrar, registerSession } from '@rbf/register';
 import { rmsDistance, simulateScene } from '@rbf/sky';
 import { hardSession } from '../hard-sessions.js';
 
-/** Work on seeds under 1000, and leave these for the figures. */
-const [FIRST_SEED, SESSIONS] = [Number(process.env.FIRST_SEED ?? 20001), Number(process.env.SESSIONS ?? 300)];
+/** Work on lower seeds, and leave these for the figures. */
+const [FIRST_SEED, SESSIONS] = [Number(process.env.FIRST_SEED ?? 30001), Number(process.env.SESSIONS ?? 300)];
 /** A result is wrong if its true error is over both this many pixels and this many times the expected one. */
 const WRONG = { pixels: 0.5, factor: 5 };
 

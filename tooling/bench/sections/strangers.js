@@ -4,6 +4,8 @@ import { unrelatedLists } from '@rbf/sky';
 
 /** Every two of so many lists make just over 100,000 pairs. */
 const LISTS = 448;
+/** The matcher was mended on the lists from seed 2001. */
+const FIRST_SEED = 5001;
 const STARS = { least: 4, most: 100 };
 
 function brightest({ width, height, points, fluxes, variances }, count) {
@@ -27,7 +29,7 @@ function isMatched(reference, frame) {
 
 export default function strangers(report) {
   const lists = [];
-  for (let seed = 2001; lists.length < LISTS; seed++) {
+  for (let seed = FIRST_SEED; lists.length < LISTS; seed++) {
     const { reference } = unrelatedLists(seed);
     const count = Math.round(STARS.least * (STARS.most / STARS.least) ** (lists.length / (LISTS - 1)));
     if (reference.fluxes.length >= count) lists.push(brightest(reference, count));

@@ -15,6 +15,8 @@ const WIDTH_SCATTER = 0.12; // Test: wide blotches do not pass for stars that we
 const LEAST_TO_COMPARE = 30; // Test: a few flickering lamps do not pass for stars behind another filter
 /** Where two populations are mixed, one lies about a spacing from the nearest of the other, and not this many. */
 const MINGLED = 1.6; // Test: lamps, under a tracking mount
+/** Seeing and haze change all the stars by over the second of these shares, as a rule, and hot pixels by under the first. */
+const CHANGE = { ofSensor: 0.01, ofSky: 0.03 }; // Test: hot pixels that are wider than the stars
 /** Fixed tripods are commoner than trackers, so still sources pass for the sky only with this many times the area. */
 const SKY_OVER_GROUND = 1.6; // Test: nor do lamps on the ground
 
@@ -85,8 +87,19 @@ export function isSkyTheStaticPart(
   // In frames that were registered before, the stars stay and the hot pixels move. They mingle, as lamps do not.
   const isWider = typicalWidth(reference, stayed) >= CLEARLY_WIDER * typicalWidth(reference, moved);
   if (!isWider || !haveOneWidth(reference, stayed) || !liesAmong(reference, stayed, moved)) return false;
+  if (changeOf(fields, still) < CHANGE.ofSensor && changeOf(fields, moving) > CHANGE.ofSky) return false;
   const rest = withoutPairs(fields, moving);
   return isStaticSky(rest, reindex(still, fields, rest));
+}
+
+/** By what share the pairs' usual brightness or width differs between the frames, whichever differs more. */
+function changeOf({ reference, frame }: Fields, pairs: readonly Pair[]): number {
+  const changes = (['fluxes', 'fwhms'] as const).map((column) => {
+    const [ours, theirs] = [reference.list[column], frame.list[column]];
+    if (!ours || !theirs) return NaN;
+    return median(pairs.map(([star, partner]) => Math.log(theirs[frame.ids[partner]] / ours[reference.ids[star]])));
+  });
+  return Math.max(...changes.map(Math.abs));
 }
 
 /** Stars do, and the blotches of bad columns do not. */

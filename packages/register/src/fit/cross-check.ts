@@ -4,7 +4,7 @@ import { pickPoints } from '@rbf/spatial';
 import { starsWhere, tryMatch } from '../survey/star-lists.ts';
 import type { Witness } from '../survey/witnesses.ts';
 import type { Registration } from './find-registration.ts';
-import { LEAST_STARS, refuseAsInconsistent } from './refusals.ts';
+import { LEAST_STARS, refuseAsInconsistent, refuseAsNotSky } from './refusals.ts';
 
 /** A warp that pairs this share of the witnesses' bright stars in its overlap agrees with them already. */
 const PLAIN_SHARE = 0.5;
@@ -29,10 +29,28 @@ export function crossCheck(
   if (witnesses.some((witness) => pairsItsStars(registration, stars, witness))) return registration;
   const chains = witnesses.flatMap((witness) => chainThrough(witness, stars) ?? []);
   const isUpheld = ({ warp }: Registration): boolean => chains.some((chain) => missOf(warp, chain) === 0);
+  if (chains.length === 0 && pairsNoKnownStar(registration, stars, witnesses)) throw refuseAsNotSky(registration.pairs);
   if (chains.length === 0 || isUpheld(registration)) return registration;
   const second = refit(fitWarp(chains[0]).warp);
   if (isUpheld(second)) return second;
   throw refuseAsInconsistent(missOf(second.warp, chains[0]));
+}
+
+/** Whether a frame that should show many of the witnesses' stars was matched by other things altogether. */
+function pairsNoKnownStar(
+  { warp, match }: Registration,
+  { width, height }: Stars,
+  witnesses: readonly Witness[],
+): boolean {
+  const known = new Set(witnesses.flatMap((witness) => [...witness.match.source]));
+  if (witnesses.length < 2 || match.source.some((at) => known.has(at))) return false;
+  return witnesses.every((witness) => {
+    const places = warp.map(witness.match.source);
+    const inFrame = places.filter(
+      (x, i) => !(i & 1) && x > 0 && x < width && places[i + 1] > 0 && places[i + 1] < height,
+    );
+    return inFrame.length >= Math.max(2 * LEAST_STARS, (PLAIN_SHARE * places.length) / 2);
+  });
 }
 
 function pairsItsStars({ warp, match }: Registration, { width, height }: Stars, witness: Witness): boolean {

@@ -1,4 +1,4 @@
-import type { FitWarpOptions } from '@rbf/core';
+import { type FitWarpOptions, median } from '@rbf/core';
 import { type Match, MatchError, type MatchFailure, type StarList } from '@rbf/match';
 import type { Quality, SoundFit } from '@rbf/quality';
 import { pickPoints, spreadSubset } from '@rbf/spatial';
@@ -32,8 +32,8 @@ const CARRIED_ERROR = 0.15;
 const FEW_PAIRS = 12;
 /** A match that rests on under this share of the sources that moved, and on fewer pairs than this, may be of lamps. */
 const THIN_MATCH = { share: 0.05, pairs: 40 };
-/** In pixels. No mount guides this well. */
-const NO_MOTION = 0.02;
+/** In pixels. No mount guides as well as the least. Up to the most, a motion within so many errors of the fit is none. */
+const NO_MOTION = { least: 0.02, most: 0.15, errors: 3 };
 const MOTION_PROBES = 24;
 
 export function explainMismatch(error: MatchError, frame: StarList, reference: StarList): Refusal {
@@ -74,6 +74,13 @@ export function refuseAsInconsistent(miss: number): Refusal {
   return new Refusal(
     'poor-fit',
     `It lines up in two ways, ${pixels(miss)} apart: directly, and through other frames. Were lamps or reflections taken for stars? Add darks, or --mask the ground.`,
+  );
+}
+
+export function refuseAsNotSky(pairs: number): Refusal {
+  return new Refusal(
+    'only-still-sources',
+    `${number(pairs)} of its sources match the reference, but none of the stars that other frames match. Lamps or hot pixels, under cloud or with lost focus?`,
   );
 }
 
@@ -120,7 +127,11 @@ export function warningsFor(
     warnings.push(`Only ${pairs} of ${number(sources)} sources matched. Check that they are stars, and not lamps.`);
   }
   const places = pickPoints(match.source, spreadSubset(match.source, MOTION_PROBES));
-  if (warp.map(places).every((value, i) => Math.abs(value - places[i]) < NO_MOTION)) {
+  const leastMotion = Math.max(NO_MOTION.least, Math.min(NO_MOTION.most, NO_MOTION.errors * supportedError));
+  const moved = warp.map(places).map((value, i) => value - places[i]);
+  const motions = moved.subarray(0, moved.length / 2).map((_, i) => Math.hypot(moved[2 * i], moved[2 * i + 1]));
+  // The median, since a warp bends a little towards blotches that have no sure centre.
+  if (median(motions) < leastMotion) {
     warnings.push(
       'The frame did not move at all. Unless it was registered before, hot pixels may be all that matched.',
     );
