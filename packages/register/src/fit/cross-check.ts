@@ -36,30 +36,28 @@ export function crossCheck(
   throw refuseAsInconsistent(missOf(second.warp, chains[0]));
 }
 
-/** Whether a frame that should show many of the witnesses' stars was matched by other things altogether. */
-function pairsNoKnownStar(
-  { warp, match }: Registration,
-  { width, height }: Stars,
-  witnesses: readonly Witness[],
-): boolean {
-  const known = new Set(witnesses.flatMap((witness) => [...witness.match.source]));
-  if (witnesses.length < 2 || match.source.some((at) => known.has(at))) return false;
-  return witnesses.every((witness) => {
-    const places = warp.map(witness.match.source);
-    const inFrame = places.filter(
-      (x, i) => !(i & 1) && x > 0 && x < width && places[i + 1] > 0 && places[i + 1] < height,
-    );
-    return inFrame.length >= Math.max(2 * LEAST_STARS, (PLAIN_SHARE * places.length) / 2);
-  });
-}
-
-function pairsItsStars({ warp, match }: Registration, { width, height }: Stars, witness: Witness): boolean {
-  const known = witness.match.source.slice(0, 2 * BRIGHT_STARS);
-  const places = warp.map(known);
-  const paired = new Set(match.source);
-  const inFrame = [...Array(known.length / 2).keys()].filter(
+/** The indices of the reference's points that the warp puts inside the frame. */
+function landingIn({ width, height }: Stars, warp: Warp, points: Float64Array): number[] {
+  const places = warp.map(points);
+  return [...Array(points.length / 2).keys()].filter(
     (i) => places[2 * i] > 0 && places[2 * i] < width && places[2 * i + 1] > 0 && places[2 * i + 1] < height,
   );
+}
+
+/** Whether a frame that should show many of the witnesses' stars was matched by other things altogether. */
+function pairsNoKnownStar({ warp, match }: Registration, stars: Stars, witnesses: readonly Witness[]): boolean {
+  const known = new Set(witnesses.flatMap((witness) => [...witness.match.source]));
+  if (witnesses.length < 2 || match.source.some((at) => known.has(at))) return false;
+  return witnesses.every(
+    ({ match: { source } }) =>
+      landingIn(stars, warp, source).length >= Math.max(2 * LEAST_STARS, (PLAIN_SHARE * source.length) / 2),
+  );
+}
+
+function pairsItsStars({ warp, match }: Registration, stars: Stars, witness: Witness): boolean {
+  const known = witness.match.source.slice(0, 2 * BRIGHT_STARS);
+  const paired = new Set(match.source);
+  const inFrame = landingIn(stars, warp, known);
   const found = inFrame.filter((i) => paired.has(known[2 * i]) && paired.has(known[2 * i + 1]));
   return found.length >= Math.max(LEAST_STARS, PLAIN_SHARE * inFrame.length);
 }
