@@ -5,7 +5,7 @@ export function median(values: Iterable<number>): number {
   return ((all.length & 1 ? upper : valueOfRank(all, (all.length >> 1) - 1)) + upper) / 2;
 }
 
-/** What `values.sort()[rank]` gives, in a tenth of the time (Hoare, 1961). It reorders the values. */
+/** What `values.sort()[rank]` gives, with no full sort (Hoare, 1961). It reorders the values. */
 export function valueOfRank(values: Float64Array, rank: number): number {
   let right = values.length - 1;
   // NaN sorts last.

@@ -40,7 +40,7 @@ export interface FrameOptions extends StarOptions, FitOptions, PixelOptions, Out
   readonly onStage?: (stage: Stage) => void;
   /** Gets the pixels of a frame that is not refused, after its files are written, and also if they were there already. */
   readonly onPixels?: (pixels: RegisteredPixels) => void | Promise<void>;
-  /** Lends a registered frame as it was read, if it is in memory anyway. Unlike `onPixels`, it never causes work. */
+  /** Lends a registered frame as it was read, if it is in memory anyway, before its files are written. Unlike `onPixels`, it never causes work. */
   readonly onFrame?: (record: RegisteredRecord, frame: Image) => void;
 }
 

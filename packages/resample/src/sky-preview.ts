@@ -49,7 +49,7 @@ function binRow(samples: Samples, start: number, stride: number, row: Samples, b
   }
 }
 
-/** The usual case, three times as fast. */
+/** The usual case, with no inner loops. */
 function halveRow(samples: Samples, at: number, stride: number, row: Samples): void {
   for (let x = 0; x < row.length; x++, at += 2) {
     row[x] = (samples[at] + samples[at + 1] + samples[at + stride] + samples[at + stride + 1]) / 4;

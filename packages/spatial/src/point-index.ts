@@ -36,8 +36,8 @@ export class PointIndex {
   }
 
   /**
-   * The points within the square root of `limit`; with a finite `count`, the nearest of them in order. KDBush has no such
-   * query, and its `within` takes twice as long, so this walks its layout: the middle slot of a range splits it.
+   * The points within the square root of `limit`; with a finite `count`, the nearest of them in order. KDBush has no query
+   * for the nearest, so this walks its layout: the middle slot of a range splits it.
    */
   #search(x: number, y: number, count: number, limit: number): number[] {
     const { ids, coords } = this.#tree;

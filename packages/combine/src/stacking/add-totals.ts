@@ -5,7 +5,7 @@ import { STRIP_WIDTH, TILE, type TileMemory } from './tile-memory.ts';
 
 /**
  * Adds the totals of a strip's tile to the sums. The tiles must come from left to right: the sums are fetched with the
- * first and put back with the last, since long rows are copied several times as fast.
+ * first and put back with the last, which takes fewer and longer copies.
  */
 export function addTotals(sums: Sums, memory: TileMemory, strip: Rectangle, tile: Rectangle, areBlank: boolean): void {
   const { kernels, stripSums, totals } = memory;
