@@ -5,6 +5,10 @@ import { findPeaks } from './peaks';
 import { HALF, MARGIN, PIXELS, STRIDE, TILE_HEIGHT, TILE_WIDTH } from './planes';
 import { sampleResponse } from './sample';
 
+export { addPlace, cellsAlong, placeCount, seek, startBuckets } from './buckets';
+export { linkCount, nextWinner, startSources, takeWinner } from './sources';
+export { CELLS } from './stamp';
+export { measureStamp, STAR } from './star';
 export { loadTile, quarter };
 
 /** Memory from here up belongs to the caller. */

@@ -1,6 +1,7 @@
 import { median, type Size } from '@rbf/core';
-import { Buckets } from './buckets.ts';
-import { positionsOf, type Star } from './measure.ts';
+import { startBuckets } from './buckets.ts';
+import { positionsOf } from './measure.ts';
+import type { Star } from './stamp.ts';
 import { highestFirst } from './order.ts';
 import { STAR_FLAGS, type Stars } from './stars.ts';
 
@@ -26,11 +27,12 @@ export type Columns = Omit<Stars, 'width' | 'height' | 'count' | 'background'>;
 /** Lists the stars brightest first, and judges each against its neighbours and the frame's other sources. */
 export function catalogue(measured: readonly Star[], size: Size): Columns {
   // Two peaks on one trailed or saturated star lead to the same centroid. The brighter measurement stays.
-  const index = new Buckets(size, measured.length);
+  const { engine: index, found } = startBuckets(size, measured.length);
+  const neighbours = new Int32Array(index.memory.buffer, found);
   const brightestFirst = Array.from(highestFirst(measured.map((star) => star.flux)), (i) => measured[i]);
   const stars = brightestFirst.filter(({ x, y, window }) => {
     const isNew = index.seek(x, y, window) === 0;
-    if (isNew) index.add(x, y);
+    if (isNew) index.addPlace(x, y);
     return isNew;
   });
   const clear = stars.filter((star) => star.significance > 10 && !star.saturated);
@@ -43,7 +45,7 @@ export function catalogue(measured: readonly Star[], size: Size): Columns {
   stars.forEach((star, i) => {
     let pull = 0;
     for (let k = index.seek(star.x, star.y, NEIGHBOUR_REACH * star.window) - 1; k >= 0; k--) {
-      const j = index.found[k];
+      const j = neighbours[k];
       if (j === i) continue;
       const distance = Math.sqrt((stars[j].x - star.x) ** 2 + (stars[j].y - star.y) ** 2);
       pull += (stars[j].flux / star.flux) * distance * Math.exp(-((distance / (2 * star.window)) ** 2));

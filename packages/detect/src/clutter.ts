@@ -1,5 +1,6 @@
 import { PointIndex } from '@rbf/spatial';
-import { positionsOf, type Star } from './measure.ts';
+import { positionsOf } from './measure.ts';
+import type { Star } from './stamp.ts';
 
 /** The noise at this share of the sources, quietest first, is the open sky's, even if most of them lie in trees. */
 const QUIET_SHARE = 0.25;

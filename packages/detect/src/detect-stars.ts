@@ -4,7 +4,7 @@ import { pickPoints, spreadSubset } from '@rbf/spatial';
 import { isBesideBlank } from './blanks.ts';
 import { catalogue } from './catalogue.ts';
 import { withoutClutter } from './clutter.ts';
-import { chooseWindows, measureWhole, type Star } from './measure.ts';
+import { chooseWindows, measureWhole } from './measure.ts';
 import { highestFirst } from './order.ts';
 import type { Peak, Peaks } from './peaks.ts';
 import { findRings } from './rings.ts';
@@ -12,6 +12,7 @@ import { findPeaks } from './scan.ts';
 import { sampleSky } from './sky.ts';
 import { Sources } from './sources.ts';
 import { isSpike } from './spikes.ts';
+import type { Star } from './stamp.ts';
 import type { Stars } from './stars.ts';
 import { withoutXTrans } from './x-trans.ts';
 

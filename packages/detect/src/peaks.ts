@@ -2,8 +2,6 @@
 export type Peaks = Float32Array;
 
 export const PEAK_FIELDS = 6;
-/** The image is searched at full size, and at a half, a quarter and an eighth of it. */
-export const LEVELS = 4;
 /** Height over response. It is 7 for a hot pixel, 3.5 for a thin track, and under 2 for a star of FWHM 3. */
 const SOFT = 2.7;
 /** A star of FWHM 0.9 px has 5.5. The ratio is sure only for a response of this many deviations. */

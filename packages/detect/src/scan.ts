@@ -1,6 +1,6 @@
 import type { Image } from '@rbf/core';
 import { copySamples } from '@rbf/core/internal';
-import instantiate from '../assembly/index.ts?wasm';
+import { reserve } from './engine.ts';
 import { PEAK_FIELDS, type Peaks } from './peaks.ts';
 import { rowsToSearch } from './x-trans.ts';
 
@@ -21,24 +21,6 @@ export interface Scan {
   readonly reduced: Float32Array;
 }
 
-interface Engine {
-  memory: WebAssembly.Memory;
-  heapBase(): number;
-  loadTile(
-    band: number,
-    sampleBytes: number,
-    channels: number,
-    width: number,
-    rows: number,
-    firstRow: number,
-    left: number,
-  ): void;
-  scanTile(left: number, top: number, output: number): number;
-  quarter(target: number, stride: number): void;
-}
-
-let shared: Engine | undefined;
-
 /**
  * Searches the rows from `from` up to `to`. `gatherPeaks` takes the results.
  * `memory` is the `reduced` of a scan that is no longer needed.
@@ -52,16 +34,16 @@ export function scanRows(
   if (from % SCAN_ALIGNMENT !== 0 || (to % SCAN_ALIGNMENT !== 0 && to < height)) {
     throw new RangeError(`Bands must start and end at multiples of ${SCAN_ALIGNMENT} rows, not ${from} and ${to}.`);
   }
-  const engine = (shared ??= instantiate() as Engine);
   const [kind] = rowsToSearch(image, 0, 0);
   const Staged = kind instanceof Uint16Array || kind instanceof Uint8Array ? Uint16Array : Float32Array;
   const paddedWidth = Math.ceil(width / TILE_WIDTH) * TILE_WIDTH;
-  const peaksAt = engine.heapBase();
-  const reducedAt = peaksAt + 4 * PEAK_FIELDS * MOST_PEAKS_IN_TILE * (paddedWidth / TILE_WIDTH);
-  const bandAt = reducedAt + (paddedWidth * SCAN_ALIGNMENT) / 4;
   const bandLength = channels.length * width * (SCAN_ALIGNMENT + 2 * MARGIN) + MARGIN;
-  const missing = bandAt + bandLength * Staged.BYTES_PER_ELEMENT - engine.memory.buffer.byteLength;
-  if (missing > 0) engine.memory.grow(Math.ceil(missing / 65536));
+  const { engine, starts } = reserve(
+    4 * PEAK_FIELDS * MOST_PEAKS_IN_TILE * (paddedWidth / TILE_WIDTH),
+    (paddedWidth * SCAN_ALIGNMENT) / 4,
+    bandLength * Staged.BYTES_PER_ELEMENT,
+  );
+  const [peaksAt, reducedAt, bandAt] = starts;
   const band = new Staged(engine.memory.buffer, bandAt, bandLength);
   const floats = new Float32Array(engine.memory.buffer);
 
