@@ -14,7 +14,12 @@ export interface Buckets {
 export function startBuckets({ width, height }: Size, capacity: number, ...sizes: number[]): Buckets {
   const { engine } = reserve();
   const cells = engine.cellsAlong(width) * engine.cellsAlong(height);
-  const [links, places, found, ...starts] = reserve(4 * (cells + capacity), 16 * capacity, 4 * capacity, ...sizes).starts;
+  const [links, places, found, ...starts] = reserve(
+    4 * (cells + capacity),
+    16 * capacity,
+    4 * capacity,
+    ...sizes,
+  ).starts;
   engine.startBuckets(width, height, links, places, found);
   return { engine, places, found, starts };
 }

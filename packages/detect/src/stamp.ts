@@ -71,7 +71,14 @@ function viewsOf(engine: Engine): NonNullable<typeof views> {
 }
 
 /** Adds the mean of its `bin` x `bin` samples to each cell. */
-function addCells(samples: Samples, first: number, width: number, side: number, bin: number, cells: Float64Array): void {
+function addCells(
+  samples: Samples,
+  first: number,
+  width: number,
+  side: number,
+  bin: number,
+  cells: Float64Array,
+): void {
   const share = 1 / (bin * bin);
   for (let row = 0; row < side * bin; row++) {
     let at = first + row * width;

@@ -12,6 +12,8 @@ const QUICK_CACHE = 1e6;
 const QUICK_DISK = 3e5;
 /** Each way is judged on at least this many bytes. The disk may first have to finish what the cache had asked of it. */
 const JUDGED_BYTES = { cache: 2 ** 19, disk: 2 ** 22 };
+/** A slow cache costs a tenth of a frame's time to try, so it is tried again only after this many large files. */
+const FILES_ON_TRUST = 8;
 /** Only Linux has it. */
 const HAS_FLAG = 'O_DIRECT' in constants;
 
@@ -40,6 +42,8 @@ export function readDirectly(reader: object, file: number, target: Uint8Array, p
 export interface Trials {
   lost: number;
   turnsToWait: number;
+  /** The rate of the cache when the disk last beat it, and how many more files may start past the cache on that ground. */
+  won?: { readonly cacheRate: number; files: number };
 }
 
 const TRIALS = { read: { lost: 0, turnsToWait: 0 }, write: { lost: 0, turnsToWait: 0 } };
@@ -50,6 +54,7 @@ export class CacheBypass {
   readonly #flags: number;
   readonly #trials: Trials;
   #direct?: number;
+  #isNew = true;
   #cacheRate = Infinity;
   #lastRate = Infinity;
   #bytes = 0;
@@ -63,6 +68,7 @@ export class CacheBypass {
 
   /** Moves some bytes by `cached` or by `direct`, which gets the descriptor to use. Both say how many they moved. */
   transfer(cached: () => number, direct: (file: number) => number): number {
+    if (this.#isNew) this.#begin();
     const start = performance.now();
     const count = this.#tryDirect(direct) ?? cached();
     this.#bytes += count;
@@ -75,6 +81,16 @@ export class CacheBypass {
   close(): void {
     if (this.#direct !== undefined) closeSync(this.#direct);
     this.#direct = undefined;
+  }
+
+  /** Whether a file is in the cache is a matter of that file, but how quickly the cache takes new bytes is not. */
+  #begin(): void {
+    this.#isNew = false;
+    const { won } = this.#trials;
+    if (!won || !(this.#flags & constants.O_WRONLY)) return;
+    if (won.files-- === 0) return void (this.#trials.won = undefined);
+    this.#cacheRate = won.cacheRate;
+    this.#open();
   }
 
   /** Some file systems refuse. A true fault of the disk shows again through the cache. */
@@ -91,7 +107,11 @@ export class CacheBypass {
       // The disk is judged on all that it has moved, so that one hiccup does not count.
       if (rate < QUICK_DISK) this.#lose();
       else this.#trials.lost = 0;
-      if (rate >= QUICK_DISK && rate > this.#cacheRate) return;
+      if (rate >= QUICK_DISK && rate > this.#cacheRate) {
+        this.#trials.won ??= { cacheRate: this.#cacheRate, files: FILES_ON_TRUST };
+        return;
+      }
+      this.#trials.won = undefined;
       this.close();
     } else {
       // The better of two turns, since the thread may have lost its core during one.
@@ -111,6 +131,7 @@ export class CacheBypass {
 
   #lose(): void {
     this.close();
+    this.#trials.won = undefined;
     this.#trials.turnsToWait = 2 ** this.#trials.lost++ - 1;
   }
 }

@@ -12,12 +12,12 @@ afterAll(() => rmSync(folder, { recursive: true }));
 afterEach(() => vi.restoreAllMocks());
 
 /** Which way each of `count` megabytes goes, on a made-up clock by which each way takes these milliseconds. */
-function waysOf(count, cacheTime, diskTime) {
+function waysOf(count, cacheTime, diskTime, access = 'read', trials = { lost: 0, turnsToWait: 0 }) {
   const path = join(folder, 'any');
   writeFileSync(path, '');
   let now = 0;
   vi.spyOn(performance, 'now').mockImplementation(() => now);
-  const bypass = new CacheBypass(path, 'read', { lost: 0, turnsToWait: 0 });
+  const bypass = new CacheBypass(path, access, trials);
   let ways = '';
   const by = (letter, time) => () => {
     ways += letter;
@@ -40,6 +40,13 @@ describe.skipIf(process.platform !== 'linux')('the file cache', () => {
 
   test('is passed by when the disk is far quicker', () => {
     expect(waysOf(8, 4, () => 0.6)).toBe('ccdddddd');
+  });
+
+  test('is tried again for every file that is read, and for every ninth that is written', () => {
+    const firstWays = (access, trials = { lost: 0, turnsToWait: 0 }) =>
+      Array.from({ length: 11 }, () => waysOf(8, 4, () => 0.6, access, trials)[0]).join('');
+    expect(firstWays('read')).toBe('ccccccccccc');
+    expect(firstWays('write')).toBe('cddddddddcd');
   });
 
   test('keeps nearly all the bytes of a disk that is no quicker, such as a hard disk', () => {

@@ -1,7 +1,6 @@
 import { dirname } from 'node:path';
 import type { SequenceResult } from '@rbf/bridge';
 import { registerSession, Registrar, type SessionOptions, type SessionResult } from '@rbf/register';
-import { startReport } from '@rbf/report';
 import { FRAMINGS } from '@rbf/resample';
 import type { Command } from 'commander';
 import { cometFlag, narrateComet } from '../comet.ts';
@@ -77,7 +76,7 @@ async function run(inputs: string[], given: Partial<Flags>): Promise<void> {
   fixHeapSize();
   // Made here, so that its threads load while the folder is read, and end while the report is drawn.
   const registrar = new Registrar({ threads: flags.threads, memory: flags.memory });
-  const report = flags.shard ? undefined : await startReport(flags.output, flags);
+  const report = flags.shard ? undefined : await (await import('@rbf/report')).startReport(flags.output, flags);
   const progress = new Progress();
   const tell = narrate(progress, (flags.framing ?? 'reference') !== 'reference' || flags.comet !== undefined);
   const onEvent: typeof tell = (event) => {

@@ -53,6 +53,20 @@ export interface Engine {
     out: number,
     work: number,
   ): void;
+  smallCholesky(a: number, size: number, lower: number): number;
+  whiten(lower: number, size: number, upper: number): void;
+  pivotedCholesky(a: number, size: number, left: number, least: number, kept: number, lower: number): number;
+  LINEAR_FIT: { value: number };
+  fitLinear(parameters: number, count: number, source: number, target: number, weights: number): number;
+  linearVariances(count: number, points: number, out: number): void;
+  noiseScale: { value: number };
+  takeResiduals(count: number, stated: number, heldOut: number, doubts: number, floor: number, robust: boolean): number;
+  scoreFloor(floor: number, trust: number, least: number): number;
+  weighPairs(scale: number, floor: number, weights: number, inliers: number): void;
+  weighRows(a: number, rows: number, columns: number, weights: number, into: number): void;
+  scoreFit(count: number, values: number, weights: number, fitted: number, variances: number, steps: number): number;
+  leaveOut(count: number, residuals: number, variances: number, weights: number): void;
+  findShortfall(count: number, size: number, design: number, terms: number, peak: number, out: number): void;
 }
 
 const PAGE_BYTES = 65536;
@@ -63,6 +77,8 @@ const shared: (Engine | undefined)[] = [];
 interface Reservation {
   readonly engine: Engine;
   readonly arrays: Float64Array[];
+  /** Their addresses. */
+  readonly starts: number[];
 }
 
 /** Arrays of the given lengths in the engine's memory. They hold leftovers, and last until the next call. */
@@ -70,7 +86,14 @@ export function reserve(...lengths: number[]): Reservation {
   return reserveIn(0, lengths);
 }
 
-/** The same in a second engine, for arrays that must outlast calls of `reserve`. */
+/** As `reserve`, for copies of the `inputs` and after them arrays of the given lengths. */
+export function load(inputs: readonly ArrayLike<number>[], ...lengths: number[]): Reservation {
+  const reservation = reserveIn(0, inputs.map(({ length }) => length).concat(lengths));
+  for (let i = 0; i < inputs.length; i++) reservation.arrays[i].set(inputs[i]);
+  return reservation;
+}
+
+/** As `reserve`, in a second engine, for arrays that must outlast calls of `reserve`. */
 export function reserveApart(...lengths: number[]): Reservation {
   return reserveIn(1, lengths);
 }
@@ -82,5 +105,6 @@ function reserveIn(slot: number, lengths: number[]): Reservation {
   const starts = lengths.map((length) => (end += 8 * length) - 8 * length);
   const missing = end - engine.memory.buffer.byteLength;
   if (missing > 0) engine.memory.grow(Math.ceil(missing / PAGE_BYTES));
-  return { engine, arrays: lengths.map((length, i) => new Float64Array(engine.memory.buffer, starts[i], length)) };
+  const { buffer } = engine.memory;
+  return { engine, starts, arrays: lengths.map((length, i) => new Float64Array(buffer, starts[i], length)) };
 }

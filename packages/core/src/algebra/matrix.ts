@@ -1,4 +1,4 @@
-import { reserve } from './engine.ts';
+import { load, reserve } from './engine.ts';
 
 /** Entry (i, j) is `data[i * columns + j]`. */
 export interface Matrix {
@@ -28,20 +28,17 @@ export function multiplyTransposed(a: Matrix, b: Matrix): Matrix {
 }
 
 function product(a: Matrix, b: Matrix, rows: number, rowStep: number, columnStep: number): Matrix {
-  const { engine, arrays } = reserve(a.data.length, b.data.length, rows * b.columns);
-  const [left, right, result] = arrays;
-  left.set(a.data);
-  right.set(b.data);
-  result.fill(0);
+  const { engine, starts, arrays } = load([a.data, b.data], rows * b.columns);
+  arrays[2].fill(0);
   const stride = 8 * b.columns;
   // prettier-ignore
   engine.multiplyAdd(
-    left.byteOffset, 8 * rowStep, 8 * columnStep,
-    right.byteOffset, stride,
-    result.byteOffset, stride,
+    starts[0], 8 * rowStep, 8 * columnStep,
+    starts[1], stride,
+    starts[2], stride,
     rows, b.columns, b.rows, 1,
   );
-  return { rows, columns: b.columns, data: result.slice() };
+  return { rows, columns: b.columns, data: arrays[2].slice() };
 }
 
 /** The eigenvalues of a symmetric matrix, in no order, and its unit eigenvectors as the rows of `vectors`. */
@@ -63,9 +60,7 @@ export function subtract(a: Matrix, b: Matrix): Matrix {
 
 /** diag(scales) · A */
 export function scaleRows({ rows, columns, data }: Matrix, scales: Float64Array): Matrix {
-  const result = zeros(rows, columns);
-  for (let i = 0; i < rows; i++) {
-    for (let at = i * columns; at < (i + 1) * columns; at++) result.data[at] = scales[i] * data[at];
-  }
-  return result;
+  const { engine, starts, arrays } = load([data, scales]);
+  engine.weighRows(starts[0], rows, columns, starts[1], starts[0]);
+  return { rows, columns, data: arrays[0].slice() };
 }

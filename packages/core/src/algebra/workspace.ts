@@ -3,6 +3,7 @@ import type { Matrix } from './matrix.ts';
 
 /** Tall matrices that stay in an engine's memory, so that a chain of products neither copies nor allocates. */
 export interface Workspace {
+  readonly engine: Engine;
   /** They hold leftovers, and last until the next workspace is made. Ordinary products leave them alone. */
   readonly matrices: Matrix[];
   /** A · B into `into`, which may be wider than needed. A is one of `matrices`; B is small, and is copied in. */
@@ -16,6 +17,7 @@ export function workspace(rows: number, ...widths: number[]): Workspace {
   const { engine, arrays } = reserveApart(Math.max(...widths) ** 2, ...widths.map((width) => rows * width));
   const [small, ...tall] = arrays;
   return {
+    engine,
     matrices: tall.map((data, i) => ({ rows, columns: widths[i], data })),
     multiply(a, b, into) {
       small.set(b.data);

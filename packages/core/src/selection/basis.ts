@@ -1,5 +1,6 @@
 import { farthestPoints, pickPoints } from '@rbf/spatial';
 import { whitener } from '../algebra/cholesky.ts';
+import { load } from '../algebra/engine.ts';
 import { type Matrix, multiply, zeros } from '../algebra/matrix.ts';
 import { workspace } from '../algebra/workspace.ts';
 import type { Kernel } from '../kernels.ts';
@@ -86,22 +87,11 @@ export function kernelBasis(kernel: Kernel, width: number, offered: Float64Array
     expansion,
     design,
     shortfall(points, { data: rows }) {
-      const atCorners = design(corners).data;
-      const toCorners = terms(points, corners).data;
-      const amongCorners = terms(corners, corners).data;
-      return new Float64Array(points.length / 2).map((_, i) => {
-        const share = rows.subarray(i * size, i * size + AFFINE_TERMS);
-        let left = kernel.value(0);
-        for (let a = 0; a < AFFINE_TERMS; a++) {
-          left -= 2 * share[a] * toCorners[6 * i + AFFINE_TERMS + a];
-          for (let b = 0; b < AFFINE_TERMS; b++) left += share[a] * share[b] * amongCorners[6 * a + AFFINE_TERMS + b];
-        }
-        for (let k = AFFINE_TERMS; k < size; k++) {
-          const through = share[0] * atCorners[k] + share[1] * atCorners[size + k] + share[2] * atCorners[2 * size + k];
-          left -= (rows[i * size + k] - through) ** 2;
-        }
-        return Math.max(0, left);
-      });
+      const count = points.length / 2;
+      const given = [rows, design(corners).data, terms(points, corners).data, terms(corners, corners).data];
+      const { engine, starts, arrays } = load(given, count);
+      engine.findShortfall(count, size, starts[0], starts[2], kernel.value(0), starts[4]);
+      return arrays[4].slice();
     },
   };
 }
@@ -161,24 +151,10 @@ function reducedGram({ rows: size, columns, data }: Matrix, shares: Float64Array
 /** The rows that matter, most informative first, and the Cholesky factor of their part of the matrix. */
 function pivotedCholesky({ rows: size, data }: Matrix): { kept: number[]; factor: Matrix } {
   const left = Float64Array.from({ length: size }, (_, i) => (i < AFFINE_TERMS ? 0 : data[i * size + i]));
-  const floor = REDUNDANT_CENTRE * Math.max(1, ...left);
-  const lower = new Float64Array(size * size);
-  const kept: number[] = [];
-  for (let column = 0; ; column++) {
-    let pivot = 0;
-    for (let i = 1; i < size; i++) if (left[i] > left[pivot]) pivot = i;
-    if (!(left[pivot] > floor)) break;
-    kept.push(pivot);
-    const root = Math.sqrt(left[pivot]);
-    for (let i = 0; i < size; i++) {
-      if (left[i] <= floor) continue;
-      let sum = data[pivot * size + i];
-      for (let k = 0; k < column; k++) sum -= lower[i * size + k] * lower[pivot * size + k];
-      lower[i * size + column] = sum / root;
-      left[i] -= (sum / root) ** 2;
-    }
-    left[pivot] = 0;
-  }
+  const least = REDUNDANT_CENTRE * Math.max(1, ...left);
+  const { engine, starts, arrays } = load([data, left], size, size * size);
+  const count = engine.pivotedCholesky(starts[0], size, starts[1], least, starts[2], starts[3]);
+  const [kept, lower] = [[...arrays[2].subarray(0, count)], arrays[3]];
   const factor = zeros(kept.length, kept.length);
   kept.forEach((row, i) => factor.data.set(lower.subarray(row * size, row * size + i + 1), i * kept.length));
   return { kept, factor };

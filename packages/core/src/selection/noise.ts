@@ -1,12 +1,6 @@
-import { valueOfRank } from '../median.ts';
+import { load } from '../algebra/engine.ts';
 import type { Trial } from './trial.ts';
 
-/** Residuals are taken to follow Student's t with this many degrees of freedom: real centroids have heavy tails. */
-const TAIL = 6;
-/** A held-out residual over this many of its own variances is an outlier. A Gaussian does it 4 times in a million. */
-const OUTLIER_SQUARE = 25;
-/** Outliers keep a trace of weight, so that every pair still has a defined residual and can come back. */
-const OUTLIER_WEIGHT = 1e-8;
 /** The stated variances count as much as this many pairs. It matters only when there are very few. */
 const TRUST_IN_STATED = 2;
 /** The shares of the pairs, best first, at whose stated variance a common floor is tried. */
@@ -46,40 +40,24 @@ export function statedAsNoise({ variances }: StatedNoise): Noise {
  * seeing, undersampling and an imperfect model add a floor, without which a few bright stars would rule the fit.
  */
 export function learnNoise(trial: Pick<Trial, 'heldOut' | 'doubts'>, stated: StatedNoise, used: Noise): Noise {
-  const { variances } = stated;
+  const { variances, absolute, rounding, robust } = stated;
   const count = variances.length;
-  const squares = new Float64Array(count);
-  let logWidening = 0;
-  for (let i = 0; i < count; i++) {
-    const widening = 1 + trial.doubts[i] / (variances[i] + used.floor);
-    // A pair beyond a homography's horizon has no residual, and is as bad as a pair can be.
-    const square = (trial.heldOut[2 * i] ** 2 + trial.heldOut[2 * i + 1] ** 2) / widening;
-    squares[i] = Number.isNaN(square) ? Number.MAX_SAFE_INTEGER : square;
-    logWidening += Math.log(widening) || 0;
+  const { engine, starts, arrays } = load([variances, trial.heldOut, trial.doubts], count, Math.ceil(count / 8));
+  const logWidening = engine.takeResiduals(count, starts[0], starts[1], starts[2], used.floor, robust);
+
+  let best = engine.scoreFloor(0, absolute ? TRUST_IN_STATED : 0, rounding);
+  let [scale, floor, last] = [engine.noiseScale.value, 0, best];
+  // The score falls and then rises with the floor, so the search stops at the first rise.
+  for (const tried of absolute ? floorsFor(variances) : []) {
+    const score = engine.scoreFloor(tried, 0, rounding);
+    if (score + FLOOR_MARGIN < best) [best, scale, floor] = [score + FLOOR_MARGIN, engine.noiseScale.value, tried];
+    if (score > last + FLOOR_MARGIN) break;
+    last = score;
   }
 
-  let best = { floor: 0, ...fitScale(squares, stated, 0) };
-  if (stated.absolute) {
-    const floors = floorsFor(variances);
-    // The score falls and then rises with the floor, so the search stops at the first rise.
-    for (let i = 0, last = best.score; i < floors.length; i++) {
-      const { scale, score } = fitScale(squares, stated, floors[i]);
-      if (score + FLOOR_MARGIN < best.score) best = { floor: floors[i], scale, score: score + FLOOR_MARGIN };
-      if (score > last + FLOOR_MARGIN) break;
-      last = score;
-    }
-  }
-
-  const { scale, floor } = best;
-  const weights = new Float64Array(count);
-  const inliers = new Uint8Array(count);
-  for (let i = 0; i < count; i++) {
-    const square = squares[i] / (scale * (variances[i] + floor));
-    inliers[i] = Number(!stated.robust || square <= OUTLIER_SQUARE);
-    const trust = inliers[i] ? Math.min(1, (TAIL + 2) / (TAIL + square)) : OUTLIER_WEIGHT;
-    weights[i] = (stated.robust ? trust : 1) / (variances[i] + floor);
-  }
-  return { scale, floor, weights, inliers, score: best.score + logWidening };
+  engine.weighPairs(scale, floor, starts[3], starts[4]);
+  const inliers = new Uint8Array(engine.memory.buffer, starts[4], count).slice();
+  return { scale, floor, weights: arrays[3].slice(), inliers, score: best + logWidening };
 }
 
 /** A search learns the noise of the same pairs dozens of times. */
@@ -93,50 +71,4 @@ function floorsFor(variances: Float64Array): number[] {
   floors.push(4 * sorted[sorted.length - 1]);
   knownFloors.set(variances, floors);
   return floors;
-}
-
-/** The scale of the residuals, found from their median so that even many outliers leave it alone, and its score. */
-function fitScale(squares: Float64Array, stated: StatedNoise, floor: number): { scale: number; score: number } {
-  const count = squares.length;
-  const ratios = new Float64Array(count);
-  for (let i = 0; i < count; i++) ratios[i] = squares[i] / (stated.variances[i] + floor);
-  const trust = stated.absolute && floor === 0 ? TRUST_IN_STATED : 0;
-
-  // The median of a sum of two squared unit Gaussians is 2 ln 2.
-  let scale = Math.max(
-    stated.rounding,
-    (roughMedian(ratios) / (2 * Math.LN2)) * (count / (count + trust)) + trust / (count + trust),
-  );
-  for (let round = 0; round < 3; round++) {
-    let sum = trust;
-    let kept = trust;
-    for (let i = 0; i < count; i++) {
-      if (stated.robust && ratios[i] > OUTLIER_SQUARE * scale) continue;
-      sum += ratios[i] / 2;
-      kept++;
-    }
-    scale = Math.max(stated.rounding, sum / kept);
-  }
-
-  // Student's t with the same variance has a scale smaller by (TAIL − 2) / TAIL.
-  let score = count * Math.log(scale);
-  for (let i = 0; i < count;) {
-    let spreads = 1;
-    let misses = 1;
-    // Logarithms are slow, and a product of eight of these factors stays in range.
-    for (const end = Math.min(count, i + 8); i < end; i++) {
-      spreads *= stated.variances[i] + floor;
-      misses *= 1 + Math.min(1e30, ratios[i] / ((TAIL - 2) * scale));
-    }
-    score += Math.log(spreads) + (TAIL / 2 + 1) * Math.log(misses);
-  }
-  return { scale, score };
-}
-
-/** The median of at most about 200 evenly picked values: it only starts an iteration. */
-function roughMedian(values: Float64Array): number {
-  const step = Math.ceil(values.length / 200);
-  const sample = new Float64Array(Math.ceil(values.length / step));
-  for (let i = 0; i < sample.length; i++) sample[i] = values[i * step];
-  return valueOfRank(sample, sample.length >> 1);
 }

@@ -1,9 +1,9 @@
 import { cholesky, whitener } from '../algebra/cholesky.ts';
 import { type Matrix, multiply, multiplyTransposed, symmetricEigen, zeros } from '../algebra/matrix.ts';
-import { workspace } from '../algebra/workspace.ts';
+import { type Workspace, workspace } from '../algebra/workspace.ts';
 import { FitError } from '../pairs.ts';
 import { AFFINE_TERMS } from './basis.ts';
-import { bestPenalty, leastPenalty, MOST_PENALTIES_AT_ONCE, scorePenalties } from './penalty.ts';
+import { bestPenalty, leastPenalty, MOST_PENALTIES_AT_ONCE } from './penalty.ts';
 
 export interface RidgeProblem {
   readonly design: Matrix;
@@ -28,17 +28,18 @@ export interface RidgeSolution {
 
 /** Weighted least squares with a penalty on the squares of all but the affine coefficients. */
 export function solveRidge(problem: RidgeProblem): RidgeSolution {
-  const { values, weights } = problem;
   const { rows, columns } = problem.design;
-  const space = workspace(rows, columns, columns, 2, 2 * MOST_PENALTIES_AT_ONCE, MOST_PENALTIES_AT_ONCE);
-  const [design, spare, wanted, fitted, variances] = space.matrices;
+  const space = workspace(rows, columns, columns, 2, 1, 2 * MOST_PENALTIES_AT_ONCE, MOST_PENALTIES_AT_ONCE);
+  const { engine } = space;
+  const [design, spare, wanted, weights, fitted, variances] = space.matrices;
   design.data.set(problem.design.data);
-  wanted.data.set(values);
-  weigh(design, weights, spare.data);
+  wanted.data.set(problem.values);
+  weights.data.set(problem.weights);
+  engine.weighRows(startOf(design), rows, columns, startOf(weights), startOf(spare));
   const { axes, strengths } = diagonalise(space.multiplyTransposed(spare, design));
   const pulls = multiplyTransposed(axes, space.multiplyTransposed(spare, wanted)).data;
   const rotated = space.multiply(design, axes, spare);
-  const squares = square(rotated, design);
+  const squares = square(space, rotated, design);
 
   // Along these axes a penalty only shrinks each coefficient, so one decomposition serves every penalty.
   const shrink = (penalties: number[]): { factors: Matrix; shrunk: Matrix } => {
@@ -52,10 +53,13 @@ export function solveRidge(problem: RidgeProblem): RidgeSolution {
     }
     return { factors, shrunk };
   };
-  const score = (penalties: number[]): Float64Array => {
+  const score = (penalties: number[]): number[] => {
     const { factors, shrunk } = shrink(penalties);
-    const [places, doubts] = [space.multiply(rotated, shrunk, fitted), space.multiply(squares, factors, variances)];
-    return scorePenalties(values, weights, places, doubts);
+    const places = startOf(space.multiply(rotated, shrunk, fitted));
+    const doubts = startOf(space.multiply(squares, factors, variances));
+    return penalties.map((_, k) =>
+      engine.scoreFit(rows, startOf(wanted), startOf(weights), places + 16 * k, doubts + 8 * k, penalties.length),
+    );
   };
 
   const strongest = Math.max(Number.MIN_VALUE, ...strengths.subarray(AFFINE_TERMS));
@@ -66,19 +70,21 @@ export function solveRidge(problem: RidgeProblem): RidgeSolution {
     coefficients: multiply(axes, shrunk),
     fitted: space.multiply(rotated, shrunk, fitted).data.slice(),
     variances: space.multiply(squares, factors, variances).data.slice(),
-    variance: (others) => multiply(square(multiply(others, axes)), factors).data,
+    variance(others) {
+      const own = workspace(others.rows, columns, columns);
+      const [given, turned] = own.matrices;
+      given.data.set(others.data);
+      return own.multiply(square(own, own.multiply(given, axes, turned), turned), factors, given).data.slice();
+    },
   };
 }
 
-function weigh({ rows, columns, data }: Matrix, weights: Float64Array, into: Float64Array): void {
-  for (let i = 0, entry = 0; i < rows; i++) {
-    for (const weight = weights[i], end = entry + columns; entry < end; entry++) into[entry] = weight * data[entry];
-  }
+function startOf({ data }: Matrix): number {
+  return data.byteOffset;
 }
 
-function square(matrix: Matrix, into: Matrix = matrix): Matrix {
-  const [from, to] = [matrix.data, into.data];
-  for (let i = 0; i < from.length; i++) to[i] = from[i] * from[i];
+function square({ engine }: Workspace, matrix: Matrix, into: Matrix): Matrix {
+  engine.weighRows(startOf(matrix), matrix.rows, matrix.columns, 0, startOf(into));
   return into;
 }
 

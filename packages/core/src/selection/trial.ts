@@ -1,3 +1,4 @@
+import { load } from '../algebra/engine.ts';
 import type { BendingModel } from '../landmarks/models.ts';
 import { fitLinear, type LinearModel } from '../linear-fit.ts';
 import type { Pairs } from '../pairs.ts';
@@ -32,24 +33,15 @@ export interface Trial {
 /** A model bound to its pairs, with the work that does not depend on the weights already done. */
 export type Fitter<T extends Trial = Trial> = (weights: Float64Array) => T;
 
-/** The least share of a pair's residual that the others must determine; under it, leaving out is rounding error. */
-export const LEAST_FREEDOM = 1e-9;
-
-/** Leave-one-out with no refit: a pair with leverage h has pulled the fit by h of its held-out residual. */
+/** What the other pairs predict for each, from one fit to all of them. */
 export function leaveOut(
   residuals: Float64Array,
   fittedVariances: Float64Array,
   weights: Float64Array,
 ): Pick<Trial, 'heldOut' | 'doubts'> {
-  const heldOut = new Float64Array(2 * weights.length);
-  const doubts = new Float64Array(weights.length);
-  for (let i = 0; i < weights.length; i++) {
-    const freedom = Math.max(LEAST_FREEDOM, 1 - weights[i] * fittedVariances[i]);
-    heldOut[2 * i] = residuals[2 * i] / freedom;
-    heldOut[2 * i + 1] = residuals[2 * i + 1] / freedom;
-    doubts[i] = fittedVariances[i] / freedom;
-  }
-  return { heldOut, doubts };
+  const { engine, starts, arrays } = load([residuals, fittedVariances, weights]);
+  engine.leaveOut(weights.length, starts[0], starts[1], starts[2]);
+  return { heldOut: arrays[0].slice(), doubts: arrays[1].slice() };
 }
 
 export function residualsOf(warp: Warp, { source, target }: Pairs): Float64Array {

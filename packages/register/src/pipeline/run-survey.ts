@@ -96,7 +96,7 @@ async function withReference(
   const first = surveyWith(2 * place < frames.length ? others.slice(-1) : others.slice(0, 1));
   // The other threads need not wait for those two.
   const waiting = own.filter((index) => index !== place && !earlier.has(names[index]));
-  for (const index of waiting.slice(0, Math.max(0, engine.workers.capacity - 2))) void measure(frames[index]);
+  for (const index of waiting.slice(0, engine.workers.capacity)) void measure(frames[index]);
   const survey = await first;
   if (others.length < 2 || isConclusive(survey)) return { survey, measured };
   return { survey: await surveyWith(samplesOf(others.length)[0].map(({ place }) => others[place])), measured };

@@ -1,20 +1,33 @@
-/** The tasks that are mostly JavaScript, which every thread has to compile and tune for itself at about two seconds in all. */
+/** The tasks that are mostly JavaScript, which every thread has to compile and tune for itself. */
 const SLOW_TO_WARM = ['measureStars', 'surveyFrames', 'fitFrame', 'learnLens'];
-/** After this many runs for each warm thread, the session is long enough to repay warming another. */
-const RUNS_TO_REPAY = 100;
-/** With this many runs waiting for each warm thread, those are the bottleneck. */
-const LONGEST_LINE = 3;
+/** About what that costs, in milliseconds of one core, and as much again for the tasks that it holds up. */
+const WARMING_COST = 3000;
 
-/** Keeps the tasks that are slow to warm on the threads that have run them, and the other tasks off those threads. */
+/**
+ * Keeps the tasks that are slow to warm on the threads that have run them, and the other tasks off those threads.
+ * Another thread is warmed once cores have stood idle for want of one as long as that would delay the whole pool.
+ */
 export class Affinity<Thread> {
   readonly #warm = new Set<Thread>();
-  #runs = 0;
+  readonly #patience: number;
+  /** In milliseconds of one core, which no new warm thread has made up for yet. */
+  #wasted = 0;
+  #starved = { cores: 0, since: 0 };
 
-  /** Whether a task had better wait for a busy thread than start on an idle one. `queue` holds all that wait. */
-  shouldWait(task: string, idle: readonly Thread[], queue: readonly { readonly task: string }[]): boolean {
+  constructor(threads: number) {
+    this.#patience = WARMING_COST / threads;
+  }
+
+  /** Whether a task had better wait for a busy thread than start on an idle one. */
+  shouldWait(task: string, idle: readonly Thread[]): boolean {
     if (!SLOW_TO_WARM.includes(task) || idle.some((thread) => this.#warm.has(thread))) return false;
-    const waiting = queue.filter((job) => SLOW_TO_WARM.includes(job.task)).length;
-    return this.#runs < RUNS_TO_REPAY * this.#warm.size && waiting < LONGEST_LINE * this.#warm.size;
+    return this.#warm.size > 0 && this.#wasted < this.#patience;
+  }
+
+  /** Says how many cores from `now` on have nothing to do but tasks that wait for a warm thread. */
+  noteStarved(cores: number, now: number): void {
+    this.#wasted += this.#starved.cores * (now - this.#starved.since);
+    this.#starved = { cores, since: now };
   }
 
   /** An idle thread of the task's own kind. For want of one: none if another `mayStart`, and else any. */
@@ -25,8 +38,8 @@ export class Affinity<Thread> {
   }
 
   note(task: string, thread: Thread): void {
-    if (!SLOW_TO_WARM.includes(task)) return;
-    this.#runs++;
+    if (!SLOW_TO_WARM.includes(task) || this.#warm.has(thread)) return;
+    this.#wasted = Math.max(0, this.#wasted - this.#patience);
     this.#warm.add(thread);
   }
 

@@ -32,7 +32,7 @@ export class WorkerPool {
   readonly #working = new Map<Worker, Job>();
   readonly #idle: Worker[] = [];
   readonly #queue: Job[] = [];
-  readonly #affinity = new Affinity<Worker>();
+  readonly #affinity: Affinity<Worker>;
   #runners = 0;
   #closed = false;
 
@@ -42,6 +42,7 @@ export class WorkerPool {
     }
     this.threads = threads;
     this.capacity = threads > 1 ? threads + 1 : 1;
+    this.#affinity = new Affinity(threads);
     // They start ahead of their first tasks, so that they load while the caller reads headers.
     while (this.#idle.length < Math.min(threads, availableParallelism())) this.#idle.push(this.#start());
   }
@@ -74,21 +75,22 @@ export class WorkerPool {
   }
 
   #dispatch(): void {
+    this.#affinity.noteStarved(0, performance.now());
     while (this.#closed || this.#working.size < this.capacity) {
-      const isFull = [...this.#working.values()].filter(computes).length >= this.threads;
+      const freeCores = this.threads - [...this.#working.values()].filter(computes).length;
       const next = this.#queue.findIndex(
-        (job) => this.#closed || !((isFull && computes(job)) || this.#shouldWait(job)),
+        (job) =>
+          this.#closed || !((freeCores <= 0 && computes(job)) || this.#affinity.shouldWait(job.task, this.#idle)),
       );
-      if (next < 0) return;
+      if (next < 0) {
+        const idleCores = Math.max(0, this.threads - this.#working.size);
+        return this.#affinity.noteStarved(Math.min(idleCores, this.#queue.length), performance.now());
+      }
       const [job] = this.#queue.splice(next, 1);
       if (this.#closed) job.reject(closedError());
       else if (job.signal?.aborted) job.reject(job.signal.reason);
       else this.#assign(job, this.#affinity.prefer(job.task, this.#idle, this.#mayStart) ?? this.#start());
     }
-  }
-
-  #shouldWait({ task }: Job): boolean {
-    return this.#affinity.shouldWait(task, this.#idle, this.#queue);
   }
 
   get #mayStart(): boolean {
