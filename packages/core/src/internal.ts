@@ -1,6 +1,7 @@
 // For the other @rbf packages only. Unsupported: anything here may change or go in any release.
 export { type OptionNames, pickOptions, warnOfUnknown } from '@rbf/spline/internal';
-export { copyBytes, copySamples } from './copy.ts';
+export { copyBytes } from '@rbf/spline/internal';
+export { copySamples } from './copy.ts';
 export { LANDMARK_OPTIONS } from './landmarks/fit-landmarks.ts';
 export { toFloats, toPairs } from './pairs.ts';
 export { fitWarpOver } from './selection/fit-warp.ts';

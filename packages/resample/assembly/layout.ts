@@ -69,9 +69,9 @@ export const STAGE: usize = SCRATCH + 6 * BOX_BYTES;
 const SLOTS: usize = STAGE + 2 * BOX_BYTES;
 export const SLOT_BYTES: usize = BOX_BYTES + CONTROLS_BYTES + 2 * TILE_BYTES;
 
-/** Makes room for `count` slots. A slot holds one channel's box and one grid's control points and positions. */
-export function reserve(count: i32): void {
-  const pages = <i32>((SLOTS + count * SLOT_BYTES) >> 16) + 1;
+/** Makes room for `count` slots, and `spare` bytes after them. A slot holds one channel's box and one grid's control points and positions. */
+export function reserve(count: i32, spare: usize): void {
+  const pages = <i32>((SLOTS + count * SLOT_BYTES + spare + SLACK) >> 16) + 1;
   if (pages > memory.size()) memory.grow(pages - memory.size());
 }
 

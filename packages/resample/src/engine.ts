@@ -2,7 +2,7 @@ import instantiate from '../assembly/index.ts?wasm';
 
 /** The functions of assembly/index.ts, which documents them. */
 interface Functions {
-  reserve(slots: number): void;
+  reserve(slots: number, spareBytes: number): void;
   boxOf(slot: number): number;
   controlsOf(slot: number): number;
   positionsOf(slot: number): number;
@@ -103,9 +103,9 @@ export interface Engine extends Module {
 let shared: Engine | undefined;
 
 /** This thread's engine, with room for `channels` and a mosaic. It is good until the next call. */
-export function engineFor(channels: number): Engine {
+export function engineFor(channels: number, spareBytes = 0): Engine {
   const module = shared ?? load();
-  module.reserve(Math.max(channels, module.MOSAIC_SLOT + 1));
+  module.reserve(slotsFor(module, channels), spareBytes);
   const { buffer } = module.memory;
   if (shared?.bytes.buffer === buffer) return shared;
   shared = {
@@ -116,6 +116,15 @@ export function engineFor(channels: number): Engine {
     doubles: new Float64Array(buffer),
   };
   return shared;
+}
+
+/** The address of the bytes that `engineFor` was asked to spare. */
+export function spareIn(engine: Engine, channels: number): number {
+  return engine.boxOf(slotsFor(engine, channels));
+}
+
+function slotsFor({ MOSAIC_SLOT }: Module, channels: number): number {
+  return Math.max(channels, MOSAIC_SLOT + 1);
 }
 
 function load(): Module {

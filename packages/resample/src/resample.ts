@@ -1,17 +1,23 @@
 import type { Image, Size } from '@rbf/core';
 import { type OptionNames, warnOfUnknown } from '@rbf/spline/internal';
 import { type BakedWarp, bakeFor, type PointMap } from './bake.ts';
-import { engineFor } from './engine.ts';
+import { engineFor, spareIn } from './engine.ts';
 import { type Interpolation, useKernel } from './kernels.ts';
 import { renderWideTile } from './passes.ts';
-import { tilesOf } from './rectangle.ts';
+import { intersect, tilesOf } from './rectangle.ts';
 import { checkImage, narrowType } from './samples.ts';
 import { Source } from './source.ts';
-import { OUTPUT_OPTIONS, type OutputOptions, Target } from './target.ts';
+import { RING_BYTES } from './source-rows.ts';
+import { BAND_SAMPLE_BYTES, OUTPUT_OPTIONS, type OutputOptions, Target } from './target.ts';
 import { renderTile } from './tile.ts';
 
 /** Bands whose ends are multiples of this many rows repeat no work. */
 export const BAND_ROWS = 64;
+/**
+ * An output of several tiles across goes in and out of the engine in whole rows, as long as a band of them stays in the
+ * cache. The source does so only if the output has this share of its width.
+ */
+const SWEEP = { leastWidth: 1024, mostSamples: 48_000, share: 0.75 };
 
 export interface ResampleOptions extends OutputOptions {
   /** The output's size. Default: that of the baked warp, or else the image's. */
@@ -62,9 +68,15 @@ export function resample(
   const { size, grids } = bakeFor(image, warp, options.size);
   if (hasAlpha) checkAlpha(image, grids.length);
 
-  const engine = engineFor(channels);
+  const { width } = options.window ?? size;
+  const bandBytes = BAND_SAMPLE_BYTES * channels * width * BAND_ROWS;
+  const isSweep = width >= SWEEP.leastWidth && channels * width <= SWEEP.mostSamples;
+  const ringBytes = isSweep && width >= SWEEP.share * image.width ? RING_BYTES * image.channels.length : 0;
+  const engine = engineFor(channels, isSweep ? bandBytes + ringBytes : 0);
+  const band = spareIn(engine, channels);
   const { radius } = useKernel(engine, interpolation);
-  const source = new Source(engine, image, { zeroIsData, demosaic: { clamp, coloursApart: grids.length > 1 } });
+  const demosaic = { clamp, coloursApart: grids.length > 1 };
+  const source = new Source(engine, image, { zeroIsData, demosaic, rings: ringBytes && band + bandBytes });
   const target = new Target(engine, image, size, { ...options, zeroIsData });
   // Kernels of radius 1 have no negative weights, so they cannot ring.
   const job = { engine, source, target, grids, radius, clamp: clamp && radius > 1, conserveFlux, antialias, hasAlpha };
@@ -74,8 +86,14 @@ export function resample(
     ? [renderWideTile, engine.WIDE_TILE_WIDTH]
     : [renderTile, engine.TILE_WIDTH];
   const everyChannel = [...target.image.channels.keys()];
-  for (const tile of tilesOf(target.size, target.region, tileWidth, engine.TILE_HEIGHT))
-    render(job, tile, everyChannel);
+  for (const rows of tilesOf(size, target.region, size.width, BAND_ROWS)) {
+    const renderBand = (): void => {
+      for (const tile of tilesOf(size, intersect(rows, target.region), tileWidth, BAND_ROWS))
+        render(job, tile, everyChannel);
+    };
+    if (isSweep) target.gather(rows, band, renderBand);
+    else renderBand();
+  }
   return target.image;
 }
 

@@ -1,4 +1,5 @@
 import type { Image, Samples, Size } from '@rbf/core';
+import { copyBytes } from '@rbf/spline/internal';
 import type { Engine } from './engine.ts';
 
 /** The types that f32 holds exactly, in the order of assembly/convert.ts. */
@@ -23,11 +24,18 @@ export function integerRange(samples: Samples): [number, number] {
   return samples instanceof Int16Array || samples instanceof Int32Array ? [-count / 2, count / 2 - 1] : [0, count - 1];
 }
 
+type SampleArray = new (buffer: ArrayBufferLike, start: number, length: number) => Samples;
+
 export function allocateLike(samples: Samples, length: number): Samples {
+  return viewLike(samples, new ArrayBuffer(length * (samples.BYTES_PER_ELEMENT ?? 8)), 0, length);
+}
+
+/** An array of the samples' type, from a byte of a buffer on. */
+export function viewLike(samples: Samples, buffer: ArrayBufferLike, start: number, length: number): Samples {
   const type = [...NARROW_TYPES, Uint8ClampedArray, Uint32Array, Int32Array].find(
     (candidate) => samples instanceof candidate,
   );
-  return new (type ?? Float64Array)(length);
+  return new ((type ?? Float64Array) as SampleArray)(buffer, start, length);
 }
 
 /**
@@ -51,6 +59,22 @@ export function stageRows(
 /** Whether rows of whole vectors from the engine's float `first` on are aligned as the stage is, and can do without it. */
 export function alignsWith(stage: { start: number; stride: number }, first: number): boolean {
   return stage.stride % 8 === 0 && (stage.start - first * 4) % 8 === 0;
+}
+
+/** Rows of samples that start at a byte of a buffer, and lie `stride` bytes apart. */
+interface Rows {
+  readonly buffer: ArrayBufferLike;
+  readonly start: number;
+  readonly stride: number;
+}
+
+/** Copies `count` rows of `length` bytes. */
+export function copyRows(from: Rows, to: Rows, length: number, count: number): void {
+  const { buffer, start, stride } = from;
+  const target = new Uint8Array(to.buffer, to.start, (count - 1) * to.stride + length);
+  if (stride === length && to.stride === length)
+    return copyBytes(new Uint8Array(buffer, start, count * length), target);
+  for (let y = 0; y < count; y++) target.set(new Uint8Array(buffer, start + y * stride, length), y * to.stride);
 }
 
 export function checkSize({ width, height }: Size, what: string): void {

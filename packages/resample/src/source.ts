@@ -2,7 +2,8 @@ import type { Image, Samples } from '@rbf/core';
 import type { Engine } from './engine.ts';
 import type { Rectangle } from './rectangle.ts';
 import { coloursOf, mosaicNoise, redCorner } from './mosaic.ts';
-import { alignsWith, isFloat, narrowType, stageRows } from './samples.ts';
+import { alignsWith, copyRows, isFloat, narrowType, stageRows } from './samples.ts';
+import { RING_BYTES, SourceRows } from './source-rows.ts';
 import { isXTrans, xTransTable } from './x-trans.ts';
 
 /**
@@ -18,6 +19,8 @@ interface SourceOptions {
   readonly zeroIsData: boolean;
   /** How to demosaic. Without it, each colour has only its own pixels, and NaN at the others. */
   readonly demosaic?: { readonly clamp: boolean; readonly coloursApart: boolean };
+  /** The address of RING_BYTES for each channel, if the boxes will sweep across the whole image. */
+  readonly rings?: number;
 }
 
 /** A box that is read in no order must stay in the second-level cache, with its woven copy and its floors. */
@@ -40,6 +43,7 @@ export class Source {
   readonly #firstSlot: number;
   readonly #margin: number;
   readonly #levels: Levels[] = [];
+  readonly #rows: SourceRows[];
 
   constructor(engine: Engine, image: Image, options: SourceOptions) {
     this.image = image;
@@ -49,6 +53,10 @@ export class Source {
     this.#noise = options.demosaic?.clamp ? undefined : Infinity;
     this.#firstSlot = image.bayer ? engine.MOSAIC_SLOT : 0;
     this.#margin = image.bayer && options.demosaic ? engine.MOSAIC_MARGIN : 0;
+    const { rings } = options;
+    this.#rows = rings
+      ? image.channels.map((each, i) => new SourceRows(engine, rings + i * RING_BYTES, each, image))
+      : [];
   }
 
   levels(channel: number): Levels {
@@ -121,22 +129,35 @@ export class Source {
 
   #copyNarrow(samples: Samples, part: Rectangle, to: number, slot: number): boolean {
     const engine = this.#engine;
-    const { width } = this.image;
-    const { buffer, byteOffset, BYTES_PER_ELEMENT: size } = samples;
-    const first = part.top * width + part.left;
-    const stage = stageRows(engine, samples, first, width, part.width);
-    const isDirect = samples instanceof Float32Array && alignsWith(stage, to);
-    const { start, stride } = isDirect ? { start: to * 4, stride: this.box.width * 4 } : stage;
-    const { bytes } = engine;
-    for (let y = 0; y < part.height; y++) {
-      bytes.set(new Uint8Array(buffer, byteOffset + (first + y * width) * size, part.width * size), start + y * stride);
-    }
-    const hasZeros =
-      !isDirect && engine.unpack(narrowType(samples), start, stride, to * 4, part.width, part.height) !== 0;
+    const rows = this.#rows.at(slot - this.#firstSlot);
+    const hasZeros = rows?.fetch(part) ? this.#unpackRows(rows, samples, part, to) : this.#copyRows(samples, part, to);
     if (!isFloat(samples)) return hasZeros;
     const found = engine.screenBox(slot);
     this.hasGaps ||= (found & engine.HAS_GAPS) !== 0;
     return (found & engine.HAS_ZEROS) !== 0;
+  }
+
+  #unpackRows(rows: SourceRows, samples: Samples, { left, top, width, height }: Rectangle, to: number): boolean {
+    let zeros = 0;
+    for (let y = top, count = 0; y < top + height; y += count, to += count * this.box.width) {
+      count = rows.runFrom(y, top + height);
+      const from = rows.addressOf(y) + left * samples.BYTES_PER_ELEMENT;
+      zeros |= this.#engine.unpack(narrowType(samples), from, rows.stride, to * 4, width, count);
+    }
+    return zeros !== 0;
+  }
+
+  #copyRows(samples: Samples, part: Rectangle, to: number): boolean {
+    const engine = this.#engine;
+    const { width } = this.image;
+    const first = part.top * width + part.left;
+    const stage = stageRows(engine, samples, first, width, part.width);
+    const isDirect = samples instanceof Float32Array && alignsWith(stage, to);
+    const { start, stride } = isDirect ? { start: to * 4, stride: this.box.width * 4 } : stage;
+    const size = samples.BYTES_PER_ELEMENT;
+    const from = { buffer: samples.buffer, start: samples.byteOffset + first * size, stride: width * size };
+    copyRows(from, { buffer: engine.bytes.buffer, start, stride }, part.width * size, part.height);
+    return !isDirect && engine.unpack(narrowType(samples), start, stride, to * 4, part.width, part.height) !== 0;
   }
 
   #copyWide(samples: Samples, part: Rectangle, to: number): Levels {

@@ -2,7 +2,17 @@ import type { Image, Samples, Size } from '@rbf/core';
 import { type OptionNames } from '@rbf/spline/internal';
 import type { Engine } from './engine.ts';
 import { checkWindow, intersect, type Rectangle, wholeOf } from './rectangle.ts';
-import { alignsWith, allocateLike, checkImage, integerRange, isFloat, narrowType, stageRows } from './samples.ts';
+import {
+  alignsWith,
+  allocateLike,
+  checkImage,
+  copyRows,
+  integerRange,
+  isFloat,
+  narrowType,
+  stageRows,
+  viewLike,
+} from './samples.ts';
 import type { Levels } from './source.ts';
 
 /** Where output goes, and in what form. */
@@ -33,6 +43,9 @@ export const OUTPUT_OPTIONS: OptionNames<OutputOptions> = {
   coverage: true,
 };
 
+/** The room that `gather` takes for a sample of any type. */
+export const BAND_SAMPLE_BYTES = 8;
+
 /** Stands for 0 in float pixels that have data: the least normal f32, which no reader flushes to zero. */
 const NEARLY_ZERO = 2 ** -126;
 
@@ -49,6 +62,9 @@ export class Target {
   readonly #fill: number;
   readonly #zeroIsData: boolean;
   readonly #coverage: Uint8Array | undefined;
+  /** Where pixels go, and the row of `image` that those arrays start with. */
+  #channels: readonly Samples[];
+  #firstRow = 0;
 
   constructor(engine: Engine, source: Image, size: Size, options: OutputOptions) {
     const {
@@ -64,6 +80,7 @@ export class Target {
     const models = source.bayer ? Array<Samples>(3).fill(source.channels[0]) : source.channels;
     const channels = options.into ?? models.map((samples) => allocateLike(samples, width * height));
     this.image = { width, height, channels };
+    this.#channels = channels;
     this.size = size;
     this.region = intersect(window, { left: 0, top: rows[0], width: size.width, height: rows[1] - rows[0] });
     this.#window = window;
@@ -93,6 +110,24 @@ export class Target {
     }
   }
 
+  /**
+   * Gathers all that `render` writes to these rows of the output at `address` in the engine, and then copies it out in one
+   * piece, which is far quicker than a row of a tile at a time. It must write all of the region there.
+   */
+  gather(rows: Rectangle, address: number, render: () => void): void {
+    const { top, width, height } = this.#crop(intersect(rows, this.region)).part;
+    const { buffer } = this.#engine.bytes;
+    const starts = this.image.channels.map((_, i) => address + i * BAND_SAMPLE_BYTES * width * height);
+    this.#firstRow = top;
+    this.#channels = this.image.channels.map((like, i) => viewLike(like, buffer, starts[i], width * height));
+    render();
+    this.image.channels.forEach((samples, i) => {
+      const stride = width * samples.BYTES_PER_ELEMENT;
+      const to = { buffer: samples.buffer, start: samples.byteOffset + top * stride, stride };
+      copyRows({ buffer, start: starts[i], stride }, to, stride, height);
+    });
+  }
+
   /** The rows of `tile` that belong to the band. Its height is 0 or less when there are none. */
   clip(tile: Rectangle): Rectangle {
     const { top, width, height } = intersect(tile, this.region);
@@ -112,7 +147,8 @@ export class Target {
     const { part } = this.#crop(rows);
     for (let y = part.top; y < part.top + part.height; y++) {
       const start = y * this.image.width + part.left;
-      this.image.channels[channel].fill(this.#fill, start, start + part.width);
+      const at = start - this.#firstRow * this.image.width;
+      this.#channels[channel].fill(this.#fill, at, at + part.width);
       this.#coverage?.fill(0, start, start + part.width);
     }
   }
@@ -120,7 +156,7 @@ export class Target {
   /** Writes the engine's floats from index `first` on, `stride` to a row. Channels must come in order. */
   writeFloats(channel: number, rows: Rectangle, start: number, stride: number): void {
     const engine = this.#engine;
-    const samples = this.image.channels[channel];
+    const samples = this.#channels[channel];
     const type = narrowType(samples);
     if (type < 0) return this.writeValues(channel, rows, engine.floats.subarray(start), stride);
 
@@ -128,23 +164,20 @@ export class Target {
     const first = start + skipped;
     const { width } = this.image;
     const size = samples.BYTES_PER_ELEMENT;
-    const corner = part.top * width + part.left;
+    const corner = (part.top - this.#firstRow) * width + part.left;
+    const to = { buffer: samples.buffer, start: samples.byteOffset + corner * size, stride: width * size };
+    const { buffer } = engine.bytes;
     const stage = stageRows(engine, samples, corner, width, part.width);
     const isUnchanged = this.#gain === 1 && Number.isNaN(this.#fill) && this.#zeroIsData;
-    const from =
-      isUnchanged && stride % 2 === 0 && alignsWith(stage, first) ? { start: first * 4, stride: stride * 4 } : stage;
-    if (from === stage) {
+    if (isUnchanged && stride % 2 === 0 && alignsWith(stage, first)) {
+      copyRows({ buffer, start: first * 4, stride: stride * 4 }, to, part.width * size, part.height);
+    } else {
+      // Packing writes whole vectors, which must not spill into pixels that are done.
+      const packed = samples.buffer === buffer && size > 1 && part.width % 8 === 0 ? to : stage;
       engine.setPacking(this.#gain, this.#fill, this.#forZero(samples));
-      engine.pack(type, first * 4, stride * 4, stage.start, stage.stride, part.width, part.height);
-    }
-    const { buffer } = engine.bytes;
-    const bytes = new Uint8Array(
-      samples.buffer,
-      samples.byteOffset + corner * size,
-      ((part.height - 1) * width + part.width) * size,
-    );
-    for (let y = 0; y < part.height; y++) {
-      bytes.set(new Uint8Array(buffer, from.start + y * from.stride, part.width * size), y * width * size);
+      engine.pack(type, first * 4, stride * 4, packed.start, packed.stride, part.width, part.height);
+      if (packed === stage)
+        copyRows({ buffer, start: stage.start, stride: stage.stride }, to, part.width * size, part.height);
     }
     if (!this.#coverage) return;
     const isWhole = !engine.mayBeMissing(first * 4, part.height * stride);
@@ -167,12 +200,12 @@ export class Target {
   writeValues(channel: number, rows: Rectangle, all: Float32Array | Float64Array, stride: number): void {
     const { part, skipped } = this.#crop(rows);
     const values = all.subarray(skipped);
-    const samples = this.image.channels[channel];
+    const samples = this.#channels[channel];
     const isInteger = !isFloat(samples);
     const [low, high] = integerRange(samples);
     const forZero = this.#forZero(samples);
     for (let y = 0; y < part.height; y++) {
-      const row = (part.top + y) * this.image.width + part.left;
+      const row = (part.top - this.#firstRow + y) * this.image.width + part.left;
       for (let x = 0; x < part.width; x++) {
         const value = values[y * stride + x] * this.#gain;
         samples[row + x] = isInteger ? Math.min(Math.max(Math.round(value), low), high) : value;
