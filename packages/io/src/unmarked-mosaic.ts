@@ -16,15 +16,21 @@ const GREEN_MISMATCH = 0.25;
  */
 export function unmarkedMosaicWarning({ width, height, channels, bayer }: Image): string | undefined {
   if (bayer || channels.length > 1) return undefined;
-  const cells: number[][] = [];
+  const [samples] = channels;
+  /** Each pixel of the cell, for all sampled cells. */
+  const cells: number[][] = [[], [], [], []];
   const step = 2 * Math.ceil(Math.sqrt((width * height) / SAMPLED_CELLS) / 2);
   for (let y = 0; y < height - 1; y += step) {
-    for (let x = 0; x < width - 1; x += step) {
-      const cell = [0, 1, width, width + 1].map((offset) => channels[0][y * width + x + offset]);
-      if (cell.every(Number.isFinite) && cell.some((value) => value !== 0)) cells.push(cell);
+    for (let at = y * width; at < (y + 1) * width - 1; at += step) {
+      const [a, b, c, d] = [samples[at], samples[at + 1], samples[at + width], samples[at + width + 1]];
+      if (!Number.isFinite(a + b + c + d) || !(a || b || c || d)) continue;
+      cells[0].push(a);
+      cells[1].push(b);
+      cells[2].push(c);
+      cells[3].push(d);
     }
   }
-  if (cells.length < LEAST_CELLS) return undefined;
+  if (cells[0].length < LEAST_CELLS) return undefined;
   const choices = hasGreensAt(cells, 1, 2) ? 'RGGB or BGGR' : hasGreensAt(cells, 0, 3) ? 'GRBG or GBRG' : undefined;
   return (
     choices &&
@@ -34,10 +40,11 @@ export function unmarkedMosaicWarning({ width, height, channels, bayer }: Image)
 }
 
 function hasGreensAt(cells: readonly number[][], first: number, second: number): boolean {
-  const differences = (a: number, b: number): number[] => cells.map((cell) => cell[a] - cell[b]);
+  const differences = (a: number, b: number): number[] => cells[a].map((value, cell) => value - cells[b][cell]);
+  const contrast = Math.max(...[first ^ 1, second ^ 1].map((other) => Math.abs(median(differences(other, first)))));
+  // This much settles nearly every mono frame.
+  if (!(contrast > LEAST_SHARE * Math.abs(median(cells[first])))) return false;
   const mismatch = median(differences(first, second));
   const noise = median(differences(first, second).map((value) => Math.abs(value - mismatch)));
-  const contrast = Math.max(...[first ^ 1, second ^ 1].map((other) => Math.abs(median(differences(other, first)))));
-  const level = Math.abs(median(cells.map((cell) => cell[first])));
-  return contrast > Math.max(LEAST_CONTRAST * noise, LEAST_SHARE * level, Math.abs(mismatch) / GREEN_MISMATCH);
+  return contrast > Math.max(LEAST_CONTRAST * noise, Math.abs(mismatch) / GREEN_MISMATCH);
 }

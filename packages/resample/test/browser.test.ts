@@ -20,7 +20,6 @@ it.runIf(available('chromium'))(
     const built = ['resample', 'core', 'spline', 'spatial'].map((name) => [`@rbf/${name}`, `/${name}/dist/index.js`]);
     const imports = {
       ...Object.fromEntries(built),
-      kdbush: '/spatial/node_modules/kdbush/index.js',
       '@rbf/spline/internal': '/spline/dist/internal.js',
     };
     const server = createServer(({ url }, response) => {
