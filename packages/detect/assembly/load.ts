@@ -20,6 +20,29 @@ function addUint16(source: usize, target: usize, count: i32): void {
   }
 }
 
+/** The usual case for calibrated frames. It may write up to 15 samples too many, and is no good if it returns false. */
+function copyFloat32(source: usize, target: usize, count: i32): bool {
+  let sum = f32x4.splat(0);
+  for (let end = target + count * 4; target < end; source += 64, target += 64) {
+    const first = f32x4.add(
+      inline.always(copyVector(source, target)),
+      inline.always(copyVector(source + 16, target + 16)),
+    );
+    const last = f32x4.add(
+      inline.always(copyVector(source + 32, target + 32)),
+      inline.always(copyVector(source + 48, target + 48)),
+    );
+    sum = f32x4.add(sum, f32x4.add(first, last));
+  }
+  return i32x4.all_true(f32x4.eq(sum, sum));
+}
+
+function copyVector(source: usize, target: usize): v128 {
+  const values = v128.load(source);
+  v128.store(target, values);
+  return values;
+}
+
 /** A lone NaN takes the mean of its two neighbours, or a map of bad pixels would blind the whole frame. */
 function addFloat32(source: usize, target: usize, count: i32, keep: v128): void {
   for (let end = target + count * 4; target < end; source += 16, target += 16) {
@@ -51,6 +74,7 @@ export function loadTile(
     const target = line + (first - left) * 4;
     for (let channel = 0; channel < channels; channel++) {
       const source = band + ((channel * rows + row) * width + first) * sampleBytes;
+      if (sampleBytes === 4 && channel === 0 && copyFloat32(source, target, count)) continue;
       if (sampleBytes === 4) addFloat32(source, target, count, i32x4.splat(channel > 0 ? -1 : 0));
       else if (channel === 0) copyUint16(source, target, count);
       else addUint16(source, target, count);

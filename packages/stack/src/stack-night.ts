@@ -5,6 +5,7 @@ import { holdingFolder, imageState } from '@rbf/io/internal';
 import { Registrar } from '@rbf/register';
 import { inTimeOrder, removeResults, shareOf, writeReport } from '@rbf/register/internal';
 import { Cache } from './cache.ts';
+import { claimPages, type FreshMemory, freshMemoryFor } from './fresh-memory.ts';
 import { type FittedNight, fitLights } from './lights/fit-lights.ts';
 import { Lights } from './lights/lights.ts';
 import { prepareNight } from './masters/prepare-night.ts';
@@ -28,21 +29,39 @@ export async function stackNight(inputs: readonly string[], options: StackOption
     inputs.map((file) => ({ file })),
     sessionOptions(options),
   );
+  const claiming = new AbortController();
   try {
     return await holdingFolder(options.output, { share, signal: options.signal }, () =>
-      runStages(inputs, workers, options),
+      runStages(inputs, workers, claiming, options),
     );
   } finally {
+    claiming.abort();
     if (!options.registrar) await registrar.close();
   }
 }
 
-async function runStages(inputs: readonly string[], workers: Workers, options: StackOptions): Promise<StackResult> {
+async function runStages(
+  inputs: readonly string[],
+  workers: Workers,
+  claiming: AbortController,
+  options: StackOptions,
+): Promise<StackResult> {
   const { output, shard, serByteOrder, onEvent } = options;
   // Sort the files, and make the masters.
   const onProgress = (done: number, total: number): void =>
     onEvent?.({ type: 'progress', step: 'masters', done, total });
-  const night = await prepareNight(inputs, { ...planOptions(options), output, serByteOrder, onProgress }, workers);
+  let blank: FreshMemory['blank'] = [];
+  const memoryFor = (first: NightPlan): FreshMemory['frames'] => {
+    const fresh = freshMemoryFor(first, options);
+    claimPages(fresh, workers, claiming.signal);
+    blank = fresh.blank;
+    return fresh.frames;
+  };
+  const night = await prepareNight(
+    inputs,
+    { ...planOptions(options), output, serByteOrder, onProgress, memoryFor },
+    workers,
+  );
   const { plan } = night;
   onEvent?.({ type: 'planned', plan });
   await checkStackFiles(plan, options);
@@ -58,7 +77,7 @@ async function runStages(inputs: readonly string[], workers: Workers, options: S
     return { plan, records, stacks: [], warnings: plan.warnings, shard: 'fitted' };
 
   // Read each light again, and combine.
-  const { stacks, failures } = await stackGroups(plan, fitted, { lights, workers, cache }, options);
+  const { stacks, failures } = await stackGroups(plan, fitted, { lights, workers, cache, blank }, options);
   if (shard) return { plan, records, stacks, warnings: plan.warnings, shard: 'combined' };
   if (stacks.length === 0) throw failures[0];
   const warnings = [...plan.warnings, ...fitted.warnings, ...failures.map(({ message }) => message)];
@@ -79,7 +98,7 @@ async function runStages(inputs: readonly string[], workers: Workers, options: S
 async function stackGroups(
   { groups, sets }: NightPlan,
   { targets, records }: FittedNight,
-  shared: Pick<GroupContext, 'lights' | 'workers' | 'cache'>,
+  shared: Pick<GroupContext, 'lights' | 'workers' | 'cache' | 'blank'>,
   options: StackOptions,
 ): Promise<{ stacks: Stack[]; failures: FileError[] }> {
   const total = groups.reduce((sum, { lights }) => sum + lights.length, 0);

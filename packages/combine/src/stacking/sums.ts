@@ -25,13 +25,16 @@ export interface SumsOptions {
   readonly weighApart?: boolean;
   /** Put the arrays into memory that threads can share. */
   readonly shared?: boolean;
+  /** Memory that holds only zeros, for those planes of floats that are as large. */
+  readonly blank?: readonly ArrayBufferLike[];
 }
 
 export function createSums(grid: OutputGrid, channels: number, options: SumsOptions = {}): Sums {
   const { countFrames, weighApart, shared } = options;
   const { width, height, origin, scale } = grid;
+  const blank = options.blank?.filter(({ byteLength }) => byteLength === 4 * width * height) ?? [];
   const memory = (bytes: number): ArrayBufferLike =>
-    new (shared ? SharedArrayBuffer : ArrayBuffer)(bytes * width * height);
+    (bytes === 4 && blank.shift()) || new (shared ? SharedArrayBuffer : ArrayBuffer)(bytes * width * height);
   return {
     ...{ width, height, origin, scale },
     channels: Array.from({ length: channels }, () => new Float32Array(memory(4))),

@@ -1,3 +1,4 @@
+import { Refusal, type RefusalCode } from '../fit/refusals.ts';
 import type { FrameRecord, FrameResult, RegisteredRecord } from '../records/record.ts';
 
 /** The refusals that a hint at where to look can cure. */
@@ -11,7 +12,7 @@ const CURABLE: readonly string[] = ['no-common-stars', 'only-still-sources', 'po
 export function throughNeighbours(
   count: number,
   referenceIndex: number,
-  register: (index: number, neighbours?: readonly RegisteredRecord[]) => Promise<FrameResult>,
+  register: (index: number, neighbours?: readonly RegisteredRecord[], refusal?: Refusal) => Promise<FrameResult>,
 ): (index: number) => Promise<FrameResult> {
   const direct = once((index) => register(index));
   const final: (index: number) => Promise<FrameResult> = once(async (index) => {
@@ -27,7 +28,8 @@ export function throughNeighbours(
       ...(inner?.status === 'registered' ? [inner] : []),
       ...(outer?.status === 'registered' && !outer.via ? [outer] : []),
     ];
-    return neighbours.length > 0 ? register(index, neighbours) : result;
+    const refusal = new Refusal(result.record.code as RefusalCode, result.record.reason);
+    return neighbours.length > 0 ? register(index, neighbours, refusal) : result;
   });
   return final;
 }

@@ -17,11 +17,11 @@ import type { FrameBuffers } from '../threads/buffer-pool.ts';
 import { CallbackError, lendFrame, toCallback, toFolder } from './destinations.ts';
 import type { Engine, Workspace } from './engine.ts';
 import { describeJob, type FrameJob } from './frame-job.ts';
-import { runFit } from './run-fit.ts';
+import { type RetryOptions, runFit } from './run-fit.ts';
 import { runMeasure } from './run-measure.ts';
 import { notesOn, renderedBytes, runRender } from './run-render.ts';
 
-export interface StepOptions extends FrameOptions {
+export interface StepOptions extends FrameOptions, Pick<RetryOptions, 'refusal'> {
   /** Hears of each new fit or refusal. If it answers true, the frame goes no further, and nothing is written. */
   readonly holdBack?: (record: FrameRecord, measured: MeasuredFrame) => boolean;
 }

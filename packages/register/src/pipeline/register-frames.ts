@@ -1,6 +1,7 @@
 import { exposureTime } from '@rbf/io/internal';
 import type { CometTrack } from '../comet/find-comet.ts';
 import { shiftOrRefusal } from '../comet/shifts.ts';
+import type { Refusal } from '../fit/refusals.ts';
 import { identityOf, type Listed } from '../list/frame.ts';
 import type { MeasuredFrame } from '../measure/measure-image.ts';
 import type { FrameOptions } from '../options.ts';
@@ -73,7 +74,11 @@ export function framePass(session: Session, options: FramePassOptions): ResultOf
   const { fits, track, recall, holdBack } = options;
   const own = new Set(session.own);
 
-  const register = async (index: number, neighbours?: FrameOptions['neighbours']): Promise<FrameResult> => {
+  const register = async (
+    index: number,
+    neighbours?: FrameOptions['neighbours'],
+    refusal?: Refusal,
+  ): Promise<FrameResult> => {
     const known = (await recall?.(index)) ?? (await measured.get(frames[index]));
     if (known && 'record' in known) return known;
     // Another shard's frame is fitted here only for its warp.
@@ -84,7 +89,7 @@ export function framePass(session: Session, options: FramePassOptions): ResultOf
       survey,
       {
         ...options,
-        ...{ neighbours, name: names[index], imageName: frames[index].imageName },
+        ...{ neighbours, refusal, name: names[index], imageName: frames[index].imageName },
         holdBack: holdBack && ((record, found) => holdBack(index, record, found)),
         ...(!own.has(index) && foreign),
       },

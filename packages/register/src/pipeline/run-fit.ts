@@ -15,8 +15,10 @@ const ENOUGH_PAIRS = { inAll: 600, perCentre: 12 };
 /** Unless this share of all the frame's stars are paired already, as those of a hazy frame are. */
 const NEARLY_ALL = 0.85;
 
-interface RetryOptions extends InspectOptions {
+export interface RetryOptions extends InspectOptions {
   readonly neighbours?: readonly RegisteredRecord[];
+  /** What became of the frame without them, which then need not be tried again. */
+  readonly refusal?: Refusal;
 }
 
 /** `fitFrame` on the threads: with the bright stars; if they are not enough, with all; and failing that, through neighbours. */
@@ -43,16 +45,22 @@ export async function runFit(
   if (identityOf(frame) === identityOf(reference)) return run('fitFrame', ours, undefined, fitOptions, findings);
   if (mosaic) throw joinedToNothing(ours.stars, theirs);
 
-  let result = await orFailure(run('fitFrame', ours, theirs, fitOptions, findings));
-  if (!isEnough(result, ours.stars) && (wasCut(ours.stars) || wasCut(theirs))) {
+  const fitDirectly = async (): Promise<FitFields | Refusal | FileError> => {
+    const first = await orFailure(run('fitFrame', ours, theirs, fitOptions, findings));
+    if (isEnough(first, ours.stars) || !(wasCut(ours.stars) || wasCut(theirs))) return first;
+    await deepen();
+    workspace.begin('fit');
+    const second = await orFailure(run('fitFrame', ours, theirs, fitOptions, findings));
+    return first instanceof Error || !(second instanceof Error) ? second : first;
+  };
+  const deepen = async (): Promise<void> => {
     // A reference that has been moved away since it was measured still serves with the stars that it had.
     const deep = wasCut(theirs) && (await orFailure(measureAll(reference)));
     if (deep && !(deep instanceof Error)) theirs = referenceStars(survey, deep.stars);
     if (wasCut(ours.stars)) ours = await allStars(frame);
-    workspace.begin('fit');
-    const second = await orFailure(run('fitFrame', ours, theirs, fitOptions, findings));
-    if (result instanceof Error || !(second instanceof Error)) result = second;
-  }
+  };
+  const result = options.refusal ?? (await fitDirectly());
+  if (options.refusal) await deepen();
   if (!(result instanceof Error)) return result;
 
   for (const neighbour of options.neighbours ?? []) {

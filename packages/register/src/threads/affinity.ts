@@ -1,5 +1,5 @@
 /** The tasks that are mostly JavaScript, which every thread has to compile and tune for itself. */
-const SLOW_TO_WARM = ['measureStars', 'surveyFrames', 'fitFrame', 'learnLens'];
+const SLOW_TO_WARM = ['measureStars', 'measureLevels', 'surveyFrames', 'fitFrame', 'learnLens'];
 /** About what that costs, in milliseconds of one core, and as much again for the tasks that it holds up. */
 const WARMING_COST = 3000;
 

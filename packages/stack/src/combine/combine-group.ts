@@ -20,6 +20,8 @@ export interface CombineContext {
   readonly lights: Lights;
   readonly workers: Workers;
   readonly cache: Cache;
+  /** Buffers of zeros, which the sums take as far as they fit. */
+  readonly blank: SharedArrayBuffer[];
   /** Called as the work goes on, with how many more frames are done, which may be a fraction. */
   readonly onProgress: (frames: number) => void;
   /** Lends each light as it is combined. */
@@ -40,12 +42,17 @@ export async function combineGroup(
   context: CombineContext,
   options: StackOptions,
 ): Promise<CombinedGroup> {
-  const { lights, workers, cache, onProgress, comet } = context;
+  const { lights, workers, cache, onProgress, comet, blank } = context;
   const { shard, interpolation, clamp, reject, maps, drop } = options;
   const { grid } = members[0].record;
   const channels = members[0].adjustment.scales.length;
   const settings = { interpolation, clamp, reject, drop, blend: options.framing === 'union' };
-  const sums = createSums(grid, channels, { shared: true, countFrames: maps, weighApart: drop !== undefined });
+  const sums = createSums(grid, channels, {
+    shared: true,
+    blank: blank.splice(0),
+    countFrames: maps,
+    weighApart: drop !== undefined,
+  });
   // A comet's stack also holds the sums on the stars, and their overlay.
   const held = { ...grid, height: (comet ? 3 : 1) * grid.height };
   const planes = channels + (sums.otherWeights?.length ?? 0);

@@ -73,7 +73,7 @@ export class Lights implements Preparation {
     const light = this.#lights.get(identityOf(frame));
     // A reference from outside the night only gives its stars.
     if (!light) return raw;
-    const [bytes, own] = [floatBytes(frame.info), this.#lent.get(buffers) ?? this.#unlent.pop()];
+    const [bytes, own] = [floatBytes(frame.info), this.#lent.get(buffers) ?? this.#unlent.shift()];
     const memory = own && own.byteLength >= bytes ? own : new SharedArrayBuffer(bytes);
     this.#lent.set(buffers, memory);
     this.spareMemory.add(memory);

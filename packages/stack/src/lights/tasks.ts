@@ -7,6 +7,9 @@ import { planesIn, type Reading, readPixels, type Source, whiteOf } from '../mas
 export { findDefects } from '@rbf/calibrate';
 export { measureLevels } from '@rbf/combine/internal';
 
+/** The smallest that systems use. */
+const PAGE_BYTES = 4096;
+
 export interface CalibratedLight {
   readonly image: FloatImage;
   /** The full scale of its numbers. */
@@ -30,4 +33,9 @@ export function calibrateLight(
 
 export async function readLight(light: Source, reading: Reading, memory: SharedArrayBuffer): Promise<Image> {
   return (await readPixels(light, reading, memory)).image;
+}
+
+/** Writes to every page of the bytes, and leaves them as they are. */
+export function touchBand(bytes: Uint8Array): void {
+  for (let at = 0; at < bytes.length; at += PAGE_BYTES) Atomics.add(bytes, at, 0);
 }

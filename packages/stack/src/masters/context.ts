@@ -46,6 +46,10 @@ export function asUnusable(error: unknown): never {
 export class Buffers {
   readonly #buffers = new Map<string, SharedArrayBuffer>();
 
+  constructor(forFrames: readonly SharedArrayBuffer[] = []) {
+    forFrames.forEach((buffer, slot) => this.#buffers.set(`frame ${slot}`, buffer));
+  }
+
   get(use: string, bytes: number): SharedArrayBuffer {
     const kept = this.#buffers.get(use);
     if (kept && kept.byteLength >= bytes) return kept;

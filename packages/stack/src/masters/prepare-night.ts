@@ -18,6 +18,8 @@ export interface PrepareOptions extends PlanOptions, Reading {
   readonly output: string;
   /** Called for each calibration frame that has gone into a master, with how many have and how many may. */
   readonly onProgress?: (done: number, total: number) => void;
+  /** Gives buffers that frames can be read into, once it is roughly known what the night holds. */
+  readonly memoryFor?: (plan: NightPlan) => SharedArrayBuffer[];
 }
 
 /** A night whose masters are on disk. */
@@ -37,7 +39,7 @@ export interface PreparedNight {
 /** Plans a night, checks the plan against the pixels, and builds the masters that are not there yet. */
 export async function prepareNight(
   inputs: readonly string[],
-  { onProgress, serByteOrder, ...options }: PrepareOptions,
+  { onProgress, memoryFor, serByteOrder, ...options }: PrepareOptions,
   workers: { readonly run: Run<MasterTasks>; readonly threads: number },
 ): Promise<PreparedNight> {
   let plan = await makePlan(inputs, options);
@@ -53,7 +55,7 @@ export async function prepareNight(
     ...workers,
     reading,
     folder: join(resolve(options.output), 'masters'),
-    buffers: new Buffers(),
+    buffers: new Buffers(memoryFor?.(plan)),
     onFrame,
   };
   let overrule = await checkKinds(plan, context);
