@@ -28,24 +28,35 @@ export function findBadColumns({ samples, width, height, mosaic }: Plane, noise:
     for (let row = 0; row < SAMPLED_ROWS; row++) {
       const y = Math.floor(((part + (row + 0.5) / SAMPLED_ROWS) * height) / parts);
       for (let first = 0; first < mosaic.period; first++) {
-        const unit = 1 / noise[colourAt(mosaic, first, y)];
-        for (let x = first, at = y * width + x; x < width - step; x += mosaic.period, at += mosaic.period) {
-          const rise = (samples[at] - samples[at + step]) * unit;
-          sums[x] += rise > CLAMP ? CLAMP : rise < -CLAMP ? -CLAMP : rise || 0;
-        }
+        const line = samples.subarray(y * width + first, (y + 1) * width);
+        addRises(line, mosaic.period, step, 1 / noise[colourAt(mosaic, first, y)], sums.subarray(first));
       }
     }
     // Never more than the clamp allows, or sensors with a strong pattern of columns would hide a dead one.
     const limit = Math.min((BAD_DEVIATIONS / Math.SQRT2) * noiseOf(sums), 0.9 * CLAMP * SAMPLED_ROWS);
-    const isLevel = (x: number): boolean => !(Math.abs(sums[x]) > limit);
-    for (let x = step; x < width; x++) {
-      const [overLeft, overRight] = [-sums[x - step], sums[x]];
-      const standsOut = Math.min(overLeft, overRight) > limit || Math.max(overLeft, overRight) < -limit;
-      // A star's spike or a trail has slopes beside it.
-      if (standsOut && isLevel(x + step) && isLevel(x - 2 * step)) bad.push(part * width + x);
-    }
+    for (const x of columnsBeyond(sums, step, limit)) bad.push(part * width + x);
   }
   return bad;
+}
+
+/** Adds how far every so many pixels lie above the one `step` further on, in the noise. */
+function addRises(line: Float32Array, every: number, step: number, unit: number, sums: Float32Array): void {
+  for (let x = 0; x < line.length - step; x += every) {
+    const rise = (line[x] - line[x + step]) * unit;
+    sums[x] += rise > CLAMP ? CLAMP : rise < -CLAMP ? -CLAMP : rise || 0;
+  }
+}
+
+function columnsBeyond(rises: Float32Array, step: number, limit: number): number[] {
+  const isLevel = (x: number): boolean => !(Math.abs(rises[x]) > limit);
+  const columns: number[] = [];
+  for (let x = step; x < rises.length; x++) {
+    const overLeft = -rises[x - step];
+    const standsOut = Math.min(overLeft, rises[x]) > limit || Math.max(overLeft, rises[x]) < -limit;
+    // A star's spike or a trail has slopes beside it.
+    if (standsOut && isLevel(x + step) && isLevel(x - 2 * step)) columns.push(x);
+  }
+  return columns;
 }
 
 /** The pixels of the parts of columns that `findBadColumns` names, where those of further channels follow on. */

@@ -1,5 +1,5 @@
 import type { FloatImage } from '../calibration.ts';
-import { cellAt, mosaicOf, neighboursOf } from '../mosaic.ts';
+import { cellAt, mosaicOf, type Neighbour, neighboursOf } from '../mosaic.ts';
 
 /** In pixels: far enough to cross three bad columns of a Bayer mosaic. */
 const REACH = 4;
@@ -15,28 +15,35 @@ export function mendPixels(image: FloatImage, defects: Uint32Array): void {
   const alike = neighboursOf(mosaic, REACH).map((all, cell) =>
     all.filter(({ colour }) => colour === mosaic.colours[cell]),
   );
+  const [pixels, values] = [new Uint32Array(defects.length), new Float32Array(defects.length)];
   channels.forEach((samples, channel) => {
     const first = channel * width * height;
-    const pixels: number[] = [];
-    for (const index of defects) {
-      const at = index - first;
+    let count = 0;
+    for (let i = 0; i < defects.length; i++) {
+      const at = defects[i] - first;
       if (at < 0 || at >= samples.length || Number.isNaN(samples[at])) continue;
-      pixels.push(at);
+      pixels[count++] = at;
       samples[at] = NaN;
     }
-    const values = pixels.map((at) => {
-      const x = at % width;
-      let [sum, count, last] = [0, 0, 0];
-      for (const { dx, dy, distance } of alike[cellAt(mosaic, x, (at - x) / width)]) {
-        if (count >= 2 && distance > last) break;
-        const value = x + dx >= 0 && x + dx < width ? samples[at + dy * width + dx] : NaN;
-        if (!Number.isFinite(value)) continue;
-        sum += value;
-        count++;
-        last = distance;
-      }
-      return sum / count;
-    });
-    pixels.forEach((at, i) => (samples[at] = values[i]));
+    for (let i = 0; i < count; i++) {
+      const x = pixels[i] % width;
+      values[i] = meanAround(samples, width, pixels[i], alike[cellAt(mosaic, x, (pixels[i] - x) / width)]);
+    }
+    for (let i = 0; i < count; i++) samples[pixels[i]] = values[i];
   });
+}
+
+function meanAround(samples: Float32Array, width: number, at: number, neighbours: readonly Neighbour[]): number {
+  const x = at % width;
+  let [sum, count, last] = [0, 0, 0];
+  for (let i = 0; i < neighbours.length; i++) {
+    const { dx, dy, distance } = neighbours[i];
+    if (count >= 2 && distance > last) break;
+    const value = x + dx >= 0 && x + dx < width ? samples[at + dy * width + dx] : NaN;
+    if (!Number.isFinite(value)) continue;
+    sum += value;
+    count++;
+    last = distance;
+  }
+  return sum / count;
 }

@@ -4,6 +4,7 @@ import { cholesky, whitener } from '../algebra/cholesky.ts';
 import { multiply } from '../algebra/matrix.ts';
 import { median } from '../median.ts';
 import { checkPairs, FitError, toFloats } from '../pairs.ts';
+import { neighbourAgreement, SIGNIFICANT_AGREEMENT } from '../selection/agreement.ts';
 import { bestSpread } from '../selection/fit-warp.ts';
 import type { WarpFit } from '../selection/warp-fit.ts';
 import type { Warp } from '../warp.ts';
@@ -55,7 +56,7 @@ export interface JointFit {
   readonly score: number;
 }
 
-/** The grids of centres that are tried for a lens, each only if the one before was used to the full. */
+/** The grids of centres that are tried for a lens, each only if the one before was used to the full and has missed something. */
 const CENTRES = [24, 54, 117];
 /** A grid is used to the full if this many of its terms' variances, for each term, lie in its weights. */
 const FULL_USE = 3;
@@ -100,7 +101,7 @@ export function fitJointly(
     };
     const isFull = (camera: number): boolean =>
       significance(adjusted, camera, 1 + POLYNOMIAL_TERMS) > FULL_USE * 2 * centres;
-    if (!unknown.some(isFull)) break;
+    if (!unknown.some(isFull) || !showsMissedShape(seams)) break;
   }
   return best as JointFit;
 }
@@ -143,6 +144,13 @@ function judgeAll(
     error: Math.sqrt(2 * median(misses[k].doubts)),
   }));
   return { seams: new Map(overlaps.map((overlap, k) => [overlap, judged[k]])), score };
+}
+
+/** Whether the residuals are more than noise, in any one overlap or in all together. */
+function showsMissedShape(seams: ReadonlyMap<Overlap, Seam>): boolean {
+  const each = Array.from(seams, ([{ source }, { heldOut }]) => neighbourAgreement(source)(heldOut));
+  const together = each.reduce((sum, agreement) => sum + agreement) / Math.sqrt(each.length);
+  return Math.max(together, ...each) >= SIGNIFICANT_AGREEMENT;
 }
 
 function lensOf({ network, covariance }: Adjusted, { departures }: Priors, camera: number): Lens {

@@ -1,8 +1,9 @@
-import { boundsOf, PointIndex } from '@rbf/spatial';
+import { boundsOf } from '@rbf/spatial';
 import type { KernelName } from '../kernels.ts';
 import { type LinearModel, PAIRS_NEEDED } from '../linear-fit.ts';
 import { FitError, type Pairs } from '../pairs.ts';
 import type { LinearWarpJson } from '../warp.ts';
+import { neighbourAgreement, SIGNIFICANT_AGREEMENT } from './agreement.ts';
 import { CENTRES, fitWithEnoughCentres } from './enough-centres.ts';
 import { statedAsNoise, type StatedNoise } from './noise.ts';
 import type { RbfCandidate } from './rbf-fitter.ts';
@@ -28,8 +29,6 @@ const RELATIVE_WIDTHS: Partial<Record<KernelName, number>> = { multiquadric: 0.7
 const LEADING_KERNEL = 'inverse-multiquadric';
 /** Each is rougher than the last, so once one falls out of the race the rest would too. */
 const ROUGHER_KERNELS = ['wendland-c4', 'wendland-c2', 'thin-plate'] as const;
-/** Neighbours' residuals that agree by this many standard deviations show a shape that the model has missed. */
-const SIGNIFICANT_AGREEMENT = 3;
 
 export interface SearchLimits {
   readonly linear?: LinearModel;
@@ -104,13 +103,14 @@ function tryKernels(pairs: Pairs, stated: StatedNoise, limits: SearchLimits, bas
       attempt(limits.kernel ?? LEADING_KERNEL, rung);
       if (leader() === tried[rung]) bestRung = rung;
       const gained = tried[rung].noise.score < before.noise.score - 1;
-      if (!gained && agreement(leader()) < SIGNIFICANT_AGREEMENT) break;
+      if (!gained && agreement(leader().trial.heldOut) < SIGNIFICANT_AGREEMENT) break;
     }
   } catch (error) {
     if (!(error instanceof FitError) || (limits.kernel ?? limits.width ?? limits.smoothing) !== undefined) throw error;
     return [];
   }
-  const isSettled = limits.isDense && bestRung <= SMOOTH_RUNGS && agreement(leader()) < SIGNIFICANT_AGREEMENT;
+  const isSettled =
+    limits.isDense && bestRung <= SMOOTH_RUNGS && agreement(leader().trial.heldOut) < SIGNIFICANT_AGREEMENT;
   if (!limits.kernel && !isSettled && leader().noise.score < base.noise.score) {
     attempt('multiquadric', bestRung);
     for (const kernel of ROUGHER_KERNELS) {
@@ -118,22 +118,4 @@ function tryKernels(pairs: Pairs, stated: StatedNoise, limits: SearchLimits, bas
     }
   }
   return ranked(tried);
-}
-
-/** How much the directions of neighbouring pairs' residuals agree, in standard deviations of pure noise. */
-function neighbourAgreement(points: Float64Array): (judged: Judged) => number {
-  const index = new PointIndex(points);
-  const neighbours = Array.from(
-    { length: points.length / 2 },
-    (_, i) => index.nearest(points[2 * i], points[2 * i + 1], 2)[1],
-  );
-  return ({ trial: { heldOut } }) => {
-    let sum = 0;
-    neighbours.forEach((j, i) => {
-      const [ax, ay, bx, by] = [heldOut[2 * i], heldOut[2 * i + 1], heldOut[2 * j], heldOut[2 * j + 1]];
-      sum += (ax * bx + ay * by) / Math.sqrt((ax * ax + ay * ay) * (bx * bx + by * by)) || 0;
-    });
-    // A random cosine has variance 1/2, and 62% of nearest neighbours are mutual and so counted twice.
-    return sum / Math.sqrt(0.5 * 1.62 * neighbours.length);
-  };
 }

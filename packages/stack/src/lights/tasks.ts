@@ -37,5 +37,6 @@ export async function readLight(light: Source, reading: Reading, memory: SharedA
 
 /** Writes to every page of the bytes, and leaves them as they are. */
 export function touchBand(bytes: Uint8Array): void {
-  for (let at = 0; at < bytes.length; at += PAGE_BYTES) Atomics.add(bytes, at, 0);
+  // The other atomic operations read first, which takes a second fault.
+  for (let at = 0; at < bytes.length; at += PAGE_BYTES) Atomics.compareExchange(bytes, at, 0, 0);
 }
