@@ -58,7 +58,7 @@ export function bayerFlag(): Option {
 }
 
 export function threadsFlag(): Option {
-  return new Option('--threads <count>', 'worker threads (default: one for each core)').argParser(positiveInteger);
+  return new Option('--threads <count>', 'worker threads (default: one for each core, as memory allows)').argParser(positiveInteger);
 }
 
 export function shardFlag(): Option {

@@ -31,7 +31,7 @@ export const SHARED_OPTIONS: OptionNames<
     FitOptions &
     PixelOptions &
     Omit<OutputOptions, 'imageName'> &
-    Pick<FrameOptions, 'onPixels' | 'onFrame'>
+    Pick<FrameOptions, 'onPixels' | 'onFrame' | 'onFitted'>
 > = {
   ...STAR_OPTIONS,
   ...FIT_OPTIONS,
@@ -44,6 +44,7 @@ export const SHARED_OPTIONS: OptionNames<
   drop: true,
   onPixels: true,
   onFrame: true,
+  onFitted: true,
 };
 
 export const FRAME_OPTIONS: OptionNames<FrameOptions> = {

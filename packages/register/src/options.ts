@@ -40,8 +40,10 @@ export interface FrameOptions extends StarOptions, FitOptions, PixelOptions, Out
   readonly onStage?: (stage: Stage) => void;
   /** Gets the pixels of a frame that is not refused, after its files are written, and also if they were there already. */
   readonly onPixels?: (pixels: RegisteredPixels) => void | Promise<void>;
-  /** Lends a registered frame as it was read, if it is in memory anyway, before its files are written. Unlike `onPixels`, it never causes work. */
+  /** Lends a registered frame as it was read, if it is in memory anyway, after its files are written. It never causes work. */
   readonly onFrame?: (record: RegisteredRecord, frame: Image) => void;
+  /** The same before its files are written, so that its memory can be used again sooner. */
+  readonly onFitted?: (record: RegisteredRecord, frame: Image) => void;
 }
 
 const LINEAR_MODELS: readonly string[] = ['similarity', 'affine', 'homography'];

@@ -12,6 +12,7 @@ import { measureFile } from './pipeline/run-measure.ts';
 import { loadReference } from './pipeline/run-survey.ts';
 import type { Model } from './records/model.ts';
 import type { FrameAddress, FrameResult } from './records/record.ts';
+import { defaultThreads } from './threads/buffer-pool.ts';
 import { WorkerPool } from './threads/worker-pool.ts';
 
 /** A program may hold one object of options for a reference and its frames, so measuring accepts those of `register`. */
@@ -25,7 +26,7 @@ export function engineOf(registrar: Registrar): Engine {
 }
 
 export interface RegistrarOptions {
-  /** Default: one for each core, as far as memory allows. */
+  /** Default: one for each core, up to seven for each gigabyte of `memory`. */
   readonly threads?: number;
   /** In gigabytes: the most for the frames in progress, of which there is always one. Default 2, or less on a small machine. */
   readonly memory?: number;
@@ -44,7 +45,8 @@ export class Registrar {
     const { threads, memory } = options;
     if (memory !== undefined && !(memory > 0))
       throw new RangeError(`The memory is ${memory}. Give it in gigabytes, above 0.`);
-    this.#engine = new Engine(new WorkerPool(threads), { memory: memory && memory * 1e9 });
+    const bytes = memory && memory * 1e9;
+    this.#engine = new Engine(new WorkerPool(threads ?? defaultThreads(bytes)), { memory: bytes });
     this.threads = this.#engine.workers.threads;
     engines.set(this, this.#engine);
   }

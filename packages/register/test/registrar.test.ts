@@ -1,9 +1,9 @@
-import { readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { modelFromJson, registerImage, Registrar } from '@rbf/register';
 import { expect, test, vi } from 'vitest';
 import { throughNeighbours } from '../src/pipeline/neighbours.ts';
-import { BufferPool, memoryBudget } from '../src/threads/buffer-pool.ts';
+import { BufferPool, defaultThreads, memoryBudget } from '../src/threads/buffer-pool.ts';
 import { Latest } from '../src/threads/latest.ts';
 import { night, registered, warmSessions } from './helpers.ts';
 
@@ -45,6 +45,26 @@ test('a cancelled frame, a missing file and a failing callback leave the registr
   await expect(registrar.register(files[1], reference, { onPixels })).rejects.toThrow('the stack is full');
   expect((await registrar.register(join(root, 'gone.fits'), reference)).record).toMatchObject({ code: 'unreadable' });
   expect(registered((await registrar.register(files[1], reference)).record).pairs).toBeGreaterThan(50);
+});
+
+test('a frame is lent as it was read: to onFitted before its files are written, and to onFrame after, for as long as they take', async () => {
+  const { files, scene, output } = await night();
+  const reference = await registrar.loadReference(files[0]);
+  const calls: unknown[] = [];
+  const note = (name) => async (record, image) => {
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    const isAsRead = Buffer.from(image.channels[0].slice().buffer).equals(Buffer.from(scene.expose(1).channels[0].buffer));
+    calls.push([name, existsSync(join(output, record.name + '.rbf.json')), isAsRead]);
+  };
+  await registrar.register(files[1], reference, { output, onFitted: note('fitted'), onFrame: note('frame') });
+  expect(calls).toEqual([
+    ['fitted', false, true],
+    ['frame', true, true],
+  ]);
+});
+
+test('the memory, and not the cores, bounds the default number of threads', () => {
+  expect([defaultThreads(0.5e9, 64), defaultThreads(0.01e9, 64), defaultThreads(2e9, 1)]).toEqual([3, 2, 1]);
 });
 
 test('closing rejects the calls that are under way', async () => {

@@ -14,7 +14,7 @@ export type ReportOptions = Pick<FrameOptions, 'force' | 'serByteOrder'>;
 
 /** A `report.html` in the making. */
 export interface Report {
-  /** Give it to `registerSession` or `stackNight` as `onFrame`, and the crops are cut without reading the frames again. */
+  /** Give it to `registerSession` as `onFitted` or to `stackNight` as `onFrame`, and the crops are cut without reading the frames again. */
   readonly onFrame: (record: RegisteredRecord, frame: Image) => void;
   /**
    * Writes the page, whole or not at all. An input that cannot be read only costs its crops, and gives a warning.

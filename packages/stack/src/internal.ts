@@ -4,3 +4,4 @@ export { findFiles } from './plan/find-files.ts';
 export { PLANNED_KINDS, type SortedFrame, sortFiles } from './plan/sort-files.ts';
 export { skippedLines } from './plan/table.ts';
 export { LiveCalibration } from './masters/live-calibration.ts';
+export { stackRegistrar } from './workers.ts';

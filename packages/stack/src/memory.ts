@@ -20,6 +20,11 @@ function budgetFor(gigabytes: number | undefined, frame: Size, picture: Size): n
   return gigabytes === undefined ? Math.max(LEAST_DEFAULT, needed) : gigabytes * GIGABYTE;
 }
 
+/** What a registrar must be told, so that its threads keep to a stack's memory: seven of them by default. */
+export function threadGigabytes(gigabytes = 2): number {
+  return gigabytes / 2;
+}
+
 export function readingBytes(gigabytes: number | undefined, frame: Size): number {
   return READING_SHARE * budgetFor(gigabytes, frame, frame);
 }

@@ -2,7 +2,6 @@ import { rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { FileError } from '@rbf/io';
 import { holdingFolder, imageState } from '@rbf/io/internal';
-import { Registrar } from '@rbf/register';
 import { inTimeOrder, removeResults, shareOf, writeReport } from '@rbf/register/internal';
 import { Cache } from './cache.ts';
 import { claimPages, type FreshMemory, freshMemoryFor } from './fresh-memory.ts';
@@ -15,7 +14,7 @@ import { checkStackFiles, earlierFiles, namesOf } from './picture/write-stack.ts
 import type { NightPlan } from './plan/types.ts';
 import type { Stack, StackResult } from './results.ts';
 import { type GroupContext, stackGroup } from './stack-group.ts';
-import { type Workers, workersOf } from './workers.ts';
+import { stackRegistrar, type Workers, workersOf } from './workers.ts';
 
 /**
  * From a night's files and folders to its pictures and `report.json`. A bad frame is left out and the others go on.
@@ -23,7 +22,7 @@ import { type Workers, workersOf } from './workers.ts';
  */
 export async function stackNight(inputs: readonly string[], options: StackOptions): Promise<StackResult> {
   checkStackOptions(options);
-  const registrar = options.registrar ?? new Registrar({ threads: options.threads });
+  const registrar = options.registrar ?? stackRegistrar(options);
   const workers = workersOf(registrar, options.signal);
   const share = shareOf(
     inputs.map((file) => ({ file })),

@@ -1,7 +1,9 @@
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import type { Registrar } from '@rbf/register';
+import { Registrar } from '@rbf/register';
 import { type Engine, engineOf, type Run } from '@rbf/register/internal';
+import { threadGigabytes } from './memory.ts';
+import type { StackOptions } from './options.ts';
 import type * as tasks from './worker.ts';
 
 /** A registrar's threads, for the functions of `worker.ts`. */
@@ -9,6 +11,11 @@ export interface Workers {
   readonly pool: Engine['workers'];
   readonly run: Run<typeof tasks>;
   readonly threads: number;
+}
+
+/** With as many threads as a stack's memory allows. */
+export function stackRegistrar({ threads, memory }: Pick<StackOptions, 'threads' | 'memory'>): Registrar {
+  return new Registrar({ threads, memory: threadGigabytes(memory) });
 }
 
 export function workersOf(registrar: Registrar, signal?: AbortSignal): Workers {

@@ -21,6 +21,7 @@ const STAGES = {
   Fitting: /^(fitFrame|learnLens|survey|bake|weigh)/,
   'Resampling and combining': /^(resample|combine)/,
   Writing: /^write/,
+  'Claiming memory': /^touch/,
 };
 
 function fitsIn(folder) {
@@ -62,7 +63,8 @@ async function resamplingTime(work, frames) {
 
 /** The seconds for which 0, 1, 2, ... tasks were running. */
 function secondsByTasks({ tasks, end }) {
-  const changes = tasks.flatMap((task) => [
+  // Claiming memory fills the gaps, but does not shorten them.
+  const changes = tasks.filter(({ name }) => name !== 'touchBand').flatMap((task) => [
     [task.start, 1],
     [task.end, -1],
   ]);

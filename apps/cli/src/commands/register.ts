@@ -89,7 +89,7 @@ async function run(inputs: string[], given: Partial<Flags>): Promise<void> {
     signal: interruption(),
     onEvent,
     onComet: narrateComet(progress),
-    onFrame: report?.onFrame,
+    onFitted: report?.onFrame,
   };
   const session: Promise<SequenceResult> = sequence
     ? (await import('@rbf/bridge')).registerSequence(sequence, options)

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { WEIGHTINGS } from '@rbf/combine';
-import { Registrar } from '@rbf/register';
 import { startReport } from '@rbf/report';
 import { FRAMINGS, INTERPOLATIONS } from '@rbf/resample';
 import { formatPlan, planNight, stackNight, type StackOptions, type StackResult } from '@rbf/stack';
+import { stackRegistrar } from '@rbf/stack/internal';
 import type { Command } from 'commander';
 import { cometFlag, narrateComet } from '../comet.ts';
 import {
@@ -103,7 +103,7 @@ async function run(
   tuneCompiler({ hasPixelLoops: true });
   fixHeapSize();
   // Made here, so that its threads load while the folder is read, and end while the report is drawn.
-  const registrar = new Registrar({ threads: flags.threads });
+  const registrar = stackRegistrar(flags);
   const progress = new Progress();
   const tell = narrateStack(progress);
   const onEvent: typeof tell = (event) => {

@@ -43,30 +43,22 @@ export function toFolder(files: FrameFiles, fileType?: OutputType): Destination 
   };
 }
 
-export function toCallback({ onPixels }: Pick<FrameOptions, 'onPixels'>): Destination {
+export function toCallbacks({ onFrame, onPixels }: Pick<FrameOptions, 'onFrame' | 'onPixels'>): Destination {
   return {
     needsRendering: onPixels !== undefined,
     async accept({ workspace, frame, record, rendering }) {
       const held = workspace.peek(frame);
+      if (held) await callBack(() => onFrame?.(record, held));
       if (!held || !rendering) return;
-      try {
-        await onPixels?.({ record, image: rendering.image, metadata: rendering.metadata, frame: held });
-      } catch (cause) {
-        throw new CallbackError('A callback failed.', { cause });
-      }
+      await callBack(() => onPixels?.({ record, image: rendering.image, metadata: rendering.metadata, frame: held }));
     },
   };
 }
 
-export function lendFrame(
-  workspace: Workspace,
-  frame: Frame,
-  record: RegisteredRecord,
-  { onFrame }: Pick<FrameOptions, 'onFrame'>,
-): void {
-  const held = workspace.peek(frame);
+/** Waits for a caller's callback, which may be using pixels that it was lent. */
+export async function callBack(call: () => unknown): Promise<void> {
   try {
-    if (held) onFrame?.(record, held);
+    await call();
   } catch (cause) {
     throw new CallbackError('A callback failed.', { cause });
   }

@@ -72,10 +72,10 @@ export class Workspace {
    * Lends `render` a spare buffer. If the image that it gives lies there, that buffer is kept in the place of the frame's,
    * whose pixels are then gone. So a frame takes twice its memory only while it is rendered, and not while it is written.
    */
-  renderInPlace<T extends ImageFile>(render: (spare: FrameBuffers) => Promise<T>): Promise<T> {
+  renderInPlace<T extends ImageFile | undefined>(render: (spare: FrameBuffers) => Promise<T>): Promise<T> {
     return this.engine.spares.use(0, async (spare) => {
       const rendering = await render(spare);
-      if (rendering.image.channels[0].buffer !== spare.get('output', 0)) return rendering;
+      if (rendering?.image.channels[0].buffer !== spare.get('output', 0)) return rendering;
       this.#held = undefined;
       this.buffers.exchange('frame', spare, 'output');
       return rendering;

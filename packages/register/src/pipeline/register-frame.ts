@@ -14,7 +14,7 @@ import type { FrameAddress, FrameRecord, FrameResult, RegisteredRecord } from '.
 import type { Placement, Rendering } from '../render/render-frame.ts';
 import { skyOf, type Survey } from '../survey/survey.ts';
 import type { FrameBuffers } from '../threads/buffer-pool.ts';
-import { CallbackError, lendFrame, toCallback, toFolder } from './destinations.ts';
+import { callBack, CallbackError, toCallbacks, toFolder } from './destinations.ts';
 import type { Engine, Workspace } from './engine.ts';
 import { describeJob, type FrameJob } from './frame-job.ts';
 import { type RetryOptions, runFit } from './run-fit.ts';
@@ -69,7 +69,7 @@ export async function registerFrame(
 
     const resumed = work.from === 'done' || work.from === 'rename';
     const fileType = job.pictures.image && !resumed ? job.fileType : undefined;
-    const destinations = [...(files ? [toFolder(files, fileType)] : []), toCallback(options)];
+    const destinations = [...(files ? [toFolder(files, fileType)] : []), toCallbacks(options)];
     const mustRender = destinations.some(({ needsRendering }) => needsRendering);
     const rendered = mustRender ? renderedBytes(frame.info, job.grid, job.render) : 0;
     return await engine.withWorkspace(frame.info.byteLength + rendered, options, async (workspace) => {
@@ -79,15 +79,17 @@ export async function registerFrame(
       const record = resumed ? fitted : withPictures(placed, job.pictures, job.wanted.imageKey);
       const placement = placementOf(record, survey);
       let notes: string[] = [];
-      const lend = (): void => {
+      // All that needs the frame as it was read, which is gone once it has been rendered in place.
+      const render = async (output?: FrameBuffers): Promise<Rendering | undefined> => {
+        const rendering = mustRender ? await runRender(workspace, frame, placement, job.render, output) : undefined;
         if (fileType) notes = notesOn(workspace, frame, placement, fileType);
-        lendFrame(workspace, frame, record, options);
+        const held = workspace.peek(frame);
+        if (held) await callBack(() => options.onFitted?.(record, held));
+        return rendering;
       };
-      const render = (output?: FrameBuffers): Promise<Rendering> =>
-        runRender(workspace, frame, placement, job.render, output).then((rendering) => (lend(), rendering));
-      // A larger rendering would make every frame's buffer grow, and `onPixels` gets the frame beside it.
-      const fitsInPlace = rendered <= frame.info.byteLength && !options.onPixels;
-      const rendering = mustRender ? await (fitsInPlace ? workspace.renderInPlace(render) : render()) : void lend();
+      // A larger rendering would make every frame's buffer grow, and the later callbacks get the frame beside it.
+      const fitsInPlace = mustRender && rendered <= frame.info.byteLength && !options.onPixels && !options.onFrame;
+      const rendering = await (fitsInPlace ? workspace.renderInPlace(render) : render());
       for (const destination of destinations) await destination.accept({ workspace, frame, record, rendering });
       return { record, resumed, ...(notes.length > 0 && { notes }) };
     });

@@ -21,9 +21,10 @@ export function memoryBudget(): number {
   return Math.min(ourShare(), USUAL_BYTES);
 }
 
-/** One for each core, as far as memory allows. */
-export function defaultThreads(): number {
-  return Math.max(1, Math.min(availableParallelism(), Math.floor(ourShare() / THREAD_BYTES)));
+/** One for each core, as far as the machine's memory allows. Beyond two, they also take no more than the frames' `bytes`. */
+export function defaultThreads(bytes: number = USUAL_BYTES, cores: number = availableParallelism()): number {
+  const [inMachine, inSetting] = [ourShare(), bytes].map((memory) => Math.floor(memory / THREAD_BYTES));
+  return Math.max(1, Math.min(cores, inMachine, Math.max(2, inSetting)));
 }
 
 /** The shared memory for one frame in progress. It is reused: fresh pages are slow, and old ones are freed late. */

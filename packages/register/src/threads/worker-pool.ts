@@ -2,7 +2,6 @@ import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { Affinity } from './affinity.ts';
-import { defaultThreads } from './buffer-pool.ts';
 import { type Reply, type Request, unpackError } from './messages.ts';
 
 /** Calls one of a module's functions on a worker thread. Inputs and results are plain data. */
@@ -36,7 +35,7 @@ export class WorkerPool {
   #runners = 0;
   #closed = false;
 
-  constructor(threads: number = defaultThreads()) {
+  constructor(threads: number) {
     if (!Number.isInteger(threads) || threads < 1) {
       throw new RangeError(`The number of threads is ${threads}. It must be a whole number from 1 up.`);
     }
