@@ -39,10 +39,17 @@ interface Holder extends ProcessMark {
   readonly share?: Share;
 }
 
+interface LockOptions {
+  readonly share?: Share;
+  readonly signal?: AbortSignal;
+  /** With this, a run waits for its turn, and hears once who has the folder. */
+  readonly onWait?: (message: string) => void;
+}
+
 /** Makes the folder and keeps other runs out of it while `work` runs. Rejects with a `FileError` if one is there. */
 export async function holdingFolder<T>(
   folder: string,
-  options: { readonly share?: Share; readonly signal?: AbortSignal },
+  options: LockOptions,
   work: () => Promise<T>,
 ): Promise<T> {
   const isNew = !existsSync(folder);
@@ -51,14 +58,19 @@ export async function holdingFolder<T>(
   const heartbeat = setInterval(touch, HEARTBEAT, path).unref();
   try {
     for (let attempt = 1; ; attempt++) {
+      // A run that could not start may have taken its empty folder away.
+      if (attempt > 1) await prepareFolder(folder);
       const rival = await namingFile(folder, 'written', () => {
         writeFileSync(path, JSON.stringify({ version: 1, ...thisProcess(), share: options.share }));
         return findRival(folder, path, options.share, options.signal);
       });
       if (!rival) return await work();
       rmSync(path, { force: true });
-      if (attempt === RETRY.times) throw new FileError(folder, 'unwritable', inUse(rival, options.share));
-      await setTimeout(randomInt(RETRY.wait));
+      if (attempt === RETRY.times) {
+        if (!options.onWait) throw new FileError(folder, 'unwritable', inUse(rival, options.share));
+        options.onWait(`${folder} is in use by another run of rbf, process ${rival.pid} on ${rival.host}. Waiting for it to end.`);
+      }
+      await setTimeout(randomInt(attempt < RETRY.times ? RETRY.wait : HEARTBEAT), undefined, { signal: options.signal });
     }
   } finally {
     clearInterval(heartbeat);

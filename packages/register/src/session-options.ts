@@ -19,6 +19,8 @@ export interface SessionOptions
   /** Remove what earlier runs left in the output folder for frames that are not among the inputs. Default false. */
   readonly prune?: boolean;
   readonly onEvent?: (event: SessionEvent) => void;
+  /** Hears that another run has the output folder, and that this one waits for it. A shard is refused instead. */
+  readonly onWait?: (message: string) => void;
 }
 
 export const SESSION_OPTIONS: OptionNames<SessionOptions> = {
@@ -29,6 +31,7 @@ export const SESSION_OPTIONS: OptionNames<SessionOptions> = {
   memory: true,
   prune: true,
   onEvent: true,
+  onWait: true,
   shard: true,
   framing: true,
   scale: true,

@@ -34,7 +34,8 @@ export async function registerSession(
   try {
     // List.
     const listing = await listFrames(inputs, options);
-    const lock = { share: shareOf(listing.frames, options), signal: options.signal };
+    const { signal, shard, onWait = () => {} } = options;
+    const lock = { share: shareOf(listing.frames, options), signal, onWait: shard ? undefined : onWait };
     return await holdingFolder(options.output, lock, () => registerListed(engineOf(registrar), listing, options));
   } finally {
     if (!options.registrar) await registrar.close();

@@ -78,7 +78,21 @@ test("a night's top folder stands for the lights in its subfolders, and not for 
   }
 });
 
-test('a second run into a folder is turned away, while shards share it', async () => {
+test('two runs into one folder take turns, and both end well', async () => {
+  const { output, files } = await night(scene);
+  const heard: string[] = [];
+  let second, waiting;
+  const onPixels = () =>
+    (waiting ??= new Promise((resolve) => {
+      const onWait = (message) => resolve(heard.push(message));
+      second = run([files[2]], { output, reference: files[0], onWait, registrar: undefined, threads: 1 });
+    }));
+  const first = await run([files[1]], { output, reference: files[0], onPixels });
+  expect([first, await second].map(({ records }) => records[0].status)).toEqual(['registered', 'registered']);
+  expect(heard).toEqual([expect.stringContaining('in use by another run')]);
+});
+
+test('shards of one job share a folder, and those of another are turned away', async () => {
   const { lights, output, files } = await night(scene);
   const during = async (first, second) => {
     let inner;
@@ -89,7 +103,6 @@ test('a second run into a folder is turned away, while shards share it', async (
     await run([lights], { output, reference: files[0], ...first, onPixels });
     return inner;
   };
-  expect((await during({}, { reference: files[1] })).message).toContain('in use by another run');
   const [one, two] = [1, 2].map((index) => ({ shard: { index, count: 2 } }));
   expect((await during(one, { ...two, reference: files[1] })).message).toContain('same inputs and flags');
   expect((await during(one, { ...two, reference: files[0] })).records).toHaveLength(1);

@@ -44,8 +44,8 @@ export async function registerSequence(path: string, options: SequenceOptions = 
   const frames = chosen.flatMap(({ number, name, imageName }) => {
     const record = records.get(name);
     if (!record || record.status === 'refused') return [];
-    const weights = record.weights && resolve(output, record.weights);
-    return [{ number, record, path: resolve(output, imageName), weights }];
+    const [weights, coverage] = [record.weights, record.coverage].map((file) => file && resolve(output, file));
+    return [{ number, record, path: resolve(output, imageName), weights, coverage }];
   });
   if (frames.length === 0) {
     await rm(sequence, { force: true });

@@ -6,8 +6,9 @@ import { exposureSeconds, exposureTime, reverseRows } from '@rbf/io/internal';
 export interface VideoFrame {
   readonly number: number;
   readonly path: string;
-  /** The file of its weights, if it was drizzled. */
+  /** The files of its weights, if it was drizzled, and of its coverage. */
   readonly weights?: string;
+  readonly coverage?: string;
 }
 
 /**
@@ -21,7 +22,7 @@ export async function convertAsSirilDoes(frames: readonly VideoFrame[], signal?:
   const steps = frames.slice(1).map(({ number }, i) => (times[i + 1] - times[i]) / (number - frames[i].number));
   const seconds = Number(median(steps.filter((step) => step > 0)).toPrecision(4));
 
-  for (const path of frames.flatMap(({ path, weights }) => (weights ? [path, weights] : [path]))) {
+  for (const path of frames.flatMap(({ path, weights = [], coverage = [] }) => [path, weights, coverage].flat())) {
     signal?.throwIfAborted();
     // An earlier run has turned it.
     if (cardValue((await inspectImage(path)).metadata.cards, 'ROWORDER') !== 'TOP-DOWN') continue;

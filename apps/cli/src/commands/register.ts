@@ -88,6 +88,7 @@ async function run(inputs: string[], given: Partial<Flags>): Promise<void> {
     registrar,
     signal: interruption(),
     onEvent,
+    onWait: say,
     onComet: narrateComet(progress),
     onFitted: report?.onFrame,
   };
