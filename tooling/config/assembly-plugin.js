@@ -27,7 +27,10 @@ export function assemblyPlugin() {
       return `
         let compiled;
         export default function instantiate() {
-          compiled ??= new WebAssembly.Module(Uint8Array.from(atob("${binary.toString('base64')}"), (c) => c.charCodeAt(0)));
+          const text = "${binary.toString('base64')}";
+          compiled ??= new WebAssembly.Module(
+            globalThis.Buffer?.from(text, "base64") ?? Uint8Array.from(atob(text), (c) => c.charCodeAt(0)),
+          );
           return new WebAssembly.Instance(compiled).exports;
         }`;
     },

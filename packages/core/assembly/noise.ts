@@ -43,6 +43,7 @@ export function takeResiduals(pairs: i32, stated: usize, heldOut: usize, doubts:
 
 /** Narrows a range of the samples down to the middle one, by moving those under a pivot to its front. */
 function roughMedian(): f64 {
+  if (count === 0) return NaN;
   const step = (count + MOST_SAMPLES - 1) / MOST_SAMPLES;
   let end = (count + step - 1) / step;
   for (let i = 0; i < end; i++) put(SAMPLES, i, at(ratios, i * step));

@@ -26,7 +26,7 @@ export function engineOf(registrar: Registrar): Engine {
 }
 
 export interface RegistrarOptions {
-  /** Default: one for each core, up to seven for each gigabyte of `memory`. */
+  /** Default: one for each core, up to about seven for each gigabyte of `memory`. */
   readonly threads?: number;
   /** In gigabytes: the most for the frames in progress, of which there is always one. Default 2, or less on a small machine. */
   readonly memory?: number;

@@ -132,7 +132,10 @@ function packAs(type: i32, from: usize, fromStride: usize, to: usize, toStride: 
   }
 }
 
-/** Converts rows of f32 into rows of samples. Strides are in bytes, and 16 bytes after each row are overwritten. */
+/**
+ * Converts rows of f32 into rows of samples. Strides are in bytes. Up to 16 bytes after each row are overwritten, unless
+ * it has a multiple of 8 samples that are wider than a byte.
+ */
 export function pack(
   type: i32,
   from: usize,

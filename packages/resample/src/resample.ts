@@ -85,13 +85,14 @@ export function resample(
   const [render, tileWidth] = mayTakePasses
     ? [renderWideTile, engine.WIDE_TILE_WIDTH]
     : [renderTile, engine.TILE_WIDTH];
+  const isGathered = isSweep && target.image.channels.every((each) => narrowType(each) >= 0);
   const everyChannel = [...target.image.channels.keys()];
   for (const rows of tilesOf(size, target.region, size.width, BAND_ROWS)) {
     const renderBand = (): void => {
       for (const tile of tilesOf(size, intersect(rows, target.region), tileWidth, BAND_ROWS))
         render(job, tile, everyChannel);
     };
-    if (isSweep) target.gather(rows, band, renderBand);
+    if (isGathered) target.gather(rows, band, renderBand);
     else renderBand();
   }
   return target.image;

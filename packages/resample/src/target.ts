@@ -43,8 +43,8 @@ export const OUTPUT_OPTIONS: OptionNames<OutputOptions> = {
   coverage: true,
 };
 
-/** The room that `gather` takes for a sample of any type. */
-export const BAND_SAMPLE_BYTES = 8;
+/** The room that `gather` takes for a sample, which must be of a narrow type. */
+export const BAND_SAMPLE_BYTES = 4;
 
 /** Stands for 0 in float pixels that have data: the least normal f32, which no reader flushes to zero. */
 const NEARLY_ZERO = 2 ** -126;

@@ -1,9 +1,11 @@
 // A system hands out memory page by page as it is first written to, which takes a tenth of a stack's time. So what the
 // combining will need is written to beforehand, whenever a core has nothing else to do.
+import { identityOf, resolveAddress } from '@rbf/register/internal';
 import { floatBytes } from './masters/pixels.ts';
-import { batchSize, largestOf } from './memory.ts';
+import { batchSize } from './memory.ts';
 import type { StackOptions } from './options.ts';
-import type { NightPlan } from './plan/types.ts';
+import { mastersOf } from './plan/sets.ts';
+import type { NightFrame, NightPlan } from './plan/types.ts';
 import type { Workers } from './workers.ts';
 
 /** The usual batch. A larger one takes the rest of its memory when it comes to it. */
@@ -18,13 +20,17 @@ export interface FreshMemory {
   readonly blank: SharedArrayBuffer[];
 }
 
-/** None unless the picture is as large as a frame, since its size is otherwise not known yet. */
-export function freshMemoryFor({ groups }: NightPlan, options: StackOptions): FreshMemory {
-  const { framing = 'reference', scale, drizzle, comet, shard } = options;
+/** None unless all files and the picture are of one size, since what is needed is otherwise not known yet. */
+export function freshMemoryFor({ groups, sets }: NightPlan, options: StackOptions): FreshMemory {
+  const { framing = 'reference', scale, drizzle, comet, shard, reference } = options;
   const lights = groups.at(0)?.lights ?? [];
-  if (framing !== 'reference' || scale || drizzle || comet || shard || lights.length === 0)
-    return { frames: [], blank: [] };
-  const frame = largestOf(lights);
+  const frame = lights.at(0)?.info;
+  const all = [...groups.flatMap((group) => group.lights), ...sets.flatMap(mastersOf).flatMap(({ frames }) => frames)];
+  const isAlike = ({ info }: NightFrame): boolean =>
+    frame !== undefined && floatBytes(info) === floatBytes(frame) && info.byteLength <= floatBytes(frame);
+  const isReference = (light: NightFrame): boolean => !reference || identityOf(light) === identityOf(resolveAddress(reference));
+  const isPlain = framing === 'reference' && !scale && !drizzle && !comet && !shard;
+  if (!frame || !isPlain || !all.every(isAlike) || !all.some(isReference)) return { frames: [], blank: [] };
   const channels = frame.bayer || frame.channelCount >= 3 ? 3 : 1;
   const most = Math.min(MOST_FRAMES, batchSize(options.memory, frame, frame, channels));
   const buffers = (length: number, bytes: number): SharedArrayBuffer[] =>

@@ -17,6 +17,6 @@ export function neighbourAgreement(points: Float64Array): (residuals: Float64Arr
       sum += (ax * bx + ay * by) / Math.sqrt((ax * ax + ay * ay) * (bx * bx + by * by)) || 0;
     });
     // A random cosine has variance 1/2, and 62% of nearest neighbours are mutual and so counted twice.
-    return sum / Math.sqrt(0.5 * 1.62 * neighbours.length);
+    return sum / Math.sqrt(0.5 * 1.62 * neighbours.length) || 0;
   };
 }
