@@ -58,7 +58,9 @@ export function bayerFlag(): Option {
 }
 
 export function threadsFlag(): Option {
-  return new Option('--threads <count>', 'worker threads (default: one for each core, as memory allows)').argParser(positiveInteger);
+  return new Option('--threads <count>', 'worker threads (default: one for each core, as memory allows)').argParser(
+    positiveInteger,
+  );
 }
 
 export function shardFlag(): Option {

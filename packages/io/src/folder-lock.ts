@@ -47,11 +47,7 @@ interface LockOptions {
 }
 
 /** Makes the folder and keeps other runs out of it while `work` runs. Rejects with a `FileError` if one is there. */
-export async function holdingFolder<T>(
-  folder: string,
-  options: LockOptions,
-  work: () => Promise<T>,
-): Promise<T> {
+export async function holdingFolder<T>(folder: string, options: LockOptions, work: () => Promise<T>): Promise<T> {
   const isNew = !existsSync(folder);
   await prepareFolder(folder);
   const path = join(folder, `.rbf-lock-${randomUUID()}.json`);
@@ -68,9 +64,13 @@ export async function holdingFolder<T>(
       rmSync(path, { force: true });
       if (attempt === RETRY.times) {
         if (!options.onWait) throw new FileError(folder, 'unwritable', inUse(rival, options.share));
-        options.onWait(`${folder} is in use by another run of rbf, process ${rival.pid} on ${rival.host}. Waiting for it to end.`);
+        options.onWait(
+          `${folder} is in use by another run of rbf, process ${rival.pid} on ${rival.host}. Waiting for it to end.`,
+        );
       }
-      await setTimeout(randomInt(attempt < RETRY.times ? RETRY.wait : HEARTBEAT), undefined, { signal: options.signal });
+      await setTimeout(randomInt(attempt < RETRY.times ? RETRY.wait : HEARTBEAT), undefined, {
+        signal: options.signal,
+      });
     }
   } finally {
     clearInterval(heartbeat);

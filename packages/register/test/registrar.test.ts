@@ -53,7 +53,9 @@ test('a frame is lent as it was read: to onFitted before its files are written, 
   const calls: unknown[] = [];
   const note = (name) => async (record, image) => {
     await new Promise((resolve) => setTimeout(resolve, 20));
-    const isAsRead = Buffer.from(image.channels[0].slice().buffer).equals(Buffer.from(scene.expose(1).channels[0].buffer));
+    const isAsRead = Buffer.from(image.channels[0].slice().buffer).equals(
+      Buffer.from(scene.expose(1).channels[0].buffer),
+    );
     calls.push([name, existsSync(join(output, record.name + '.rbf.json')), isAsRead]);
   };
   await registrar.register(files[1], reference, { output, onFitted: note('fitted'), onFrame: note('frame') });

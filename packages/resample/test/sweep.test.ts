@@ -12,7 +12,8 @@ function inWindows(image, warp, options) {
   for (let left = 0; left < width; left += WINDOW) {
     const window = { left, top: 0, width: Math.min(WINDOW, width - left), height };
     const [part] = resample(image, warp, { ...options, window }).channels.slice(-1);
-    for (let y = 0; y < height; y++) whole.set(part.subarray(y * window.width, (y + 1) * window.width), y * width + left);
+    for (let y = 0; y < height; y++)
+      whole.set(part.subarray(y * window.width, (y + 1) * window.width), y * width + left);
   }
   return whole;
 }
@@ -23,12 +24,15 @@ test.each([
   [Float32Array, 2048, 500, 179, 1],
   [Float32Array, 2048, 900, 35, 1],
   [Uint8Array, 1100, 130, -2, 3],
-])('a wide frame equals its windows: %o of %i x %i at %d degrees in %i channels', (Type, width, height, degrees, count) => {
-  const { uniform } = randomOf(3);
-  const image = imageOf(width, height, (x) => (x < 40 ? 0 : 20 + 200 * uniform()), Type, count);
-  const warp = bakeWarp(turn(degrees, width / 2, height / 2), image);
-  expect(largestDifference(resample(image, warp).channels.at(-1), inWindows(image, warp))).toBe(0);
-});
+])(
+  'a wide frame equals its windows: %o of %i x %i at %d degrees in %i channels',
+  (Type, width, height, degrees, count) => {
+    const { uniform } = randomOf(3);
+    const image = imageOf(width, height, (x) => (x < 40 ? 0 : 20 + 200 * uniform()), Type, count);
+    const warp = bakeWarp(turn(degrees, width / 2, height / 2), image);
+    expect(largestDifference(resample(image, warp).channels.at(-1), inWindows(image, warp))).toBe(0);
+  },
+);
 
 test('a wide frame can be written into an array from another realm', () => {
   const image = imageOf(1100, 20, (x, y) => 100 + x + y, Uint16Array);

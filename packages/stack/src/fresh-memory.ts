@@ -28,7 +28,8 @@ export function freshMemoryFor({ groups, sets }: NightPlan, options: StackOption
   const all = [...groups.flatMap((group) => group.lights), ...sets.flatMap(mastersOf).flatMap(({ frames }) => frames)];
   const isAlike = ({ info }: NightFrame): boolean =>
     frame !== undefined && floatBytes(info) === floatBytes(frame) && info.byteLength <= floatBytes(frame);
-  const isReference = (light: NightFrame): boolean => !reference || identityOf(light) === identityOf(resolveAddress(reference));
+  const isReference = (light: NightFrame): boolean =>
+    !reference || identityOf(light) === identityOf(resolveAddress(reference));
   const isPlain = framing === 'reference' && !scale && !drizzle && !comet && !shard;
   if (!frame || !isPlain || !all.every(isAlike) || !all.some(isReference)) return { frames: [], blank: [] };
   const channels = frame.bayer || frame.channelCount >= 3 ? 3 : 1;

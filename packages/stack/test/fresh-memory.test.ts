@@ -2,7 +2,10 @@ import { expect, test } from 'vitest';
 import { freshMemoryFor } from '../src/fresh-memory.ts';
 import { touchBand } from '../src/lights/tasks.ts';
 
-const frame = (file, width = 64) => ({ file, info: { width, height: 48, channelCount: 1, byteLength: 2 * width * 48 } });
+const frame = (file, width = 64) => ({
+  file,
+  info: { width, height: 48, channelCount: 1, byteLength: 2 * width * 48 },
+});
 const lights = Array.from({ length: 20 }, (_, i) => frame(`/night/light_${i}.fits`));
 const counts = (more, options = {}) => {
   const { frames, blank } = freshMemoryFor({ groups: [{ lights }, { lights: more }], sets: [] }, options);

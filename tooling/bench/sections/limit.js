@@ -64,10 +64,12 @@ async function resamplingTime(work, frames) {
 /** The seconds for which 0, 1, 2, ... tasks were running. */
 function secondsByTasks({ tasks, end }) {
   // Claiming memory fills the gaps, but does not shorten them.
-  const changes = tasks.filter(({ name }) => name !== 'touchBand').flatMap((task) => [
-    [task.start, 1],
-    [task.end, -1],
-  ]);
+  const changes = tasks
+    .filter(({ name }) => name !== 'touchBand')
+    .flatMap((task) => [
+      [task.start, 1],
+      [task.end, -1],
+    ]);
   const seconds = [];
   let [last, running] = [0, 0];
   for (const [at, change] of [...changes.sort(([a], [b]) => a - b), [end, 0]]) {

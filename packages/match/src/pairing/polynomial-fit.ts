@@ -55,9 +55,9 @@ function engineWith(own: Float64Array): NonNullable<typeof engine> {
  */
 export class PolynomialFit {
   /** The results of the latest `predict`: the place, and the variance of either coordinate. */
-  x = NaN;
-  y = NaN;
-  variance = NaN;
+  x: number = NaN;
+  y: number = NaN;
+  variance: number = NaN;
   readonly scale: number;
   readonly start: LinearMap;
 

@@ -82,7 +82,13 @@ export function framePass(session: Session, options: FramePassOptions): ResultOf
     const known = (await recall?.(index)) ?? (await measured.get(frames[index]));
     if (known && 'record' in known) return known;
     // Another shard's frame is fitted here only for its warp.
-    const foreign = { output: undefined, onPixels: undefined, onFrame: undefined, onFitted: undefined, previous: earlier.get(names[index]) };
+    const foreign = {
+      output: undefined,
+      onPixels: undefined,
+      onFrame: undefined,
+      onFitted: undefined,
+      previous: earlier.get(names[index]),
+    };
     return registerFrame(
       engine,
       known ?? addressOf(frames[index]),
