@@ -15,6 +15,8 @@ export interface Entry {
   /** The file that its tick is for. A stack has none, and a frame of a video cannot be left out alone. */
   readonly file?: string;
   readonly isLeftOut?: boolean;
+  readonly isFlawed?: boolean;
+  readonly isStacked?: boolean;
 }
 
 /** Each stack followed by its lights, and then the lights that are in none. */
@@ -38,16 +40,18 @@ function stackEntry(stack: StackView, runs: number): Entry {
   return { name: titleOf(stack), figure: 'stack', facts: factsOf(stack), address, stack };
 }
 
-function lightEntry({ file, frameIndex, label, weight, fwhm, reason }: LightView): Entry {
+function lightEntry({ file, frameIndex, label, weight, fwhm, flaw, reason }: LightView): Entry {
   const isLeftOut = reason !== undefined;
   return {
     name: label,
-    figure: isLeftOut ? 'left out' : percent(weight),
+    figure: isLeftOut ? 'left out' : [flaw, percent(weight)].filter(Boolean).join(' · '),
     facts: isLeftOut
       ? `Left out. ${reason}`
-      : `weight ${percent(weight)} · stars ${fixed(fwhm, 1)} px wide · shown as taken`,
+      : `weight ${percent(weight)} · stars ${fixed(fwhm, 1)} px wide${flaw ? ` and ${flaw}` : ''} · shown as taken`,
     address: frameAddress(file, frameIndex),
     file: frameIndex === undefined ? file : undefined,
     isLeftOut,
+    isFlawed: flaw !== undefined,
+    isStacked: !isLeftOut,
   };
 }

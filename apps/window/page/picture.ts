@@ -53,6 +53,8 @@ export class PictureStep {
     const excluded = new Set(this.#client.choices.excluded);
     for (const { entry, tick } of this.#lines)
       if (tick) tick.checked = !entry.isLeftOut && !excluded.has(entry.file ?? '');
+    const isOutdated = this.#lines.some(({ entry, tick }) => tick && tick.checked !== (entry.isStacked ?? false));
+    byId('outdated').hidden = !isOutdated;
     byId('notes').replaceChildren(
       ...[...new Set([...view.warnings, ...view.stacks.flatMap(({ warnings }) => warnings)])].map(warningOf),
     );
@@ -63,9 +65,12 @@ export class PictureStep {
   }
 
   #lineOf(entry: Entry, index: number): Line {
-    const { name, file, figure, isLeftOut, stack } = entry;
+    const { name, file, figure, isLeftOut, isFlawed, stack } = entry;
     const opener = button('', () => this.#open(index), { title: name });
-    opener.append(html('span', {}, name), html('span', { class: isLeftOut ? 'refused' : 'quiet' }, figure));
+    opener.append(
+      html('span', {}, name),
+      html('span', { class: isLeftOut ? 'refused' : isFlawed ? 'warned' : 'quiet' }, figure),
+    );
     if (file === undefined) return { entry, opener, line: html('div', { class: stack ? 'stack' : '' }, opener) };
     const tick = html('input', { type: 'checkbox', 'aria-label': `Use ${name}` });
     tick.disabled = isLeftOut === true;

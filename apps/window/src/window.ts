@@ -18,7 +18,7 @@ export interface WindowOptions {
   /** Default: as for `stackNight`. */
   readonly threads?: number;
   /** Told when the user asks to see the output folder. */
-  readonly onReveal?: (folder: string) => void;
+  readonly onReveal?: (folder: string) => void | Promise<void>;
   /** Told when the user presses Quit. Closing is left to the caller. */
   readonly onQuit?: () => void;
 }

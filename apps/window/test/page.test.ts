@@ -94,8 +94,10 @@ describe.runIf(available('chromium'))('the window in Chromium', () => {
       expect(await page.getAttribute('#shown img', 'src')).toContain('light_2.fits');
       await sees(page, '#command', '--exclude');
       await check(page, '5-frame');
+      await page.locator('#outdated').waitFor();
       await press(page, 'Stack again');
       await sees(page, '#shown-facts', '3 lights · 3 min');
+      expect(await page.locator('#outdated').isHidden()).toBe(true);
       expect(await page.getByRole('checkbox', { name: 'light_2.fits' }).isChecked()).toBe(false);
       await press(page, 'Show the folder');
       await expect.poll(() => revealed, { timeout: 60_000 }).toEqual([output]);

@@ -104,8 +104,8 @@ export function jacobianPanel({ jacobian: { range, counts } }: Drawings): HTMLEl
   const sign =
     least * most <= 0
       ? 'It reaches 0, so the warp folds.'
-      : `Nothing folds${most < 0 ? '; it is negative since the frame is mirrored' : ''}.`;
+      : `The warp folds nowhere${most < 0 ? '; it is negative since the frame is mirrored' : ''}.`;
   const help = `The frame's area for one reference pixel ${spread}. ${sign}`;
   const parts = [svg('path', { class: 'bars rbf', d: bars.join('') }), middle, ...(isEven ? [] : ends)];
-  return panel('Jacobian', help, outline(field), ...parts);
+  return panel('Change of area', help, outline(field), ...parts);
 }

@@ -23,7 +23,7 @@ export function showFrame(row: Row, index: number, proof: Proof): void {
     ...remarks.flatMap((remark) => (remark ? [html('p', {}, remark)] : [])),
   );
 
-  const names = { homography: 'Homography', rbf: fit?.bends ? 'RBF' : `rbf's ${fit?.model}` };
+  const names = { homography: 'Homography', rbf: fit?.bends ? 'RBF' : 'rbf' };
   const crops = readBlock<Crop[]>(`crops-${cropKey}`) ?? [];
   proof.show(crops, names);
   const drawings = readBlock<Drawings>(`drawings-${index}`);

@@ -63,6 +63,10 @@ function rejectionsOf({ lights, warnings }: StackView, pictures: Pictures | unde
     ...(pictures?.rejected ? [html('img', { src: pictures.rejected, alt: 'Where pixels were rejected' })] : []),
     html('p', {}, ...pixels),
     ...warnings.map(warningOf),
-    html('div', { class: 'reasons' }, ...(reasons.length > 0 ? reasons : [html('p', {}, 'No frame was left out.')])),
+    html(
+      'div',
+      { class: 'reasons' },
+      ...(reasons.length > 0 ? reasons : [html('p', {}, 'No frame had to be left out.')]),
+    ),
   ];
 }

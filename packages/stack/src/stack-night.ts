@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { FileError } from '@rbf/io';
-import { holdingFolder, imageState } from '@rbf/io/internal';
+import { holdingFolder, imageState, imageStem } from '@rbf/io/internal';
 import { inTimeOrder, removeResults, shareOf, writeReport } from '@rbf/register/internal';
 import { Cache } from './cache.ts';
 import { claimPages, type FreshMemory, freshMemoryFor } from './fresh-memory.ts';
@@ -127,10 +127,13 @@ async function stackGroups(
   return { stacks, failures };
 }
 
-/** An earlier run's picture that this one has not made again no longer tells the truth about the inputs. */
+/**
+ * An earlier run's picture that this one has not made again no longer tells the truth about the inputs. One that was only
+ * made in another format stays, since its owner may want both.
+ */
 async function removeOutdated(output: string, stacks: readonly Stack[]): Promise<void> {
-  const current = stacks.flatMap(namesOf);
-  for (const name of (await earlierFiles(output)).filter((each) => !current.includes(each))) {
+  const current = stacks.flatMap(namesOf).map(imageStem);
+  for (const name of (await earlierFiles(output)).filter((each) => !current.includes(imageStem(each)))) {
     const path = join(output, basename(name));
     if ((await imageState(path)) === 'ours') await rm(path, { force: true });
   }

@@ -213,7 +213,7 @@ test('a damaged light costs only itself, whenever it breaks, and so does a damag
   expect(digestOf(output, 'stack.fits')).toBe(sound);
 });
 
-test("two frames are stacked with a warning, and someone else's picture is not replaced", async () => {
+test("two frames are stacked with a warning, someone else's picture is not replaced, and ours stays beside another format", async () => {
   const { night, output } = await writeNight(dithered(2));
   const { stacks } = await stack(night, { output, format: 'tiff', registered: true });
   expect(stacks[0].warnings).toEqual([expect.stringContaining('cannot be rejected')]);
@@ -221,7 +221,7 @@ test("two frames are stacked with a warning, and someone else's picture is not r
   writeFileSync(join(output, 'stack.fits'), 'mine');
   await expect(stack(night, { output })).rejects.toThrow('stack.fits: is there already');
   await stack(night, { output, force: true });
-  expect([stacks[0].file, 'stack.fits'].map((name) => existsSync(join(output, name)))).toEqual([false, true]);
+  expect([stacks[0].file, 'stack.fits'].map((name) => existsSync(join(output, name)))).toEqual([true, true]);
 });
 
 test.each([

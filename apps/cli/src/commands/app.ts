@@ -28,12 +28,13 @@ export function define(command: Command): void {
 }
 
 async function run(folder: string | undefined, { open, ...flags }: WindowOptions & { open: boolean }): Promise<void> {
-  tuneCompiler();
+  tuneCompiler({ hasPixelLoops: true });
   const quit = new AbortController();
   const ended = Promise.race([once(interruption(), 'abort'), once(quit.signal, 'abort')]);
-  const onReveal = (output: string): void => start(OPENER, output);
+  const onReveal = (output: string): Promise<void> => start(OPENER, output);
   const window = await startWindow({ ...flags, folder, onReveal, onQuit: () => quit.abort() });
-  const openPage = (): void => start(process.env.BROWSER || OPENER, window.url);
+  const openPage = (): void =>
+    void start(process.env.BROWSER || OPENER, window.url).catch(({ message }: Error) => say(message));
   say(open ? 'rbf opens in your browser, at this address:' : 'Open this address in a browser:');
   process.stdout.write(`${window.url}\n`);
   say('Leave this running while you work. To end it, press Quit on the page, or Ctrl-C here.');
@@ -49,8 +50,10 @@ async function run(folder: string | undefined, { open, ...flags }: WindowOptions
 }
 
 /** With no shell between, so that a folder's name is never read as a command. */
-function start(program: string, target: string): void {
-  spawn(program, [target], { stdio: 'ignore', detached: true })
-    .on('error', () => say(`${program} did not start. Open ${target} yourself.`))
-    .unref();
+async function start(program: string, target: string): Promise<void> {
+  const child = spawn(program, [target], { stdio: 'ignore', detached: true });
+  child.unref();
+  await once(child, 'spawn').catch((cause: unknown) => {
+    throw new Error(`${program} did not start. Open ${target} yourself.`, { cause });
+  });
 }

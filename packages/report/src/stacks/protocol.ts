@@ -32,6 +32,8 @@ export interface LightView extends FrameAddress {
   readonly weight?: number;
   /** The share of its pixels that were rejected. */
   readonly rejected?: number;
+  /** What is wrong with all its stars, such as `trailed`. */
+  readonly flaw?: string;
   /** Why it was left out. */
   readonly reason?: string;
 }

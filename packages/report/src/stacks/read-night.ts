@@ -50,7 +50,8 @@ function describeStack(stack: StackEntry, frames: readonly ReportEntry[]): Stack
     .filter(({ name }) => outcomes.has(name))
     .map((frame) => {
       const { name, file, frameIndex, fwhm } = frame;
-      return { name, file, frameIndex, fwhm, label: label(frame), ...outcomes.get(name) };
+      const flaw = frame.status === 'refused' ? undefined : frame.flaw;
+      return { name, file, frameIndex, fwhm, flaw, label: label(frame), ...outcomes.get(name) };
     });
   const { width, height } = grid;
   return { file, preview, target, filter, exposure, fwhm, warnings, advice, width, height, lights };

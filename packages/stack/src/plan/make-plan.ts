@@ -55,7 +55,7 @@ export async function makePlan(inputs: readonly string[], options: PlanOptions =
       ...unused.map(([{ file, kind }]) => ({
         file,
         kind: 'unused' as const,
-        reason: `a ${kind.replace('-', ' ')} that no light needs`,
+        reason: `a ${kind.replace('-', ' ')} that no light needs${kind === 'bias' && sets.every(({ dark }) => dark) ? ', since the darks contain it' : ''}`,
       })),
     ],
     warnings,
