@@ -110,6 +110,32 @@ export function halve(): void {
   }
 }
 
+/** As `sumsWithoutSpikes` and `cellMeans`, for twice as many 16-bit counts, whose rows lie `stride` bytes apart. */
+function meansOfCounts(at: usize, stride: usize): v128 {
+  const upper = v128.load(at + stride, 2);
+  const lower = v128.load(at + 2 * stride, 2);
+  const besideUpper = i16x8.max_u(v128.load(at + stride), v128.load(at + stride, 4));
+  const besideLower = i16x8.max_u(v128.load(at + 2 * stride), v128.load(at + 2 * stride, 4));
+  const first = i16x8.min_u(upper, i16x8.max_u(besideUpper, i16x8.max_u(v128.load(at, 2), lower)));
+  const last = i16x8.min_u(lower, i16x8.max_u(besideLower, i16x8.max_u(upper, v128.load(at + 3 * stride, 2))));
+  const sums = i32x4.add(i32x4.extadd_pairwise_i16x8_u(first), i32x4.extadd_pairwise_i16x8_u(last));
+  return f32x4.mul(f32x4.convert_i32x4_s(sums), f32x4.splat(0.25));
+}
+
+/** What `halve` gives, from the camera's counts that PIXELS was filled with. */
+export function halveCounts(counts: usize, stride: usize): void {
+  for (let row = 1; row < ROWS / 2 - 1; row++) {
+    let source = counts + (2 * row - 1) * stride - 2;
+    let target = HALF + row * STRIDE;
+    const end = target + COLUMNS * 2;
+    do {
+      v128.store(target, inline.always(meansOfCounts(source, stride)));
+      target += 16;
+      source += 16;
+    } while (target < end);
+  }
+}
+
 /** The tile in HALF, without its margin, at half size again. */
 export function quarter(target: usize, targetStride: i32): void {
   for (let row = 0; row < TILE_HEIGHT / 4; row++, target += targetStride) {

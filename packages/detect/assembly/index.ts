@@ -1,4 +1,4 @@
-import { halve, quarter } from './filter';
+import { quarter } from './filter';
 import { loadTile } from './load';
 import { CELL } from './noise';
 import { findPeaks } from './peaks';
@@ -36,6 +36,5 @@ function scanLevel(plane: usize, level: i32, left: i32, top: i32, output: usize)
 
 /** Finds the peaks of the loaded tile, whose first pixel is (`left`, `top`), at full and half size. Returns their end. */
 export function scanTile(left: i32, top: i32, output: usize): usize {
-  halve();
   return scanLevel(HALF, 1, left, top, scanLevel(PIXELS, 0, left, top, output));
 }

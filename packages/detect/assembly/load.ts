@@ -1,3 +1,4 @@
+import { halve, halveCounts } from './filter';
 import { COLUMNS, PIXELS, ROWS, STRIDE } from './planes';
 
 function fillWithNan(start: usize, end: usize): void {
@@ -54,7 +55,7 @@ function addFloat32(source: usize, target: usize, count: i32, keep: v128): void 
 }
 
 /**
- * Sums the channels into PIXELS. `band` holds `rows` rows of each channel in turn, the first of which belongs in row
+ * Sums the channels into PIXELS, and fills HALF. `band` holds `rows` rows of each channel in turn, the first of which belongs in row
  * `firstRow` of the plane. The plane's first column is the image's column `left`.
  */
 export function loadTile(
@@ -85,4 +86,7 @@ export function loadTile(
     }
   }
   fillWithNan(PIXELS + (firstRow + rows) * STRIDE, PIXELS + ROWS * STRIDE);
+  if (sampleBytes === 2 && channels === 1 && count === COLUMNS && rows === ROWS)
+    halveCounts(band + 2 * first, 2 * width);
+  else halve();
 }
