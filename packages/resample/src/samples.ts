@@ -24,18 +24,26 @@ export function integerRange(samples: Samples): [number, number] {
   return samples instanceof Int16Array || samples instanceof Int32Array ? [-count / 2, count / 2 - 1] : [0, count - 1];
 }
 
-type SampleArray = new (buffer: ArrayBufferLike, start: number, length: number) => Samples;
+interface SampleArray {
+  new (length: number): Samples;
+  new (buffer: ArrayBufferLike, start: number, length: number): Samples;
+}
+
+/** Arrays from another realm match none of our types, and f64 holds whatever they do. */
+function arrayTypeOf(samples: Samples): SampleArray {
+  const type = [...NARROW_TYPES, Uint8ClampedArray, Uint32Array, Int32Array].find(
+    (candidate) => samples instanceof candidate,
+  );
+  return type ?? Float64Array;
+}
 
 export function allocateLike(samples: Samples, length: number): Samples {
-  return viewLike(samples, new ArrayBuffer(length * (samples.BYTES_PER_ELEMENT ?? 8)), 0, length);
+  return new (arrayTypeOf(samples))(length);
 }
 
 /** An array of the samples' type, from a byte of a buffer on. */
 export function viewLike(samples: Samples, buffer: ArrayBufferLike, start: number, length: number): Samples {
-  const type = [...NARROW_TYPES, Uint8ClampedArray, Uint32Array, Int32Array].find(
-    (candidate) => samples instanceof candidate,
-  );
-  return new ((type ?? Float64Array) as SampleArray)(buffer, start, length);
+  return new (arrayTypeOf(samples))(buffer, start, length);
 }
 
 /**

@@ -40,3 +40,11 @@ test('a wide frame can be written into an array from another realm', () => {
   resample(image, turn(0, 0, 0), { into });
   expect(largestDifference(into[0], image.channels[0])).toBe(0);
 });
+
+test('a frame can be read from an array from another realm', () => {
+  const image = imageOf(60, 20, (x, y) => 100 + x + y, Uint16Array);
+  const foreign = runInNewContext('new Uint16Array(60 * 20)');
+  foreign.set(image.channels[0]);
+  const { channels } = resample({ ...image, channels: [foreign] }, turn(0, 0, 0));
+  expect(largestDifference(channels[0], image.channels[0])).toBeLessThan(1e-3);
+});
